@@ -1,0 +1,5 @@
+"""`python -m cable_pipeline` is the command line."""
+
+from cable_pipeline.cli import main
+
+raise SystemExit(main())

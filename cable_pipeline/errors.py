@@ -1,0 +1,26 @@
+"""The failures that are reported as a message, without a traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class PipelineError(Exception):
+    """The run cannot go on, for a reason that the message explains in full."""
+
+    exit_status = 1
+
+
+class InputError(PipelineError):
+    """The user's settings or files are at fault. The message names the place, the cause and the remedy."""
+
+    exit_status = 2
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or lists the choices when none is near."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(word.lower(), by_lower, n=1)
+    if nearest:
+        return f'Did you mean "{by_lower[nearest[0]]}"?'
+    names = list(by_lower.values())
+    return f"The choices are: {', '.join(names[:40])}{', ...' if len(names) > 40 else ''}." if names else ""

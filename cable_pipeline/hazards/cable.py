@@ -1,0 +1,106 @@
+"""A cable type's hazard as forecasts and decisions use it: the fitted curve, stressors and failure history together.
+
+The experts' stressors, conditions and failure history all act as a `Shift` of a piecewise linear hazard. For another
+model, the curve is multiplied by the ratio that the shift makes in the type's piecewise linear `reference`.
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from cable_pipeline.hazards.fit import Fit
+from cable_pipeline.hazards.frailty import NO_EFFECT
+from cable_pipeline.hazards.models import Array, HazardModel, PiecewiseLinear
+
+STRESSOR_GROUPS = ("none", "severe_environment", "high_utilization", "severe_environment+high_utilization")
+RECORD_STATES = 3  # no failure, one, more
+_IN_GROUP = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
+_HIGHEST_RATE = 1e3  # failures per km-year; an exponential burnout would otherwise overflow within the horizon
+
+
+@dataclass(frozen=True)
+class Shift:
+    """Factors on the steady rate, the onset and the doubling time."""
+
+    steady: float = 1.0
+    onset: float = 1.0
+    doubling: float = 1.0
+
+    @property
+    def logs(self) -> Array:
+        return np.log(np.maximum([self.steady, self.onset, self.doubling], 1e-12))
+
+
+@dataclass(frozen=True)
+class History:
+    """How past failures raise the hazard: by a hidden gamma factor, or by a shift after one failure and after more."""
+
+    form: Literal["fitted", "multipliers", "expert", "none"] = "none"
+    frailty_shape: float = NO_EFFECT
+    shifts: tuple[Shift, Shift] = (Shift(), Shift())
+
+
+@dataclass(frozen=True)
+class CableHazard:
+    """Failures per km-year by age, stressor group and failure record."""
+
+    fit: Fit
+    reference: PiecewiseLinear
+    history: History = History()
+    stressors: tuple[Shift, Shift] = (Shift(), Shift())
+    level: float = 1.0
+    held_from: float = np.inf  # the age after which the hazard stays as it is
+    exposure: Array | None = None  # km-years by year of age, record and stressor group, to keep the observed total
+    fitted_stressors: tuple[bool, bool] = (False, False)
+    factor_shares: tuple[float, ...] = ()  # share of the failures on which each of the fit's factors acts
+    change: Shift = Shift()  # a what-if, which the scaling does not undo
+    departure: Array = field(default_factory=lambda: np.zeros(0))  # a draw of the fit's log parameters
+
+    def expected(
+        self, ages: Array, years: float, *, at_start: bool = False, conditions: tuple[Shift, ...] = (Shift(),)
+    ) -> Array:
+        """Failures per km in the `years` from each age, by age, condition, failure record and stressor group."""
+        logs = np.array([shift.logs for shift in conditions])[:, None, None] + self._logs + self.change.logs
+        amounts = self._amount(self.fit.model, ages, years, at_start)
+        if self.departure.any():
+            slopes = self.fit.log_slopes(lambda model: self._amount(model, ages, years, at_start))
+            amounts = amounts * np.exp(np.clip(self.departure @ slopes, -10, 10))
+        shifted = (amounts * self.level * self.scale)[:, None, None, None] * self._ratio(logs, ages, years, at_start)
+        return np.minimum(shifted, _HIGHEST_RATE * years)
+
+    @property
+    def scale(self) -> float:
+        """What makes the shifted hazard expect as many failures in the records as the fitted curve does."""
+        if self.exposure is None:
+            return 1.0
+        ages = np.arange(len(self.exposure), dtype=float)
+        weight = self.exposure * self._amount(self.fit.model, ages, 1.0, False)[:, None, None]
+        fitted = np.exp(_IN_GROUP @ (np.array([shift.logs[0] for shift in self.stressors]) * self.fitted_stressors))
+        shifted = np.sum(weight * self._ratio(self._logs[None], ages, 1.0, False)[:, 0])
+        return float(np.sum(weight * fitted) / shifted) if shifted > 0 else 1.0
+
+    @property
+    def _logs(self) -> Array:
+        """Log factors by failure record and stressor group."""
+        record = np.array([shift.logs for shift in (Shift(), *self.history.shifts)])
+        return record[:, None] + _IN_GROUP @ np.array([shift.logs for shift in self.stressors])
+
+    def _ratio(self, logs: Array, ages: Array, years: float, at_start: bool) -> Array:
+        steady, onset, doubling = np.exp(np.moveaxis(logs, -1, 0))
+        base = self.reference
+        shifted = PiecewiseLinear(base.steady_rate * steady, base.onset * onset, base.doubling * doubling)
+        column = ages[:, None, None, None]
+        return self._amount(shifted, column, years, at_start) / self._amount(base, column, years, at_start)
+
+    def _amount(self, model: HazardModel, ages: Array, years: float, at_start: bool) -> Array:
+        start = np.minimum(ages, self.held_from)
+        with np.errstate(over="ignore", invalid="ignore"):
+            if at_start:
+                amount = model.hazard(np.maximum(start, 1 / 365.25)) * years
+            else:
+                end = np.minimum(ages + years, self.held_from)
+                amount = model.cumulative(end) - model.cumulative(start)
+                if np.isfinite(self.held_from):
+                    amount = amount + model.hazard(self.held_from) * (years - (end - start))
+        return np.where(amount < 1e200, amount, 1e200)

@@ -1,0 +1,72 @@
+"""How sure a fit is, allowing for failures that cluster on weak segments.
+
+With information I, the covariance is inv(I) (I + X) inv(I). X is the variance of the segments' scores beyond what
+independent failures would give. It is never taken as negative, so clustering can only widen the bounds.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from cable_pipeline.hazards.fit import Fit, inverse, slopes
+from cable_pipeline.hazards.life_data import LifeData
+from cable_pipeline.hazards.models import Array, HazardModel
+from cable_pipeline.hazards.newton import derivatives
+
+
+def observed_information(fit: Fit, log_likelihood: Callable[[HazardModel, Array], float]) -> Array:
+    """The curvature of the log-likelihood in the log parameters and log factors."""
+    size = len(fit.free)
+
+    def loss(point: Array) -> float:
+        values = dict(zip(fit.free, np.exp(point[:size]).tolist(), strict=True))
+        return -log_likelihood(replace(fit.model, **values), point[size:])
+
+    point = np.log([*(getattr(fit.model, name) for name in fit.free), *fit.factors.values()])
+    return derivatives(loss, point, loss(point))[1]
+
+
+def score_information(fit: Fit, data: LifeData) -> Array:
+    """The information as the sum of each failure's squared score, which exists at a corner and off the optimum."""
+    pooled, interval = data.pooled, data.interval_spell
+    ages = np.r_[data.failure_age, (data.exit[interval] + data.interval_upper) / 2]
+    scores = _failure_scores(fit, data, ages, data.pattern[np.r_[data.failure_spell, interval]])
+    share = pooled.length * fit.model.hazard(pooled.age) * _weights(fit, data)[pooled.pattern]
+    share = share / np.bincount(pooled.pool, share, len(pooled.counts))[pooled.pool]
+    in_pools = [
+        np.bincount(pooled.pool, share * row, len(pooled.counts))
+        for row in _failure_scores(fit, data, pooled.age, pooled.pattern)
+    ]
+    scores = np.hstack([scores, np.reshape(in_pools, (len(scores), len(pooled.counts)))])
+    return scores * np.r_[data.failure_count, data.length[interval], pooled.counts] @ scores.T
+
+
+def sandwich(fit: Fit, data: LifeData, information: Array) -> Array:
+    """The covariance of the log parameters and log factors."""
+    covariance = inverse(information)
+    if not (data.repairable and len(data.failure_age) and len(information)):
+        return covariance
+    scores = _failure_scores(fit, data, data.failure_age, data.pattern[data.failure_spell])
+    ages = data.grid.ages
+    cumulative = np.vstack([slopes(fit.model, fit.free, lambda m: m.cumulative(ages)), fit.model.cumulative(ages)])
+    entry_at, exit_at = data.grid.spell_ends
+    linked = data.failure_count.sum() / data.failures
+    expected = (cumulative[:, exit_at] - cumulative[:, entry_at]) * (linked * data.length * _weights(fit, data)[data.pattern])
+    by_spell = -np.vstack([expected[:-1], expected[-1] * data.design[data.pattern].T])
+    for row, score in zip(by_spell, scores, strict=True):
+        row += np.bincount(data.failure_spell, score * data.failure_count, len(row))
+    excess = by_spell @ by_spell.T - scores * data.failure_count @ scores.T
+    variances, axes = np.linalg.eigh(covariance)
+    root = axes * np.sqrt(variances)
+    inflation, directions = np.linalg.eigh(np.nan_to_num(root.T @ excess @ root))
+    return root @ (directions * (1 + np.maximum(inflation, 0)) @ directions.T) @ root.T
+
+
+def _weights(fit: Fit, data: LifeData) -> Array:
+    return np.exp(data.design @ np.log(list(fit.factors.values()))) if fit.factors else np.ones(len(data.design))
+
+
+def _failure_scores(fit: Fit, data: LifeData, ages: Array, pattern: Array) -> Array:
+    own = fit.log_slopes(lambda model: model.hazard(ages))
+    return np.vstack([own, data.design[pattern].T[: len(fit.factors)]])

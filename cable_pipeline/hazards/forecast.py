@@ -1,0 +1,100 @@
+"""Failures to expect in the coming years if every failure is repaired and nothing else is done."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cable_pipeline.hazards.cable import RECORD_STATES, CableHazard
+from cable_pipeline.hazards.frailty import frailty_factor
+from cable_pipeline.hazards.grouping import group, group_mean
+from cable_pipeline.hazards.models import Array
+
+_STEPS_A_YEAR = 12
+
+
+@dataclass(frozen=True)
+class Stock:
+    """Segments of one type as they stand today. A row stands for `count` like segments."""
+
+    age: Array
+    length: Array
+    stressor_group: Array
+    factor: Array  # the segment's other proportional factors
+    failures: Array  # on record
+    expected: Array  # what the curve expected of it over those records
+    count: Array
+
+    def hidden_factor(self, hazard: CableHazard) -> Array:
+        if hazard.history.form != "fitted":
+            return np.ones(len(self.age))
+        return frailty_factor(hazard.history.frailty_shape, self.failures, self.expected)
+
+
+def expected_failures(hazard: CableHazard, stock: Stock, edges: Array) -> Array:
+    """Failures of each segment between neighbouring `edges`, given in years from today; by interval and segment."""
+    ages = np.arange(np.ceil((stock.age.max(initial=0) + edges[-1]) * _STEPS_A_YEAR) + 2) / _STEPS_A_YEAR
+    steps = hazard.expected(ages[:-1], 1 / _STEPS_A_YEAR)[:, 0]
+    cumulative = np.concatenate([np.zeros((1, *steps.shape[1:])), np.cumsum(steps, axis=0)])
+    size = stock.length * stock.factor * stock.hidden_factor(hazard)
+    worsens = hazard.history.form in ("multipliers", "expert")
+
+    def reached(years: float) -> Array:
+        position = (stock.age + years) * _STEPS_A_YEAR
+        below = position.astype(int)
+        return size * np.array([
+            cumulative[below, record, stock.stressor_group] + (position - below) * steps[below, record, stock.stressor_group]
+            for record in range(RECORD_STATES if worsens else 1)
+        ])  # fmt: skip
+
+    record = (np.minimum(stock.failures, 2) == np.arange(RECORD_STATES)[:, None]).astype(float) if worsens else None
+    result, before = [], reached(edges[0])
+    for edge in edges[1:]:
+        after = reached(edge)
+        means, before = after - before, after
+        if record is None:
+            result.append(means[0])
+            continue
+        result.append((record * means).sum(axis=0))
+        none, one = record[0] * np.exp(-means[0]), record[1] * np.exp(-means[1])
+        record = np.array([none, one + none * means[0], 1 - none - one - none * means[0]])
+    return np.array(result)
+
+
+def simulate_totals(
+    hazard: CableHazard, stock: Stock, edges: Array, generator: np.random.Generator, draws: int, level_error: float = 0.0
+) -> Array:
+    """Counts for the whole stock by draw and interval, with the noise of the fit, of weak segments and of chance.
+
+    `level_error` is the standard deviation of any further log factor that all segments share.
+    """
+    hidden = stock.hidden_factor(hazard)
+    size = stock.length * stock.factor * hidden
+    cohort, member = group(stock.stressor_group, np.round(stock.age), np.minimum(stock.failures, 2), np.round(np.log(size)))
+    count = np.bincount(cohort, stock.count)
+    ones = np.ones(len(member))
+    cohorts = Stock(
+        group_mean(cohort, stock.age, size * stock.count), group_mean(cohort, size, stock.count),
+        stock.stressor_group[member], ones, stock.failures[member], stock.failures[member], count,
+    )  # fmt: skip
+    means = expected_failures(hazard, cohorts, edges) * count
+    fit = hazard.fit
+    middle = np.minimum(cohorts.age + (edges[:-1, None] + edges[1:, None]) / 2, hazard.held_from)
+    slopes = fit.log_slopes(lambda model: model.hazard(middle))
+    totals = np.maximum(means.sum(axis=1), 1e-300)
+    departures = fit.draw(generator, draws)
+    by_parameter = (slopes * means).sum(axis=2) / totals
+    by_factor = np.repeat(np.array(hazard.factor_shares)[:, None], len(totals), axis=1)
+    logs = departures @ np.vstack([by_parameter, by_factor])
+    variance = level_error**2
+    if hazard.history.form == "fitted":
+        each = (means.sum(axis=0) / count / cohorts.length)[cohort] * size
+        variance += np.sum(stock.count * each**2 / (hazard.history.frailty_shape + stock.failures)) / totals.sum() ** 2
+    spread = generator.gamma(1 / variance, variance, (draws, 1)) if variance > 1e-12 else 1.0
+    return generator.poisson(np.minimum(totals * np.exp(np.clip(logs, -10, 10)) * spread, 1e12))
+
+
+def with_draw(hazard: CableHazard, departure: Array) -> CableHazard:
+    """The hazard at one draw of its fit. The proportional factors move its level by their share of the failures."""
+    size = len(hazard.fit.free)
+    level = hazard.level * float(np.exp(departure[size:] @ np.array(hazard.factor_shares)))
+    return replace(hazard, departure=departure[:size], level=level)

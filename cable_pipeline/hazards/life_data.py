@@ -1,0 +1,202 @@
+"""Failures and exposure in the form that the one likelihood needs.
+
+    log L = sum over exact failures of log h(age)
+          + sum over failures without a segment of log (sum over the stock they may have hit of length * h(age))
+          + sum over units that failed within an interval of log (1 - exp(H(lower) - H(upper)))
+          - sum over spells of length * (H(exit) - H(entry))
+
+Proportional factors multiply h and H. Spells with the same factors share a *pattern*, a row of `design`.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from cable_pipeline.hazards.grouping import group
+from cable_pipeline.hazards.models import Array, HazardModel
+
+_FIRST_INSTANT = 1e-5  # a failure at age 0 is moved to this share of the oldest age, where every hazard is finite
+
+
+def _none(dtype: type = float) -> Array:
+    return np.zeros(0, dtype)
+
+
+@dataclass(frozen=True)
+class Pooled:
+    """Failures known only to lie somewhere in a stock. Entry i puts `length[i]` of age `age[i]` into pool `pool[i]`."""
+
+    counts: Array = field(default_factory=_none)
+    pool: Array = field(default_factory=lambda: _none(int))
+    age: Array = field(default_factory=_none)
+    length: Array = field(default_factory=_none)
+    pattern: Array = field(default_factory=lambda: _none(int))
+
+
+@dataclass(frozen=True)
+class LifeData:
+    """Spells of exposure and the failures in them. Build one with `from_segments` or `from_lifetimes`."""
+
+    entry: Array
+    exit: Array
+    length: Array
+    failure_spell: Array  # index of each exact failure's spell
+    failure_age: Array
+    failure_count: Array
+    repairable: bool  # a spell can fail many times, so failures may cluster
+    pattern: Array
+    design: Array = field(default_factory=lambda: np.zeros((1, 0)))
+    factor_names: tuple[str, ...] = ()
+    pooled: Pooled = field(default_factory=Pooled)
+    interval_spell: Array = field(default_factory=lambda: _none(int))  # units that failed between exit and upper
+    interval_upper: Array = field(default_factory=_none)
+
+    @classmethod
+    def from_segments(
+        cls,
+        entry_age: ArrayLike,
+        exit_age: ArrayLike,
+        length_km: ArrayLike,
+        failure_segment: ArrayLike = (),
+        failure_age: ArrayLike = (),
+        *,
+        failure_count: ArrayLike = 1.0,
+        factors: dict[str, ArrayLike] | None = None,
+    ) -> "LifeData":
+        """Segments that are repaired after a failure. `failure_segment` is a position in the first three arrays."""
+        entry, exit_, length = np.broadcast_arrays(*(np.asarray(a, float) for a in (entry_age, exit_age, length_km)))
+        ages = np.asarray(failure_age, float)
+        counts = np.broadcast_to(np.asarray(failure_count, float), ages.shape)
+        spell = np.asarray(failure_segment, int)
+        if not (np.all(entry >= 0) and np.all(exit_ >= entry) and np.all(length >= 0) and np.all(np.isfinite(exit_))):
+            raise ValueError("each spell needs 0 <= entry age <= exit age, and a length or count that is not negative")
+        if spell.shape != ages.shape or not np.all((ages >= entry[spell] - 1e-9) & (ages <= exit_[spell] + 1e-9)):
+            raise ValueError("each failure needs a segment, and an age between that segment's entry and exit")
+        ages = np.maximum(ages, _FIRST_INSTANT * exit_.max(initial=0))
+        data = cls(entry, exit_, length, spell, ages, counts, True, np.zeros(len(entry), int))
+        if not factors:
+            return data
+        columns = [np.asarray(column, float) for column in factors.values()]
+        pattern, first = group(*columns)
+        design = np.column_stack([column[first] for column in columns])
+        return replace(data, pattern=pattern, design=design, factor_names=tuple(factors))
+
+    @classmethod
+    def from_lifetimes(
+        cls,
+        age: ArrayLike,
+        failed: ArrayLike,
+        *,
+        entry_age: ArrayLike = 0.0,
+        age_upper: ArrayLike | None = None,
+        count: ArrayLike = 1.0,
+        factors: dict[str, ArrayLike] | None = None,
+    ) -> "LifeData":
+        """Units that leave at their first failure. Where `age_upper` exceeds `age`, the failure lies between them."""
+        ages, entry, counts = np.broadcast_arrays(*(np.asarray(a, float) for a in (age, entry_age, count)))
+        has_failed = np.broadcast_to(np.asarray(failed, bool), ages.shape)
+        interval, upper = _none(int), _none()
+        if age_upper is not None:
+            uppers = np.broadcast_to(np.asarray(age_upper, float), ages.shape)
+            in_interval = has_failed & (uppers > ages)
+            ages = np.where(in_interval, np.minimum(np.maximum(ages, entry), uppers), ages)
+            in_interval &= uppers > ages
+            has_failed = has_failed & ~in_interval
+            interval, upper = np.flatnonzero(in_interval), uppers[in_interval]
+        exact = np.flatnonzero(has_failed)
+        data = cls.from_segments(entry, ages, counts, exact, ages[exact], failure_count=counts[exact], factors=factors)
+        return replace(data, repairable=False, interval_spell=interval, interval_upper=upper)
+
+    @cached_property
+    def failures(self) -> float:
+        return float(self.failure_count.sum() + self.pooled.counts.sum() + self.length[self.interval_spell].sum())
+
+    @cached_property
+    def exposure(self) -> float:
+        """Km-years, or unit-years. A unit that failed within an interval is watched to its middle."""
+        within = self.length[self.interval_spell] @ (self.interval_upper - self.exit[self.interval_spell]) / 2
+        return float(self.length @ (self.exit - self.entry) + within)
+
+    @cached_property
+    def oldest(self) -> float:
+        return float(max(self.exit.max(initial=0), self.interval_upper.max(initial=0)))
+
+    @cached_property
+    def grid(self) -> "AgeGrid":
+        return AgeGrid.of(self)
+
+    def exposure_by_age(self, edges: Array) -> Array:
+        """Exposure between neighbouring ages."""
+        weight = np.asarray(self.grid.exposure.sum(axis=0)).ravel()
+        below = np.searchsorted(self.grid.ages, edges)
+        weighted_ages = np.r_[0, np.cumsum(weight * self.grid.ages)][below]
+        return np.maximum(np.diff(weighted_ages + edges * (weight.sum() - np.r_[0, np.cumsum(weight)][below])), 0)
+
+    def covered_ages(self) -> tuple[float, float]:
+        """The ages between which all but the outer 0.1% of the exposure lies at each end."""
+        edges = np.linspace(self.entry.min(initial=self.oldest), self.oldest, 1001)
+        reached = np.r_[0, np.cumsum(self.exposure_by_age(edges))]
+        first, last = np.searchsorted(reached, reached[-1] * np.array([0.001, 0.999]))
+        return float(edges[max(first - 1, 0)]), float(edges[last])
+
+    def failure_ages(self, model: HazardModel) -> tuple[Array, Array]:
+        """Ages and counts of all failures, with those of unknown age spread as the model expects."""
+        pooled, interval = self.pooled, self.interval_spell
+        share = pooled.length * model.hazard(pooled.age)
+        share = share / np.bincount(pooled.pool, share, len(pooled.counts))[pooled.pool] * pooled.counts[pooled.pool]
+        ages = np.r_[self.failure_age, pooled.age, (self.exit[interval] + self.interval_upper) / 2]
+        return ages, np.r_[self.failure_count, share, self.length[interval]]
+
+
+@dataclass(frozen=True)
+class AgeGrid:
+    """The likelihood's sums gathered at each distinct age, so that its cost does not grow with the stock."""
+
+    ages: Array
+    exposure: sparse.csr_array  # pattern by age, signed weights on H
+    failure_ages: Array  # the ages at which h is needed
+    exact: Array  # failures at each of them
+    exact_by_pattern: Array
+    pools: sparse.csr_array  # (pattern, pool) by failure age
+    spell_ends: tuple[Array, Array]  # where each spell's entry and exit lie in `ages`
+
+    @classmethod
+    def of(cls, data: LifeData) -> "AgeGrid":
+        patterns, pooled = len(data.design), data.pooled
+        ages, ends = np.unique(np.r_[data.entry, data.exit], return_inverse=True)
+        signed = (np.r_[-data.length, data.length], (np.tile(data.pattern, 2), ends))
+        failure_ages, at = np.unique(np.r_[data.failure_age, pooled.age], return_inverse=True)
+        exact_at, pooled_at = np.split(at, [len(data.failure_age)])
+        in_pools = (pooled.length, (pooled.pattern * len(pooled.counts) + pooled.pool, pooled_at))
+        return cls(
+            ages,
+            sparse.csr_array(signed, shape=(patterns, len(ages))),
+            failure_ages,
+            np.bincount(exact_at, data.failure_count, len(failure_ages)),
+            np.bincount(data.pattern[data.failure_spell], data.failure_count, patterns),
+            sparse.csr_array(in_pools, shape=(patterns * len(pooled.counts), len(failure_ages))),
+            (ends[: len(data.entry)], ends[len(data.entry) :]),
+        )
+
+    def coarsened(self, points: int = 200) -> "AgeGrid":
+        """Nearly the same sums at fewer ages, for a first search."""
+        ages, spread = _thinned(self.ages, points)
+        failure_ages, failure_spread = _thinned(self.failure_ages, points)
+        return AgeGrid(
+            ages, self.exposure @ spread, failure_ages, self.exact @ failure_spread, self.exact_by_pattern,
+            self.pools @ failure_spread, (_none(int), _none(int)),
+        )  # fmt: skip
+
+
+def _thinned(ages: Array, points: int) -> tuple[Array, sparse.csr_array]:
+    """Evenly spaced ages, and the matrix that interpolates from them."""
+    if len(ages) <= points:
+        return ages, sparse.eye_array(len(ages), format="csr")
+    position = (ages - ages[0]) / (ages[-1] - ages[0]) * (points - 1)
+    below = np.minimum(position.astype(int), points - 2)
+    rows = np.tile(np.arange(len(ages)), 2)
+    weights = (np.r_[1 - (position - below), position - below], (rows, np.r_[below, below + 1]))
+    return np.linspace(ages[0], ages[-1], points), sparse.csr_array(weights, shape=(len(ages), points))

@@ -1,0 +1,207 @@
+"""The sections on money: costs, policies, the budget and their sensitivity."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from cable_pipeline.settings.section import Amount, Amounts, Chances, Positive, Section, Share, Word, Words
+
+Work = Literal["test", "rejuvenate", "replace"]
+Parameter = Literal[
+    "failure_cost", "customer_cost", "replacement_cost", "steady_rate", "onset", "doubling_time",
+    "failure_acceleration", "repeat_rate", "discount_rate", "test_cost", "test_accuracy",
+]  # fmt: skip
+
+_JOB_KM = 0.015
+
+
+class Costs(Section):
+    replace_per_km: Positive = 150_000
+    """Replacing a km."""
+    rejuvenate_per_km: Positive = 98_000
+    """Injecting a km."""
+    per_job: Amount | None = None
+    """Fixed cost of each replacement or rejuvenation. Default: what replacing 15 m costs."""
+    failure: Amount = 18_500
+    """Each failure; with `failure_per_customer`, the utility's own part."""
+    failure_per_customer: Amount = 0
+    """Each failure, for each customer who loses supply."""
+    critical_factor: Positive = 1
+    """Multiplies the cost of a failure on a critical segment."""
+    test: Amount = 500
+    """Testing a segment."""
+    neutral_per_km_year: list[Amount] = Field([0, 0], min_length=2, max_length=2)
+    """Yearly cost of a km with moderate, and with severe, loss of neutral."""
+    discount_rate: float = Field(0.05, ge=0.005, le=0.5)
+    """Real discount rate a year, as a fraction."""
+    outage_minutes: Amount | None = None
+    """Length of an outage, for customer minutes. Default: the mean in the outage reports, else 120."""
+
+    @property
+    def job(self) -> float:
+        return self.replace_per_km * _JOB_KM if self.per_job is None else self.per_job
+
+
+class OwnPolicy(Section):
+    action: Literal["rejuvenate", "replace"] = "replace"
+    """The work that is done."""
+    at_age: Amount | None = None
+    """It is done at this age."""
+    at_failures: int | None = Field(None, ge=1)
+    """It is done once a segment has had this many failures."""
+    test_from_age: Amount | None = None
+    """From this age a segment is tested whenever its last result has lapsed."""
+    act_on: list[Literal["none", "mild", "moderate", "severe"]] = ["moderate", "severe"]
+    """The insulation outcomes after which the work is done."""
+
+
+class Policy(Section):
+    actions: list[Work] = ["test", "rejuvenate", "replace"]
+    """The actions that may be chosen."""
+    replace_with: str | None = None
+    """The type that a replacement is made of. Default: the same."""
+    family: Literal["pilc", "extruded"] | None = None
+    """Which expert tables apply. PILC is never rejuvenated. Default: PILC if the name holds PILC, paper or GPLK."""
+    period_years: float = Field(1, ge=0.25, le=25)
+    """Years between decisions."""
+    segment_km: Positive | None = None
+    """The standard segment of the policy table. Default: the type's mean length, or 0.1 mile."""
+    max_failures: int = Field(3, ge=1, le=12)
+    """Failure counts above this are one state."""
+    oldest_age_years: float | None = Field(None, gt=0, le=400)
+    """Age stays here. Default: so far off that it shapes nothing."""
+    test_holds_years: float = Field(5, gt=0, le=25)
+    """How long a test result holds, with no retest."""
+    rejuvenation: Literal["years", "condition"] = "years"
+    """Whether injection takes off `rejuvenation_years`, or as many as match a better condition."""
+    rejuvenation_years: Amount = 10
+    """The years that injection takes off."""
+    repeat_rejuvenation: bool = False
+    """Whether a segment may be injected again."""
+    repeat_rate: Share = 0
+    """Share of failures that recur at once, beyond those in the hazard, and are paid for again."""
+    failures_per_period: Literal["poisson", "at_most_one"] = "poisson"
+    """How failures are counted in a period."""
+    hazard_at: Literal["whole_period", "period_start"] = "whole_period"
+    """Whether the hazard is integrated over a period, or taken at its first age."""
+    condition_scale: Literal["each_failure_count", "no_failures"] = "each_failure_count"
+    """Where the scale that makes the condition factors average 1 is found."""
+    own: dict[str, OwnPolicy] = {}
+
+
+class Rule(Section):
+    years: int = Field(20, ge=1, le=100)
+    """Years over which each age-and-failures rule is costed."""
+    discount_rate: Share = 0.03
+    """Its discount rate."""
+    segment_km: Positive = 0.1609344
+    """Its segment."""
+    multipliers: list[Positive] = Field([2, 4, 4], min_length=3, max_length=3)
+    """Factor on the hazard after one, two, and three or more failures."""
+    repeat_rate: Share = 0.1
+    """Share of failed segments that fail again in the same year."""
+
+
+class Forced(Section):
+    segment_id: Word
+    """The segment."""
+    action: Work = "replace"
+    """The work that must be done."""
+    year: int | None = None
+    """Its calendar year. Default: the plan's first."""
+
+
+class Budget(Section):
+    annual: Amounts | None = None
+    """Money for planned work: one figure, or one for each year. Default: no limit."""
+    years: int | None = Field(None, ge=1, le=50)
+    """Years in the plan. Default: 10, or as many as `annual` lists."""
+    force: list[Forced] = []
+    forbid: Words = []
+    """Segments on which no work may be planned."""
+
+    @property
+    def plan_years(self) -> int:
+        return self.years or (len(self.annual) if self.annual and len(self.annual) > 1 else 10)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.annual and len(self.annual) not in (1, self.plan_years):
+            raise ValueError(f"`annual` has {len(self.annual)} figures for {self.years} years; give one, or one a year")
+        named = [job.segment_id for job in self.force] + list(dict.fromkeys(self.forbid))
+        if twice := sorted({name for name in named if named.count(name) > 1}):
+            raise ValueError(f"segment {twice[0]} is named twice in `force` and `forbid`; name it once")
+        return self
+
+
+class Sensitivity(Section):
+    parameters: list[Parameter] | None = None
+    """The parameters to sweep. Default: all."""
+    factors: list[Positive] = [0.5, 0.75, 1.5, 2]
+    """Each parameter is tried at these multiples of its base value."""
+    values: dict[Parameter, list[Amount]] = {}
+    """Values to try in place of the multiples, such as { failure_cost = [9000, 30000] }."""
+    two_way: list[list[Parameter]] = [["failure_cost", "replacement_cost"]]
+    """Pairs of parameters to sweep together."""
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if any(len(set(pair)) != 2 or len(pair) != 2 for pair in self.two_way):
+            raise ValueError("each entry of `two_way` names two different parameters")
+        for name, values in self.values.items():
+            low, high = _SWEEP_RANGES.get(name, (0, float("inf")))
+            if any(not low <= value <= high for value in values):
+                raise ValueError(f"keep the values of {name} between {low:g} and {high:g}")
+        return self
+
+
+_SWEEP_RANGES: dict[str, tuple[float, float]] = {
+    "discount_rate": (0.005, 0.5), "test_accuracy": (0, 2), "repeat_rate": (0, 1), "doubling_time": (1e-3, 1e9),
+    "replacement_cost": (1e-9, float("inf")),
+}  # fmt: skip
+
+
+class Uncertainty(Section):
+    draws: int = Field(200, ge=0, le=100_000)
+    """Joint draws of all uncertain inputs. 0 turns them off."""
+    seed: int = Field(1, ge=0)
+    """Seeds every random step."""
+    cost_spread: float = Field(1.25, ge=1)
+    """The 90th percentile of the failure and work costs, as a multiple of the stated ones."""
+
+
+class Decision(Section):
+    cost: Amounts = [0]
+    """Its cost: one figure, or one for each stage."""
+    technologies: Words | None = None
+    """The technologies it is open to. Default: all."""
+    conditions: Words | None = None
+    """The conditions it is open in. Default: all."""
+    renews_to: str | None = None
+    """The technology that it leaves at age 0 and in the best condition. Default: it renews nothing."""
+
+
+class Technology(Section):
+    costs: dict[str, Amounts]
+    """Cost of a stage in each condition: one figure, or one for each stage."""
+    chances: dict[str, list[Chances]]
+    """From each condition, the chance of each next one: a row for each stage of age reached. The last row holds."""
+
+
+class Staged(Section):
+    conditions: Words = Field(min_length=1)
+    """The conditions, best first."""
+    stages: int = Field(ge=1, le=100)
+    """Number of decisions in a row."""
+    stage_years: Positive
+    """Years in a stage."""
+    discount_rate: Share
+    """Discount rate a year."""
+    technology: str
+    """The asset's technology today."""
+    condition: str
+    """Its condition today."""
+    age_stages: int = Field(0, ge=0)
+    """Its age today, in stages."""
+    decisions: dict[str, Decision]
+    technologies: dict[str, Technology]

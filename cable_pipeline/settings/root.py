@@ -1,0 +1,142 @@
+"""The whole of cable.toml, and the view of it that one cable type gets."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from cable_pipeline.errors import suggestion
+from cable_pipeline.settings.decisions import Budget, Costs, Policy, Rule, Sensitivity, Staged, Uncertainty
+from cable_pipeline.settings.models import Engineering, Experts, Forecast, Hazard, LifeTests, Maintenance, YearlyTotals
+from cable_pipeline.settings.records import Failures, Input, Limits, Linking, Operations, Quality, Schedule, Study
+from cable_pipeline.settings.section import Section, Words, name_key
+from cable_pipeline.tables.inputs import INPUTS
+
+_SPLIT_SUFFIX = re.compile(r" (before \d{4}|from \d{4}|\d{4} to \d{4})$")
+_PAPER = re.compile(r"pilc|paper|gplk", re.IGNORECASE)
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`base` with `changes` laid over it, table by table."""
+    result = dict(base)
+    for key, value in changes.items():
+        if isinstance(value, Mapping) and isinstance(result.get(key), Mapping):
+            # Parameters fixed for one model mean nothing to another.
+            dropped = {"fixed"} if value.get("model", result[key].get("model")) != result[key].get("model") else set()
+            result[key] = merged({k: v for k, v in result[key].items() if k not in dropped}, value)
+        else:
+            result[key] = value
+    return result
+
+
+class TypeSettings(Section):
+    """The sections that a cable type may override."""
+
+    costs: Costs = Costs()
+    hazard: Hazard = Hazard()
+    policy: Policy = Policy()
+    rule: Rule = Rule()
+    experts: Experts
+    engineering: Engineering = Engineering()
+    yearly_totals: YearlyTotals = YearlyTotals()
+
+
+class CableType(Section):
+    aliases: Words = []
+    """Other spellings of this type in the inputs."""
+    split_at: list[int] = []
+    """Install years at which to split it: [1984] gives "NAME before 1984" and "NAME from 1984"."""
+    costs: dict[str, Any] = {}
+    hazard: dict[str, Any] = {}
+    policy: dict[str, Any] = {}
+    rule: dict[str, Any] = {}
+    experts: dict[str, Any] = {}
+    engineering: dict[str, Any] = {}
+    yearly_totals: dict[str, Any] = {}
+
+    @property
+    def overrides(self) -> dict[str, Any]:
+        return {section: getattr(self, section) for section in TypeSettings.model_fields}
+
+    def parts(self, name: str) -> list[tuple[str, int, int]]:
+        """Each part's name, first install year, and the year after its last."""
+        years = sorted(set(self.split_at))
+        if not years:
+            return [(name, 0, 10_000)]
+        middle = [(f"{name} {first} to {end - 1}", first, end) for first, end in zip(years, years[1:], strict=False)]
+        return [(f"{name} before {years[0]}", 0, years[0]), *middle, (f"{name} from {years[-1]}", years[-1], 10_000)]
+
+
+class Settings(TypeSettings):
+    study: Study = Study()
+    inputs: dict[str, Input] = {}
+    quality: Quality = Quality()
+    limits: Limits = Limits()
+    failures: Failures = Failures()
+    linking: Linking = Linking()
+    types: dict[str, CableType] = {}
+    forecast: Forecast = Forecast()
+    budget: Budget = Budget()
+    sensitivity: Sensitivity = Sensitivity()
+    scenarios: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    uncertainty: Uncertainty = Uncertainty()
+    staged: Staged | None = None
+    maintenance: Maintenance = Maintenance()
+    life_tests: LifeTests = LifeTests()
+    schedule: Schedule = Schedule()
+    operations: Operations = Operations()
+
+    @model_validator(mode="after")
+    def _known_names(self) -> Self:
+        for source, spec in self.inputs.items():
+            if source not in INPUTS:
+                raise ValueError(f"[inputs.{source}] is no input. {suggestion(source, INPUTS)}")
+            names = INPUTS[source].column_names
+            for name in (*spec.columns, *spec.constants):
+                if name not in names:
+                    raise ValueError(f'[inputs.{source}] has no column "{name}" to fill. {suggestion(name, names)}')
+        owners: dict[str, str] = {}
+        for name, entry in self.types.items():
+            for spelling in (name, *entry.aliases):
+                if owners.setdefault(name_key(spelling), name) != name:
+                    raise ValueError(f'"{spelling}" names two types under [types]; keep it under one')
+        return self
+
+    def sections_for(self, cable_type: str) -> dict[str, Any]:
+        """The general sections, under those of the type that this one was split from, under its own."""
+        sections = self.model_dump(include=set(TypeSettings.model_fields), exclude_unset=True)
+        entries = {name_key(name): entry for name, entry in self.types.items()}
+        for key in dict.fromkeys((_SPLIT_SUFFIX.sub("", name_key(cable_type)), name_key(cable_type))):
+            if key in entries:
+                sections = merged(sections, entries[key].overrides)
+        return sections
+
+    def for_type(self, cable_type: str) -> TypeSettings:
+        sections = self.sections_for(cable_type)
+        family = "pilc" if _PAPER.search(cable_type) else "extruded"
+        return TypeSettings.model_validate(merged({"policy": {"family": family}}, sections))
+
+    def in_scenario(self, name: str) -> dict[str, Any]:
+        """The document that a scenario stands for."""
+        return merged(self.model_dump(exclude_unset=True, exclude={"scenarios"}), self.scenarios[name])
+
+    @property
+    def factor_columns(self) -> list[str]:
+        """The register's own headers that some type uses as proportional factors."""
+        named = [*self.hazard.factors, *(f for name in self.types for f in self.for_type(name).hazard.factors)]
+        return sorted(set(named) - set(INPUTS["register"].column_names))
+
+    def digest(self, keys: Iterable[str]) -> str:
+        """Changes when one of these dotted keys does, in general or for any type."""
+        document = self.model_dump(mode="json")
+        picked = []
+        for key in keys:
+            for name, value in (("", document), *document["types"].items()):
+                for part in key.split("."):
+                    value = value.get(part) if isinstance(value, dict) else None
+                if value:
+                    picked.append((key, name, value))
+        return hashlib.sha256(json.dumps(picked, sort_keys=True).encode()).hexdigest()
