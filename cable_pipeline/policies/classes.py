@@ -1,0 +1,113 @@
+"""Segments as the solver sees them, and their grouping into classes that are solved once."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+
+from cable_pipeline.hazards.forecast import Stock
+from cable_pipeline.hazards.grouping import group, group_mean
+from cable_pipeline.hazards.models import Array
+from cable_pipeline.policies.model import CableModel, Costs
+
+UNKNOWN = -1
+
+
+@dataclass(frozen=True)
+class Segments(Stock):
+    """The stock of one type, with what else a decision needs."""
+
+    customers: Array
+    critical: Array  # 1 or 0; for a class, the share of its failures that are on critical segments
+    rejuvenated: Array
+    insulation: Array  # the outcome of a test that still holds, or UNKNOWN
+    neutral: Array
+    years_since_test: Array
+
+    @classmethod
+    def standard(cls, length: Array | float, **given: Array | float) -> "Segments":
+        """Untested, untreated segments, new and without failures unless stated."""
+        defaults = {"length": length, "factor": 1.0, "count": 1.0, "insulation": UNKNOWN, "neutral": UNKNOWN}
+        values = {field.name: given.get(field.name, defaults.get(field.name, 0)) for field in fields(cls)}
+        return cls(*np.broadcast_arrays(*(np.atleast_1d(value) for value in values.values())))
+
+    def __len__(self) -> int:
+        return len(self.age)
+
+    def __getitem__(self, rows: Array | slice) -> Self:
+        return replace(self, **{name: values[rows] for name, values in vars(self).items()})
+
+    def failure_cost(self, costs: Costs) -> Array:
+        weight = (1 + (costs.critical_factor - 1) * self.critical) * (1 + costs.repeat_rate)
+        return (costs.failure + costs.failure_per_customer * self.customers) * weight
+
+    def work_cost(self, costs: Costs, action: str) -> Array:
+        if action == "test":
+            return np.full(len(self), float(costs.test))
+        return costs.per_job + self.length * (costs.replace_per_km if action == "replace" else costs.rejuvenate_per_km)
+
+
+@dataclass(frozen=True)
+class Classes:
+    """Classes of segments. What follows renewal depends on less, so classes share a few `routes`."""
+
+    of_segment: Array
+    members: Segments  # one for each class, with the class's count, mean length, failures and failure cost
+    route: Array  # of each class
+    routes: Segments
+
+    def only(self, kept: Array | slice) -> "Classes":
+        """Some of the classes, with the routes that they use."""
+        used, route = np.unique(self.route[kept], return_inverse=True)
+        return Classes(np.zeros(0, int), self.members[kept], route, self.routes[used])
+
+
+def classify(segments: Segments, model: CableModel, most: int, most_routes: int, *, by_age: bool = True) -> Classes:
+    """Group segments as finely as `most` classes allow. Unless `by_age`, neighbouring ages may share a class.
+
+    What decides a segment's fate is its stake: the cost of its failures over the cost of replacing it. So the stake is
+    binned finely, and the length, which otherwise acts only through the price of a test and the speed of learning, coarsely.
+    """
+    conventions, costs = model.conventions, model.costs
+    size = segments.length * segments.factor * segments.hidden_factor(model.hazard)
+    stake = np.log(np.maximum(size * segments.failure_cost(costs), 1e-300) / segments.work_cost(costs, "replace"))
+    record = np.minimum(segments.failures, conventions.max_failures)
+    state = group(
+        segments.stressor_group, segments.rejuvenated, segments.insulation, segments.neutral,
+        conventions.periods(segments.years_since_test), record,
+    )[0]  # fmt: skip
+    age, log_length = conventions.periods(segments.age), np.log(segments.length)
+    for width in (1e-6, *0.04 * 1.5 ** np.arange(16)):
+        ages = age if by_age else age // int(1 + 6 * width / conventions.period_years)
+        label, member = group(state, ages, np.floor(stake / width), np.floor(log_length / (6 * width)))
+        if len(member) <= most:
+            break
+    members = _merged(segments, model, label, member)
+    log_cost = np.log(np.maximum(members.failure_cost(costs), 1e-300))
+    for width in (1e-6, *0.08 * 1.5 ** np.arange(16)):
+        route, member = group(members.stressor_group, np.floor(log_cost / width), np.floor(np.log(members.length) / (4 * width)))
+        if len(member) <= most_routes:
+            break
+    routes = _merged(members, model, route, member)
+    fresh = Segments.standard(
+        routes.length, stressor_group=routes.stressor_group, customers=routes.customers, critical=routes.critical
+    )
+    return Classes(label, members, route, fresh)
+
+
+def _merged(segments: Segments, model: CableModel, label: Array, member: Array) -> Segments:
+    count = segments.count
+    size = segments.length * segments.factor * segments.hidden_factor(model.hazard)
+    weight = size * count
+    severity = 1 + (model.costs.critical_factor - 1) * segments.critical
+    merged = replace(
+        segments[member],
+        count=np.bincount(label, count),
+        age=group_mean(label, segments.age, weight),
+        length=group_mean(label, segments.length, count),
+        failures=group_mean(label, segments.failures, count),
+        expected=group_mean(label, segments.expected, count),
+        customers=group_mean(label, segments.customers, weight * severity),
+        critical=group_mean(label, segments.critical, weight),
+    )
+    return replace(merged, factor=group_mean(label, size, count) / (merged.length * merged.hidden_factor(model.hazard)))

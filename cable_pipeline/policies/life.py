@@ -1,0 +1,98 @@
+"""The life ahead of a batch of segments, period by period, and how a failure record moves through it.
+
+Arrays keep the batch on their last axis. The axis before it, where there is one, is the failure record: 0, 1, ...
+further failures, with the last state standing for that many or more. The last period repeats for ever.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cable_pipeline.hazards.models import Array
+
+ACTIONS = ("none", "test", "rejuvenate", "replace")
+NONE, TEST, REJUVENATE, REPLACE = range(4)
+
+
+@dataclass(frozen=True)
+class Prices:
+    """What each thing costs one segment. An action that is not open costs infinity."""
+
+    failure: Array
+    replace: Array
+    rejuvenate: Array
+    test: Array
+    discount: Array  # factor for one period
+
+
+@dataclass(frozen=True)
+class Tests:
+    """What a test in each of the first periods would show. What it shows is believed for `hold` periods."""
+
+    chance: Array  # by period, outcome
+    failure_ratio: Array  # by period, outcome, record: failures after this outcome over failures without a test
+    upkeep_ratio: Array  # by period, outcome
+    allowed: Array  # by period
+    hold: int
+
+
+@dataclass(frozen=True)
+class Life:
+    """Expected failures, by period and record, and other running costs, by period."""
+
+    failures: Array
+    upkeep: Array | None = None
+    tests: Tests | None = None
+    at_most_one: bool = False  # failures in a period are 0 or 1, not Poisson
+
+    @property
+    def periods(self) -> int:
+        return len(self.failures)
+
+    def idle_cost(self, prices: Prices, period: int | slice | Array) -> Array:
+        """The running cost of a period without work."""
+        cost = prices.failure * self.failures[period]
+        return cost if self.upkeep is None else cost + self.upkeep[period][..., None, :]
+
+    def tested(self, period: int | Array, tested_in: int | Array) -> tuple[Array, Array | float]:
+        """Failures and upkeep in a period, by the outcome of a test made in an earlier one."""
+        assert self.tests
+        tested_in = np.clip(tested_in, 0, len(self.tests.chance) - 1)
+        failures = self.failures[period][..., None, :, :] * self.tests.failure_ratio[tested_in]
+        if self.at_most_one:
+            failures = np.minimum(failures, 1)
+        if self.upkeep is None:
+            return failures, 0.0
+        return failures, (self.upkeep[period][..., None, :] * self.tests.upkeep_ratio[tested_in])[..., None, :]
+
+    def expect(self, values: Array, failures: Array) -> Array:
+        """The mean of next period's values, from each record."""
+        top = values[..., -1:, :]
+        excess = values[..., :-1, :] - top
+        result = np.zeros(np.broadcast_shapes(values.shape, failures.shape))
+        for count, chance in self.chances(failures):
+            result[..., : chance.shape[-2], :] += chance * excess[..., count:, :]
+        result += top
+        return result
+
+    def advance(self, mass: Array, failures: Array) -> Array:
+        """Where the segments in each record stand one period later."""
+        result = np.zeros(np.broadcast_shapes(mass.shape, failures.shape))
+        for count, chance in self.chances(failures):
+            result[..., count:-1, :] += chance * mass[..., : chance.shape[-2], :]
+        result[..., -1, :] = mass.sum(axis=-2) - result.sum(axis=-2)
+        return result
+
+    def chances(self, failures: Array) -> Iterator[tuple[int, Array]]:
+        """The chance of each count of failures, from the records that it leaves short of the last."""
+        mean = failures[..., :-1, :]
+        chance = 1 - mean if self.at_most_one else np.exp(-mean)
+        yield 0, chance
+        for count in range(1, min(mean.shape[-2], 2) if self.at_most_one else mean.shape[-2]):
+            if self.at_most_one:
+                chance = mean[..., :-1, :]
+            else:
+                chance = chance[..., :-1, :] * mean[..., :-count, :]
+                chance /= count
+            yield count, chance

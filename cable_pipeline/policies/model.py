@@ -1,0 +1,132 @@
+"""All that a decision about one cable type rests on, and its tables by age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cable_pipeline.hazards.cable import CableHazard, Shift
+from cable_pipeline.hazards.models import Array
+
+
+@dataclass(frozen=True)
+class Hidden:
+    """A condition that only a test reveals: its shares by age, best first, and the test's accuracy."""
+
+    ages: Array
+    shares: Array  # by age, condition
+    accuracy: Array  # by condition, outcome
+
+    def prior(self, ages: Array) -> Array:
+        """By age and condition. All cable starts in the best one, and the last row holds."""
+        shares = np.vstack([np.eye(self.shares.shape[1])[0], self.shares])
+        return np.column_stack([np.interp(ages, np.r_[0, self.ages], column) for column in shares.T])
+
+    def outcomes(self, ages: Array) -> tuple[Array, Array]:
+        """The chance of each outcome by age, and by Bayes' rule the condition after it, by age, outcome, condition."""
+        prior = self.prior(ages)
+        joint = prior[:, None, :] * self.accuracy.T
+        chance = joint.sum(axis=2, keepdims=True)
+        return chance[..., 0], np.where(chance > 0, joint / np.maximum(chance, 1e-300), prior[:, None, :])
+
+    def age_after_injection(self, ages: Array) -> Array:
+        """The age whose mean condition is that after severe turns moderate and mild turns to none."""
+        grid = np.linspace(0, self.ages[-1], 601)
+        severity = np.maximum.accumulate(self.prior(grid) @ np.arange(4)) + 1e-12 * grid
+        return np.minimum(np.interp(self.prior(ages) @ np.array([0, 0, 2, 2]), severity, grid), ages)
+
+
+@dataclass(frozen=True)
+class Costs:
+    replace_per_km: float
+    rejuvenate_per_km: float
+    per_job: float
+    failure: float
+    failure_per_customer: float
+    critical_factor: float
+    test: float
+    neutral_per_km_year: tuple[float, float]
+    discount_rate: float
+    repeat_rate: float
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """How time and failures are counted."""
+
+    period_years: float = 1.0
+    test_holds_years: float = 5.0
+    max_failures: int = 3
+    oldest_age_years: float | None = None
+    at_most_one: bool = False
+    hazard_at_start: bool = False
+    scale_without_failures: bool = False
+
+    def periods(self, years: float | Array) -> Array:
+        """The nearest whole number of periods."""
+        return np.floor(np.asarray(years) / self.period_years + 0.5).astype(int)
+
+    @property
+    def hold(self) -> int:
+        return max(int(self.periods(self.test_holds_years)), 1)
+
+
+@dataclass(frozen=True)
+class CableModel:
+    hazard: CableHazard
+    insulation: Hidden
+    neutral: Hidden
+    condition_shifts: tuple[Shift, ...]  # mild, moderate, severe
+    costs: Costs
+    actions: frozenset[str]
+    rejuvenation_years: float | None  # None: as many as match the better condition
+    repeat_rejuvenation: bool
+    conventions: Conventions
+    successor: "CableModel | None" = None  # it must have the same conventions and discount rate
+
+    def age_after_rejuvenation(self, ages: Array) -> Array:
+        if self.rejuvenation_years is None:
+            return self.insulation.age_after_injection(ages)
+        return np.maximum(ages - self.rejuvenation_years, 0)
+
+
+@dataclass(frozen=True)
+class AgeTables:
+    """A model at each age in periods. Age is the last axis, and where there is a stressor group it comes just before."""
+
+    failures: Array  # per km, by record, group
+    by_condition: Array  # per km, by condition, record, group
+    failure_ratio: Array  # by insulation outcome, record, group
+    prior: Array  # by condition
+    posterior: Array  # by outcome, condition
+    chance: Array  # by insulation outcome
+    upkeep: Array  # per km
+    neutral_chance: Array  # by neutral outcome
+    upkeep_ratio: Array
+    younger: Array
+
+    @classmethod
+    def of(cls, model: CableModel, conventions: Conventions, count: int) -> "AgeTables":
+        period = conventions.period_years
+        ages = np.arange(count) * period
+        shifts = (Shift(), *model.condition_shifts)
+        amounts = model.hazard.expected(ages, period, at_start=conventions.hazard_at_start, conditions=shifts)
+        amounts = np.maximum(amounts, 1e-200)
+        prior = model.insulation.prior(ages)
+        chance, posterior = model.insulation.outcomes(ages)
+        # Condition only redistributes the hazard.
+        scale = np.einsum("ac,acng->ang", prior, amounts) / amounts[:, 0]
+        by_condition = amounts / (scale[:, :1] if conventions.scale_without_failures else scale)[:, None]
+        failures = np.einsum("ac,acng->ang", prior, by_condition)
+        ratio = (posterior @ by_condition.reshape(count, 4, -1)).reshape(by_condition.shape) / failures[:, None]
+        neutral_costs = np.r_[0, model.costs.neutral_per_km_year] * period
+        upkeep = model.neutral.prior(ages) @ neutral_costs
+        neutral_chance, neutral_posterior = model.neutral.outcomes(ages)
+        upkeep_ratio = neutral_posterior @ neutral_costs / np.maximum(upkeep, 1e-300)[:, None]
+        younger = conventions.periods(model.age_after_rejuvenation(ages))
+        tables = failures, by_condition, ratio, prior, posterior, chance, upkeep, neutral_chance, upkeep_ratio, younger
+        return cls(*(np.moveaxis(table, 0, -1) for table in tables))
+
+    @classmethod
+    def joined(cls, tables: list["AgeTables"]) -> "AgeTables":
+        """Several models end to end along the age axis."""
+        return cls(*(np.concatenate(parts, axis=-1) for parts in zip(*(vars(t).values() for t in tables), strict=True)))

@@ -1,0 +1,142 @@
+"""The cost of a type's whole stock under variations of its model. Sweeps, scenarios and draws are all made of this."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cable_pipeline.hazards.models import Array
+from cable_pipeline.policies.batch import VARIANTS, Batch, Today
+from cable_pipeline.policies.classes import Classes, Segments
+from cable_pipeline.policies.life import REPLACE
+from cable_pipeline.policies.model import CableModel
+from cable_pipeline.policies.stationary import Solution
+
+_COLUMNS = 3000  # classes times models in one pass: enough to hide numpy's overhead, few enough to stay in cache
+
+
+@dataclass(frozen=True)
+class Solved:
+    """Classes under one variant: their lives from today, and the renewals that those lead to."""
+
+    batch: Batch
+    classes: Classes
+    renewals: Solution | None
+    today: Today
+
+    @property
+    def present_value(self) -> Array:
+        """Of all the classes together, for each model."""
+        return self.today.valued.value[0, 0].reshape(len(self.batch.models), -1) @ self.classes.members.count
+
+
+def solve_classes(
+    batch: Batch, classes: Classes, variant: str, *, like: Solved | None = None, tolerance: float = 1e-11
+) -> Solved:
+    """Find the best policy, or cost the policy of `like`, which is the same classes solved under one model."""
+    actions, times = VARIANTS[variant], len(batch.models)
+    policy = like.renewals.policy.tiled(times) if like and like.renewals else None
+    renewals = batch.renewals(classes.routes, actions, policy, tolerance) if actions else None
+    follow = (lambda *_: like.today.valued.decisions.tiled(times)) if like else None
+    today = batch.today(classes.members, classes.route, classes.routes, renewals, actions, follow)
+    return Solved(batch, classes, renewals, today)
+
+
+def standard_classes(
+    model: CableModel, standard: Segments, ages: Array, failures: Array, years_on_record: float
+) -> Classes:
+    """Each standard segment at each age with each count of failures, which were recorded over its latest years."""
+    route, age, past = (grid.ravel() for grid in np.meshgrid(np.arange(len(standard)), ages, failures, indexing="ij"))
+    members = standard[route]
+    steps = model.hazard.expected(np.arange(np.ceil(ages.max()) + 1), 1.0)[:, 0, 0]
+    reached = np.vstack([np.zeros(4), np.cumsum(steps, axis=0)])
+    recorded = np.array([
+        np.interp(age, np.arange(len(reached)), column) - np.interp(age - years_on_record, np.arange(len(reached)), column)
+        for column in reached.T
+    ])[members.stressor_group, np.arange(len(age))]  # fmt: skip
+    members = Segments.standard(
+        members.length, stressor_group=members.stressor_group, customers=members.customers, age=age, failures=past,
+        expected=recorded * members.length,
+    )  # fmt: skip
+    return Classes(np.arange(len(age)), members, route, standard)
+
+
+def first_age(solved: Solved, action: int) -> Array:
+    """For each model and route, the least age at which a class with no failures gets this action; NaN if none does."""
+    members = solved.classes.members
+    chosen = (solved.today.valued.decisions.action[0, 0] == action).reshape(len(solved.batch.models), -1)
+    ages = np.where(chosen & (members.failures == 0), members.age, np.inf)
+    least = np.column_stack([ages[:, solved.classes.route == route].min(axis=1) for route in range(len(solved.classes.routes))])
+    return np.where(np.isfinite(least), least, np.nan)
+
+
+@dataclass(frozen=True)
+class Question:
+    """What to find out about one type under each of `models`. It is plain data, so it can travel to a cluster."""
+
+    models: Sequence[CableModel]
+    stock: Classes
+    variants: tuple[str, ...]
+    base: CableModel | None = None  # whose best policy to cost under each model as well
+    standard: Classes | None = None  # for the replacement age
+    watched: Classes | None = None  # classes whose best action is wanted
+    watched_period: Array | None = None
+    tolerance: float = 1e-11
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Each array has a row for each model."""
+
+    present_value: dict[str, Array]
+    base_policy_value: dict[str, Array]
+    replacement_age: dict[str, Array]
+    failures: Array  # in the coming period, with no work
+    watched_costs: Array  # by model, action and class
+
+
+def answer(question: Question) -> Answer:
+    """Solve a question."""
+    stock, models = question.stock, question.models
+    parts = [c for c in (stock, question.standard, question.watched) if c]
+    oldest = max(float(part.members.age.max()) for part in parts)
+    ahead = 0 if question.watched_period is None else (question.watched_period.max() + 1) * models[0].conventions.period_years
+    batch = Batch(models, oldest, ahead)
+    values, kept, ages, failures, watched = {}, {}, {}, np.zeros(len(models)), np.zeros((len(models), 4, 0))
+    for variant in question.variants:
+        solved = solve_classes(batch, stock, variant, tolerance=question.tolerance)
+        values[variant] = solved.present_value
+        failures = solved.today.valued.life.failures[0, 0].reshape(len(models), -1) @ stock.members.count
+        if question.base:
+            base = solve_classes(batch.for_models([question.base]), stock, variant, tolerance=question.tolerance)
+            kept[variant] = solve_classes(batch, stock, variant, like=base, tolerance=question.tolerance).present_value
+        if question.standard:
+            standard = solve_classes(batch, question.standard, variant, tolerance=max(question.tolerance, 1e-6))
+            ages[variant] = first_age(standard, REPLACE)[:, 0]
+    if question.watched and question.watched_period is not None:
+        valued = solve_classes(batch, question.watched, "with_testing", tolerance=question.tolerance).today.valued
+        period = np.tile(question.watched_period, len(models))
+        costs = np.array([valued.choices(at) for at in range(period.max() + 1)])[period, :, np.arange(len(period))]
+        watched = costs.reshape(len(models), -1, 4).transpose(0, 2, 1)
+    return Answer(values, kept, ages, failures, watched)
+
+
+def split(question: Question) -> list[Question]:
+    """The same question in pieces of a good size. The pieces depend on nothing but the question."""
+    widest = max(len(part.members) for part in (question.stock, question.standard, question.watched) if part)
+    pieces = int(np.ceil(len(question.models) * widest / _COLUMNS))
+    size = int(np.ceil(len(question.models) / pieces))
+    return [replace(question, models=question.models[at : at + size]) for at in range(0, len(question.models), size)]
+
+
+def joined(answers: Sequence[Answer]) -> Answer:
+    """The answers to the pieces of a question, as one."""
+
+    def stacked(parts: Sequence[dict[str, Array]]) -> dict[str, Array]:
+        return {variant: np.concatenate([part[variant] for part in parts]) for variant in parts[0]}
+
+    return Answer(
+        stacked([a.present_value for a in answers]), stacked([a.base_policy_value for a in answers]),
+        stacked([a.replacement_age for a in answers]),
+        np.concatenate([a.failures for a in answers]), np.concatenate([a.watched_costs for a in answers]),
+    )  # fmt: skip

@@ -1,0 +1,65 @@
+"""A policy stated as a rule of thumb, such as today's practice, costed by the same solver as the optimum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cable_pipeline.hazards.models import Array
+from cable_pipeline.policies.batch import VARIANTS, Batch
+from cable_pipeline.policies.classes import Classes
+from cable_pipeline.policies.induction import Decisions
+from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST, Life
+from cable_pipeline.policies.portfolio import Solved
+from cable_pipeline.policies.stationary import Policy, Problem, solve
+
+
+@dataclass(frozen=True)
+class Practice:
+    """Do the work at an age, at a count of failures, or after a bad test. What cannot be rejuvenated is replaced."""
+
+    rejuvenates: bool = False
+    at_age: float = np.inf
+    at_failures: float = np.inf
+    test_from_age: float = np.inf
+    act_on: tuple[bool, ...] = (False, False, True, True)  # by insulation outcome
+
+    def decisions(self, life: Life, age_years: Array, past_failures: Array, may_rejuvenate: Array) -> Decisions:
+        shape = life.failures.shape
+        record = past_failures + np.arange(shape[1])[:, None]
+        due = np.broadcast_to((age_years >= self.at_age - 1e-9)[:, None] | (record >= self.at_failures - 1e-9), shape)
+        work = np.broadcast_to(np.where(may_rejuvenate & self.rejuvenates, REJUVENATE, REPLACE), (shape[0], shape[2]))
+        action = np.where(due, work[:, None], NONE)
+        if not life.tests:
+            return Decisions(action, work)
+        offered, outcomes = life.tests.chance.shape[:2]
+        tested = life.tests.allowed & (age_years[:offered] >= self.test_from_age - 1e-9)
+        action[:offered][tested[:, None] & ~due[:offered]] = TEST
+        bad = np.repeat(self.act_on, outcomes // len(self.act_on))[:, None, None]
+        acts = due[: offered + life.tests.hold - 1, None, None] | bad
+        return Decisions(action, work, acts.repeat(life.tests.hold, axis=1))
+
+
+def solve_practice(batch: Batch, classes: Classes, practice: Practice) -> Solved:
+    """Follow the practice for ever, on today's segments and on all that renew them."""
+    actions = VARIANTS["with_testing" if np.isfinite(practice.test_from_age) else "without_testing"]
+    period = batch.conventions.period_years
+
+    def policy(problem: Problem) -> Policy:
+        def for_life(life: Life, may_rejuvenate: bool) -> Decisions:
+            ages = np.minimum(np.arange(life.periods) * period, batch.conventions.oldest_age_years or np.inf)
+            return practice.decisions(life, ages[:, None], np.zeros(1), np.array(may_rejuvenate))
+
+        return Policy(
+            for_life(problem.new, problem.rejuvenated is not None),
+            problem.rejuvenated and for_life(problem.rejuvenated, problem.repeat),
+            problem.successor and policy(problem.successor),
+        )
+
+    problem = batch.problem(classes.routes, actions, keep_records=True)
+    renewals = solve(problem, policy(problem))
+    past = np.floor(classes.members.failures + 1e-9)
+    today = batch.today(
+        classes.members, classes.route, classes.routes, renewals, actions,
+        lambda life, age, younger: practice.decisions(life, age * period, past, younger >= 0),
+    )  # fmt: skip
+    return Solved(batch, classes, renewals, today)

@@ -1,0 +1,136 @@
+"""Expected stock, failures and spending, period by period, as a solved policy plays out."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from cable_pipeline.hazards.models import Array
+from cable_pipeline.policies.classes import Segments
+from cable_pipeline.policies.induction import Valued
+from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST
+from cable_pipeline.policies.portfolio import Solved
+from cable_pipeline.policies.stationary import Solution
+
+STOCKS = ("original_km", "rejuvenated_km", "new_km")
+FLOWS = (
+    "failures", "tests", "km_rejuvenated", "km_replaced", "test_cost", "rejuvenation_cost", "replacement_cost",
+    "failure_cost", "neutral_cost",
+)  # fmt: skip
+
+
+class _Stage:
+    """The expected number of segments in each state of one life."""
+
+    def __init__(self, valued: Valued, segments: Segments, stock: str, younger: Array | None, ages: Array) -> None:
+        self.valued, self.length, self.stock, self.younger, self.ages = valued, segments.length, stock, younger, ages
+        shape = valued.life.failures.shape
+        self.free = np.zeros(shape)
+        self.arriving = np.zeros((shape[0], shape[2]))  # renewed this period, and so past deciding
+        self.held = np.zeros((shape[0], *valued.acts.shape[1:])) if valued.acts is not None else None
+        self.route, self.scale = np.arange(shape[2]), np.ones(shape[2])
+        self.rejuvenated: _Stage | None = None
+        self.replaced: _Stage | None = None
+
+    def occupied(self) -> Array:
+        present = self.free.any(axis=(1, 2))
+        return np.flatnonzero(present if self.held is None else present | self.held.any(axis=(1, 2, 3, 4)))
+
+    def decide(self, totals: dict[str, float]) -> None:
+        """Test, and send what is renewed on to its next life."""
+        at, decisions, prices = self.occupied(), self.valued.decisions, self.valued.prices
+        action, mass = decisions.action[at], self.free[at]
+        self.free[at] = mass * (action == NONE)
+        leaving = {work: (mass * (action == work)).sum(axis=1) for work in (REJUVENATE, REPLACE)}
+        if self.held is not None and decisions.acts is not None and (tests := self.valued.life.tests):
+            tested = mass * (action == TEST)
+            totals["tests"] += tested.sum()
+            totals["test_cost"] += _spent(tested.sum(axis=(0, 1)), prices.test)
+            self.held[at, 0] = tested[:, None] * tests.chance[np.minimum(at, len(tests.chance) - 1)][:, :, None]
+            acting = self.held[at] * decisions.acts[np.minimum(at, len(decisions.acts) - 1)]
+            self.held[at] -= acting
+            for work in leaving:
+                leaving[work] += acting.sum(axis=(1, 2, 3)) * (decisions.work[at] == work)
+        totals["km_rejuvenated"] += leaving[REJUVENATE].sum(axis=0) @ self.length
+        totals["km_replaced"] += leaving[REPLACE].sum(axis=0) @ self.length
+        totals["rejuvenation_cost"] += _spent(leaving[REJUVENATE].sum(axis=0), prices.rejuvenate)
+        totals["replacement_cost"] += _spent(leaving[REPLACE].sum(axis=0), prices.replace)
+        if self.replaced:
+            np.add.at(self.replaced.arriving[0], self.route, leaving[REPLACE].sum(axis=0) * self.scale)
+        if self.rejuvenated and self.younger is not None:
+            age = np.clip(self.younger[at], 0, len(self.rejuvenated.arriving) - 1)
+            np.add.at(self.rejuvenated.arriving, (age, self.route), leaving[REJUVENATE] * self.scale)
+
+    def run(self, totals: dict[str, float]) -> None:
+        """Let one period pass."""
+        life, prices = self.valued.life, self.valued.prices
+        self.free[:, 0] += self.arriving
+        self.arriving[:] = 0
+        at = self.occupied()
+        onward = np.minimum(at + 1, life.periods - 1)
+        mass = self.free[at]
+        present = mass.sum(axis=1)
+        failures = (mass * life.failures[at]).sum(axis=(0, 1))
+        totals["neutral_cost"] += 0 if life.upkeep is None else np.sum(present * life.upkeep[at])
+        self.free[at] = 0
+        np.add.at(self.free, onward, life.advance(mass, life.failures[at]))
+        if self.held is not None:
+            mass = self.held[at]
+            means, upkeep = life.tested(at[:, None], at[:, None] - np.arange(mass.shape[1]))
+            present += mass.sum(axis=(1, 2, 3))
+            failures += (mass * means).sum(axis=(0, 1, 2, 3))
+            totals["neutral_cost"] += np.sum(mass * upkeep)
+            self.held[at] = 0
+            for period, moved in zip(onward, life.advance(mass, means), strict=True):
+                self.held[period, 1:] += moved[:-1]
+                self.free[period] += moved[-1].sum(axis=0)
+        totals["failures"] += failures.sum()
+        totals["failure_cost"] += failures @ prices.failure
+        totals[self.stock] += present.sum(axis=0) @ self.length
+        totals["age_km"] += (present * self.ages[at]).sum(axis=0) @ self.length
+
+
+def project(solved: Solved, periods: int) -> dict[str, Array]:
+    """Each of `STOCKS` and `FLOWS`, and `mean_age_years`, by period. The batch must hold one model."""
+    today, routes = solved.today, solved.classes.routes
+    first = _Stage(today.valued, solved.classes.members, "original_km", today.younger, today.age)
+    first.free[0, 0] = solved.classes.members.count
+    first.route, first.scale = today.route, today.scale
+    stages = [first]
+
+    def add(solution: Solution, rejuvenated_stock: str) -> _Stage:
+        ages = np.arange(solution.new.life.periods)[:, None]
+        younger = solution.problem.younger
+        new = _Stage(solution.new, routes, "new_km", younger, ages)
+        second = solution.rejuvenated and _Stage(solution.rejuvenated, routes, rejuvenated_stock, younger, ages)
+        successor = add(solution.successor, "new_km") if solution.successor else new
+        for stage in filter(None, (new, second)):
+            stage.rejuvenated, stage.replaced = second, successor
+            stages.append(stage)
+        return new
+
+    if solved.renewals:
+        renewed = add(solved.renewals, "rejuvenated_km")
+        first.rejuvenated, first.replaced = renewed.rejuvenated, renewed.replaced
+    rows = []
+    for _ in range(periods):
+        totals: dict[str, float] = defaultdict(float)
+        for stage in stages:
+            stage.decide(totals)
+        for stage in stages:
+            stage.run(totals)
+        rows.append(totals)
+    result = {name: np.array([row[name] for row in rows]) for name in (*STOCKS, *FLOWS, "age_km")}
+    mean_age = result.pop("age_km") / sum(result[name] for name in STOCKS)
+    return {**result, "mean_age_years": mean_age * solved.batch.conventions.period_years}
+
+
+def by_year(flows: Array, period_years: float, years: int) -> Array:
+    """Flows by period, along the first axis, spread evenly over years."""
+    edges = np.arange(len(flows) + 1) * period_years
+    year = np.arange(years)[:, None]
+    overlap = np.maximum(np.minimum(edges[1:], year + 1) - np.maximum(edges[:-1], year), 0) / period_years
+    return np.tensordot(overlap.astype(flows.dtype), flows, axes=1)
+
+
+def _spent(count: Array, price: Array) -> float:
+    return float(count[count > 0] @ price[count > 0])

@@ -1,0 +1,166 @@
+"""The policy that minimizes expected discounted cost for ever (EPRI 2005).
+
+A life ends by rejuvenation, which enters a second life at a younger age, or by replacement, which starts a new one.
+Given the cost x of a new segment, backward induction gives a new cost f(x). For like-for-like replacement the answer
+is x = f(x). Since f is piecewise linear, one piece for each policy, the secant method lands on it exactly: this is
+policy iteration on a single number. It stops when x moves by less than a part in 1e11, and so does the inner
+iteration that repeated rejuvenation needs.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cable_pipeline.hazards.models import Array
+from cable_pipeline.policies.induction import MAX_ITERATIONS, Decisions, NotSettled, Valued, induct
+from cable_pipeline.policies.life import ACTIONS, Life, Prices
+
+_TOLERANCE = 1e-11
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A batch of segments from new. Both lives are indexed by age in periods."""
+
+    new: Life
+    prices: Prices
+    rejuvenated: Life | None = None
+    younger: Array | None = None  # by age: the age after rejuvenation, or -1 where it is barred
+    repeat: bool = False
+    successor: "Problem | None" = None  # what a replacement is, if not the same again
+
+
+@dataclass(frozen=True)
+class Policy:
+    """The decisions for every life of a problem."""
+
+    new: Decisions
+    rejuvenated: Decisions | None
+    successor: "Policy | None"
+
+    def tiled(self, times: int) -> "Policy":
+        return Policy(
+            self.new.tiled(times), self.rejuvenated and self.rejuvenated.tiled(times),
+            self.successor and self.successor.tiled(times),
+        )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Solution:
+    problem: Problem
+    new: Valued
+    rejuvenated: Valued | None
+    successor: "Solution | None"
+
+    @property
+    def replacement(self) -> "Solution":
+        return self.successor or self
+
+    @property
+    def policy(self) -> Policy:
+        return Policy(self.new.decisions, self.rejuvenated and self.rejuvenated.decisions, self.successor and self.successor.policy)
+
+
+def solve(problem: Problem, follow: Policy | None = None, tolerance: float = _TOLERANCE) -> Solution:
+    """The best policy and its values, or the values of the policy to `follow`."""
+    successor = problem.successor and solve(problem.successor, follow and follow.successor, tolerance)
+    rejuvenated: Valued | None = None
+
+    def sweep(after_replacing: Array) -> Solution:
+        nonlocal rejuvenated
+        if problem.rejuvenated:
+            rejuvenated = _second_life(problem, after_replacing, rejuvenated, follow and follow.rejuvenated, tolerance)
+        after = after_rejuvenating(rejuvenated, problem.younger, problem.new.periods)
+        new = induct(problem.new, problem.prices, after_replacing, after, follow and follow.new)
+        return Solution(problem, new, rejuvenated, successor)
+
+    if successor:
+        return sweep(successor.new.wait[0, 0])
+    start = np.zeros(problem.new.failures.shape[-1])
+    if problem.new.tests:  # the answer without tests is near, and twenty times cheaper to reach
+        second = problem.rejuvenated and replace(problem.rejuvenated, tests=None)
+        plain = replace(problem, new=replace(problem.new, tests=None), rejuvenated=second)
+        start = solve(plain, tolerance=1e-4).new.wait[0, 0]
+    return _secant(sweep, start, problem.prices.discount, tolerance)
+
+
+def after_rejuvenating(second: Valued | None, younger: Array | None, periods: int, columns: Array | None = None) -> Array:
+    """By period, the cost from the moment of rejuvenation on. The segment can fail in that same period."""
+    if second is None or younger is None:
+        return np.full((periods, 1), np.inf)
+    at = np.minimum(younger[:periods], second.life.periods - 1)
+    return np.where(at >= 0, second.wait[at, 0, np.arange(at.shape[1]) if columns is None else columns], np.inf)
+
+
+def _second_life(problem: Problem, after_replacing: Array, before: Valued | None, follow: Decisions | None, tolerance: float) -> Valued:
+    assert problem.rejuvenated
+    life = problem.rejuvenated
+    for _ in range(MAX_ITERATIONS):
+        after = after_rejuvenating(before if problem.repeat else None, problem.younger, life.periods)
+        if follow and problem.repeat and before is None:
+            after = np.zeros_like(after)
+        valued = induct(life, problem.prices, after_replacing, after, follow)
+        if not problem.repeat or (before and np.allclose(valued.wait, before.wait, rtol=tolerance / 100, atol=0)):
+            return valued
+        before = valued
+    raise NotSettled("the cost of repeated rejuvenation did not settle")
+
+
+def _secant(sweep: Callable[[Array], Solution], cost: Array, discount: Array, tolerance: float) -> Solution:
+    slope, before = np.zeros_like(cost), None
+    for _ in range(500):
+        solution = sweep(cost)
+        result = solution.new.wait[0, 0]
+        if np.all(np.abs(result - cost) <= tolerance * np.abs(result)):
+            return solution
+        if before:
+            moved = np.abs(cost - before[0]) > 1e-13 * np.abs(cost)
+            np.divide(result - before[1], cost - before[0], out=slope, where=moved)
+        before = cost, result
+        cost = cost + (result - cost) / (1 - np.clip(slope, 0, discount))
+    raise NotSettled("the cost of a new segment did not settle")
+
+
+@dataclass(frozen=True)
+class PolicyTable:
+    """Actions and present costs by age in periods and past failures, with any batch axes first."""
+
+    action_codes: Array
+    present_value: Array
+
+    @property
+    def actions(self) -> Array:
+        return np.array(ACTIONS)[self.action_codes]
+
+
+def solve_policy(
+    failures: ArrayLike,
+    *,
+    failure_cost: ArrayLike,
+    replace_cost: ArrayLike,
+    discount_factor: ArrayLike,
+    rejuvenate_cost: ArrayLike | None = None,
+    rejuvenation_periods: int = 10,
+    repeat_rejuvenation: bool = False,
+) -> PolicyTable:
+    """The best of waiting, rejuvenating and replacing like for like, from a segment's expected failures in a period.
+
+    `failures` is by age and past failures; its last age and last count stand for all beyond. A leading axis is a batch
+    of problems, and each cost may then have a value for each.
+    """
+    means = np.asarray(failures, float)
+    if means.ndim not in (2, 3) or not np.all(np.isfinite(means) & (means >= 0)):
+        raise ValueError("`failures` must be an array of ages by failure counts, finite and not negative")
+    if not np.all((np.asarray(discount_factor) > 0) & (np.asarray(discount_factor) < 1)):
+        raise ValueError("`discount_factor` must lie between 0 and 1, such as 1 / 1.05")
+    life = Life(np.ascontiguousarray(np.moveaxis(means.reshape(-1, *means.shape[-2:]), 0, -1)))
+    batch = life.failures.shape[-1]
+    costs = (failure_cost, replace_cost, np.inf if rejuvenate_cost is None else rejuvenate_cost, np.inf, discount_factor)
+    problem = Problem(life, Prices(*(np.broadcast_to(np.asarray(cost, float), batch) for cost in costs)))
+    if rejuvenate_cost is not None:
+        younger = np.repeat(np.maximum(np.arange(life.periods) - rejuvenation_periods, 0)[:, None], batch, axis=1)
+        problem = replace(problem, rejuvenated=life, younger=younger, repeat=repeat_rejuvenation)
+    new = solve(problem).new
+    return PolicyTable(*(np.moveaxis(table, -1, 0).reshape(means.shape) for table in (new.decisions.action, new.value)))
