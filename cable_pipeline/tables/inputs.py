@@ -5,6 +5,8 @@ from dataclasses import replace
 from cable_pipeline.tables.description import (
     CABLE_TYPE,
     FEEDER_ID,
+    FILE,
+    LINE,
     OUTAGE_ID,
     SEGMENT_ID,
     Column,
@@ -52,7 +54,7 @@ GIS = table(
 OUTAGES = table(
     "raw.outages", "Outage reports: one row for each failure.",
     day("occurred_on", "The day of the failure."),
-    OUTAGE_ID.optional, SEGMENT_ID.optional, CABLE_TYPE.optional, _CAUSE.optional,
+    OUTAGE_ID.optional, SEGMENT_ID.optional, CABLE_TYPE.optional, FEEDER_ID, _CAUSE.optional,
     Column("component", "category", "The part that failed, such as cable or joint.", nullable=True),
     number("x", "Easting or longitude. A point layer supplies it.").optional,
     number("y", "Northing or latitude.").optional,
@@ -63,10 +65,10 @@ OUTAGES = table(
     key="outage_id",
 )  # fmt: skip
 NETWORK = table(
-    "raw.network", "The network model: how segments connect.",
+    "raw.network", "The network model: how segments connect, each running from the source side to the load side.",
     SEGMENT_ID,
-    Column("from_node", "id", "The node at one end."),
-    Column("to_node", "id", "The node at the other end."),
+    Column("from_node", "id", "The node nearer the source."),
+    Column("to_node", "id", "The node further from it."),
     replace(FEEDER_ID, nullable=False),
     flag("normally_open", "The segment is the open point between two feeders.").optional,
     key="segment_id",
@@ -130,7 +132,6 @@ INPUTS: dict[str, Table] = {
     )
 }  # fmt: skip
 
-_ORIGIN = (text("file", "The file that the row came from."), Column("line", "whole", "Its line, row or feature number."))
 _CRS = text("crs", "The coordinate system.").optional
 _DERIVED = {
     "register": (text("attributes", "The columns named in `hazard.factors`, as JSON.").optional,),
@@ -144,9 +145,7 @@ def _loaded(source: str) -> Table:
         replace(c, meaning=c.meaning.replace("`length_unit`", "km").replace("`age_unit`", "years"))
         for c in INPUTS[source].columns
     )
-    if source == "register":
-        columns = tuple(column.optional if column.name == "length" else column for column in columns)
-    return replace(INPUTS[source], columns=columns + _DERIVED.get(source, ()) + _ORIGIN)
+    return replace(INPUTS[source], columns=columns + _DERIVED.get(source, ()) + (FILE, LINE))
 
 
 LOADED: dict[str, Table] = {source: _loaded(source) for source in INPUTS}

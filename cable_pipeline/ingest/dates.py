@@ -1,0 +1,180 @@
+"""Dates from text. The order of day and month is settled for a whole column, never value by value.
+
+A date is the day as written: a time of day or an offset never moves it. Epoch times are taken in UTC.
+"""
+
+import datetime
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cable_pipeline.ingest.values import Parsed, Undecided, distinct, is_missing, rows_where, settle_by_file
+
+_MONTHS = ("january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december")
+_TIME = (
+    r"(?i)(?:[T\s,:]\s*|\s+at\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
+    r"\s*(?:Z|[A-Z]{2,5})?\s*(?:[+-]\d{1,2}(?::?\d\d)?)?(?:\s*\([A-Z ]+\))?(\s+\d{4})?$"
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_NUMERIC = re.compile(r"(\d{1,4})\s*([-/. ])\s*(\d{1,2})\s*\2\s*(\d{1,4})\.?(?:z|[+-]\d\d:\d\d)?")
+_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
+_EXCEL_DAY_0, _EPOCH = datetime.date(1899, 12, 30), datetime.date(1970, 1, 1)
+_PLACEHOLDER = datetime.date.min
+_PLACEHOLDERS = {_EXCEL_DAY_0, datetime.date(1899, 12, 31), datetime.date(1900, 1, 1), datetime.date(1753, 1, 1), _PLACEHOLDER}
+_ORDERS = ("dmy", "mdy", "ymd")
+_STRAY_SHARE = 0.05  # of the telling values: fewer than this in another order are bad rows, more are a mixed column
+
+Readings = dict[str, datetime.date]  # by order; a value that reads in one way only has it under every order
+
+
+def parse_dates(text: pa.Array, files: np.ndarray, today: datetime.date, date_format: str | None = None) -> Parsed:
+    """Read a column. Placeholders come out as missing, and a bare year as its 1 July."""
+    days_only = pc.utf8_trim_whitespace(pc.replace_substring_regex(text, _TIME, r"\1"))
+    values, codes = distinct(text if date_format and "%H" in date_format.replace("%I", "%H") else days_only)
+    missing = is_missing(pa.array(values, text.type))
+    reader = _Reader.for_column(values, today, date_format)
+    readings = [{} if missing[at] else reader.read(value) for at, value in enumerate(values)]
+    days = {order: np.array([reading.get(order) for reading in readings], "datetime64[D]") for order in _ORDERS}
+    result = np.full(len(codes), np.datetime64("NaT"), "datetime64[D]")
+    stated = _stated_order(date_format)
+    for rows, order in [(np.arange(len(codes)), stated)] if stated else _settle(days, codes, files, values):
+        result[rows] = days[order][codes[rows]]
+    placeholder = np.isin(result, np.array(sorted(_PLACEHOLDERS), "datetime64[D]")) | (result >= np.datetime64("2999-01-01"))
+    reasons = {at: "its day and month are not in the column's order" if readings[at] else "it is not a date" for at in np.unique(codes[np.isnat(result)]).tolist() if not missing[at]}
+    problems = {row: reason for row, reason in rows_where(codes, reasons).items() if np.isnat(result[row])}
+    implausible = ~placeholder & ((result < np.datetime64("1800-01-01")) | (result > np.datetime64("2200-01-01")))
+    problems |= dict.fromkeys(np.flatnonzero(implausible).tolist(), "its year is not plausible")
+    result[placeholder | implausible] = np.datetime64("NaT")
+    bare = np.array([reader.is_year(value) for value in values], bool)[codes] & ~np.isnat(result)
+    notes = [f"{bare.sum():,} dates are a bare year, taken as its 1 July"] if bare.any() else []
+    return Parsed(result.astype("datetime64[s]"), problems, notes)
+
+
+def _stated_order(date_format: str | None) -> str | None:
+    letters = "".join(re.findall(r"%([dmyYbB])", date_format or "")).lower().replace("b", "m")
+    return letters if letters in _ORDERS else None
+
+
+def _settle(days: dict[str, np.ndarray], codes: np.ndarray, files: np.ndarray, values: list[str]) -> list[tuple[np.ndarray, str]]:
+    setting = 'date_format = "%d/%m/%Y" or "%m/%d/%Y"'
+    fits = {order: ~np.isnat(days[order]) for order in _ORDERS}
+    short_years = np.array([bool(re.fullmatch(r"\d\d-\d\d-\d\d", value)) for value in values], bool)
+
+    def best_orders(rows: np.ndarray) -> list[str]:
+        counts = {order: int(fits[order][codes[rows]].sum()) for order in _ORDERS}
+        best = [order for order in _ORDERS if counts[order] == max(counts.values())]
+        # Nearly every 03/04/05 also reads year-first, but only a form with dashes is ever meant so.
+        return best if short_years[codes[rows]].any() or best == ["ymd"] else [order for order in best if order != "ymd"]
+
+    def settle(rows: np.ndarray) -> str | None:
+        first, *tied = best_orders(rows)
+        for other in ("dmy", "mdy"):
+            against = rows[(fits[other] & ~fits[first])[codes[rows]]]
+            support = (fits[first] & ~fits[other])[codes[rows]].sum()
+            if len(against) > _STRAY_SHARE * (support + len(against)):
+                raise Undecided(int(against[0]), "some values are day-first and some month-first", setting)
+        if first == "ymd" and not short_years[codes[rows]].any():
+            raise Undecided(int(rows[(fits["ymd"] & ~fits["dmy"])[codes[rows]]][0]), "the two-digit years may come first", 'date_format = "%y/%m/%d" or "%d/%m/%y"')
+        return None if tied else first
+
+    def fallback(rows: np.ndarray, shown: set[str]) -> str:
+        orders = best_orders(rows)
+        if len(shown) == 1 and shown <= set(orders):
+            return next(iter(shown))
+        for other in orders[1:]:
+            differ = rows[((days[orders[0]] != days[other]) & fits[other])[codes[rows]]]
+            if len(differ):
+                doubt = "day-first and month-first" if other == "mdy" else "with the year first and with the year last"
+                raise Undecided(int(differ[0]), f"every value reads both {doubt}", setting if other == "mdy" else 'date_format = "%y-%m-%d" or "%d-%m-%y"')
+        return orders[0]
+
+    return settle_by_file(files, settle, fallback)
+
+
+@dataclass(frozen=True)
+class _Reader:
+    today: datetime.date
+    pattern: str | None
+    numbers: str  # what a number counts: "excel", "epoch_ms", "epoch_s", or "" to tell by its size
+
+    @classmethod
+    def for_column(cls, values: list[str], today: datetime.date, date_format: str | None) -> "_Reader":
+        if date_format in ("excel", "epoch_ms", "epoch_s"):
+            return cls(today, None, date_format)
+        sizes = [abs(float(value.replace(",", "."))) for value in values if len(value) < 30 and _NUMBER.fullmatch(value)]
+        in_milliseconds = sum(1e10 <= size < 1e13 for size in sizes) > len(sizes) / 2
+        return cls(today, date_format, "epoch_ms" if in_milliseconds else "")
+
+    def is_year(self, value: str) -> bool:
+        return not self.numbers and bool(re.fullmatch(r"(18|19|20|21)\d\d([.,]0+)?", value))
+
+    def read(self, value: str) -> Readings:
+        try:
+            single = self._by_pattern(value)
+            if single is None:
+                value = re.sub(_TIME, r"\1", value) if ":" in value else value
+                value = _WEEKDAY.sub("", value.lower())
+                if numeric := _NUMERIC.fullmatch(value):
+                    return self._numeric(numeric[1], numeric[3], numeric[4])
+                single = self._number(value) if _NUMBER.fullmatch(value) else self._named(value)
+        except (ValueError, OverflowError):
+            return {}
+        return dict.fromkeys(_ORDERS, single) if single else {}
+
+    def _by_pattern(self, value: str) -> datetime.date | None:
+        try:
+            day = datetime.datetime.strptime(value, self.pattern).date() if self.pattern else None
+        except (ValueError, re.error):
+            return None
+        return self._day(f"{day.year % 100:02}", day.month, day.day) if day and "%y" in (self.pattern or "") else day
+
+    def _day(self, year: str, month: int, day: int) -> datetime.date:
+        if len(year) == 4:
+            return datetime.date(int(year), month, day)
+        if len(year) != 2:
+            raise ValueError("a year has two digits or four")
+        full = self.today.year // 100 * 100 + int(year)
+        return datetime.date(full - 100 * ((full, month, day) > self.today.timetuple()[:3]), month, day)
+
+    def _numeric(self, first: str, middle: str, last: str) -> Readings:
+        if not (int(first) or int(middle) or int(last)) or (last == "1900" and 0 in (int(first), int(middle))):
+            return dict.fromkeys(_ORDERS, _PLACEHOLDER)
+        if len(first) == 4:
+            return dict.fromkeys(_ORDERS, self._day(first, int(middle), int(last)))
+        readings = {}
+        for order, (year, month, day) in zip(_ORDERS, ((last, middle, first), (last, first, middle), (first, middle, last)), strict=True):
+            try:
+                readings[order] = self._day(year, int(month), int(day))
+            except ValueError:
+                continue
+        return readings
+
+    def _number(self, value: str) -> datetime.date | None:
+        number = float(value.replace(",", "."))
+        if self.numbers.startswith("epoch"):
+            return _EPOCH + datetime.timedelta(days=number // (86_400_000 if self.numbers == "epoch_ms" else 86_400))
+        if number in (0, 1, 2, 9999) or (number == 1900 and not self.numbers):
+            return _PLACEHOLDER
+        if self.is_year(value):
+            return datetime.date(int(number), 7, 1)
+        # Smaller serials, before 1909, are likelier to be something else, such as a two-digit year.
+        if self.numbers == "excel" or 3000 <= number < 110_000 or number == 2_958_465:
+            return _EXCEL_DAY_0 + datetime.timedelta(days=number // 1)
+        if len(value) in (8, 14) and value.isdigit():
+            return datetime.date(int(value[:4]), int(value[4:6]), int(value[6:8]))
+        return None
+
+    def _named(self, value: str) -> datetime.date | None:
+        if compact := re.fullmatch(r"(\d{8})t\d{4,6}z?", value):
+            return self._number(compact[1])
+        words = re.findall(r"[^\W\d]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", " ", value))
+        names = [word for word in words if not word.isdigit()]
+        numbers = [word for word in words if word.isdigit()]
+        months = [at for at, month in enumerate(_MONTHS, 1) if len(names) == 1 and len(names[0]) > 2 and month.startswith(names[0])]
+        if not months or len(numbers) != 2:
+            return None
+        year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+        return self._day(year, months[0], int(day))

@@ -1,0 +1,106 @@
+"""Routes and points, in any coordinate system, measured in true metres."""
+
+import re
+from functools import cache
+
+import numpy as np
+import pyproj
+import pyproj.network
+import shapely
+
+from cable_pipeline.errors import InputError
+from cable_pipeline.ingest.cells import Cells, Request
+from cable_pipeline.ingest.values import Parsed
+
+pyproj.network.set_network_enabled(False)
+WGS84 = "EPSG:4326"
+_ELLIPSOID = pyproj.Geod(ellps="WGS84")
+_LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
+_SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)
+_BLOCK = 200_000
+
+
+def coordinate_system(cells: Cells, request: Request, sample_wkt: str = "") -> str | None:
+    """The stated system, or else the file's own."""
+    embedded = _SRID.match(sample_wkt)
+    name = request.spec.crs or cells.crs or (embedded and embedded[1])
+    if not name:
+        return None
+    name = f"EPSG:{name}" if name.isdigit() else name
+    try:
+        system = pyproj.CRS(name)
+        transformer(name, WGS84)
+        if not (system.is_geographic or system.is_projected):
+            raise pyproj.exceptions.CRSError("not on the globe")
+    except pyproj.exceptions.ProjError:
+        raise InputError(
+            f'{cells.file}: "{name[:60]}" is no coordinate system on the globe. ' + request.remedy('crs, such as "EPSG:26917",')
+        ) from None
+    return name if len(name) < 40 else ":".join(system.to_authority(min_confidence=100) or [name])
+
+
+@cache
+def transformer(source: str, target: str) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
+
+
+def reprojected(shapes: np.ndarray, systems: np.ndarray, target: str) -> np.ndarray:
+    """Shapes, each in its own system, in the target's."""
+    result = shapes.copy()
+    for system in set(systems.tolist()) - {target}:
+        rows = systems == system
+        result[rows] = shapely.transform(shapes[rows], transformer(system, target).transform, interleaved=False)
+    return result
+
+
+def from_wkt(text: np.ndarray) -> np.ndarray:
+    if len(text) and _SRID.match(text[0]):
+        text = np.array([_SRID.sub("", value) for value in text], object)
+    with np.errstate(invalid="ignore", over="ignore"):
+        try:
+            return shapely.from_wkt(text, on_invalid="ignore")
+        except NotImplementedError:  # curves
+            return shapely.from_wkt([None if re.search("(?i)curve|circular|surface", t) else t for t in text], on_invalid="ignore")
+
+
+def parse_routes(encoded: np.ndarray, is_wkt: bool, crs: str) -> tuple[Parsed, np.ndarray]:
+    """Each line as WKB, and its length on the ellipsoid in km."""
+    parsed, lengths = Parsed(np.full(len(encoded), None, object)), np.full(len(encoded), np.nan)
+    for start in range(0, len(encoded), _BLOCK):  # shapes take far more memory than their WKB
+        block = slice(start, start + _BLOCK)
+        shapes = from_wkt(encoded[block]) if is_wkt else shapely.from_wkb(encoded[block], on_invalid="ignore")
+        is_line = np.isin(shapely.get_type_id(shapes), _LINES)
+        length = _lengths(np.where(is_line, shapes, None), crs)
+        for bad, reason in (
+            (length == 0, "the line has no length"),
+            (~np.isfinite(length), f"its coordinates lie outside {crs[:40]}; set `crs` if that is the wrong system"),
+            (~is_line, "it is not a line"),
+        ):
+            parsed.problems |= dict.fromkeys((start + np.flatnonzero(bad)).tolist(), reason)
+        lengths[block] = np.where(length > 0, length, np.nan)
+        parsed.values[block] = shapely.to_wkb(np.where(length > 0, shapes, None), output_dimension=2)
+    return parsed, lengths
+
+
+def _lengths(shapes: np.ndarray, crs: str) -> np.ndarray:
+    parts, owner = shapes, np.arange(len(shapes))
+    if (shapely.get_num_geometries(shapes) > 1).any():
+        parts, owner = shapely.get_parts(shapes, return_index=True)
+    points, part = shapely.get_coordinates(parts, return_index=True)
+    if len(points) < 2:
+        return np.zeros(len(shapes))
+    longitude, latitude = transformer(crs, WGS84).transform(points[:, 0], points[:, 1])
+    longitude = np.where(np.abs(longitude) <= 360, longitude, np.nan)
+    joined = np.flatnonzero(part[1:] == part[:-1])
+    metres = _ELLIPSOID.inv(longitude[joined], latitude[joined], longitude[joined + 1], latitude[joined + 1])[2]
+    return np.bincount(owner[part[joined]], metres, len(shapes)) / 1000
+
+
+def point_coordinates(wkb: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of each point; NaN for anything else."""
+    shapes = shapely.from_wkb(wkb, on_invalid="ignore")
+    single = shapely.get_num_coordinates(shapes) == 1
+    points = np.full((len(wkb), 2), np.nan)
+    points[single] = shapely.get_coordinates(shapes[single])
+    points[~(np.abs(points) < 1e15)] = np.nan
+    return points[:, 0], points[:, 1]

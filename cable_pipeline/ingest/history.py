@@ -1,0 +1,126 @@
+"""Folding each extract into what the earlier ones knew.
+
+The schema `settled` holds the extracts dated before tonight's, and `history` holds those and tonight's. So a second
+extract of one date starts again from `settled`, and the next night's starts from `history`. Whenever neither matches
+the archive (a withdrawal, a lost store), the earlier extracts are read again.
+"""
+
+import datetime
+import hashlib
+from dataclasses import replace
+
+from cable_pipeline.errors import InputError
+from cable_pipeline.ingest.extract import SOURCES, rejected_table, stage_archived
+from cable_pipeline.settings import Settings
+from cable_pipeline.tables.description import Table, day
+from cable_pipeline.tables.inputs import LOADED
+from cable_pipeline.warehouse.archive import Archive, Manifest
+from cable_pipeline.warehouse.store import Store, create_statement, sql_file
+
+ACCUMULATED = ("gis", "register", "outages", "diagnostics", "evidence")
+_FEW_ROWS = 10  # losing fewer than this is never implausible
+
+
+def history_table(source: str, schema: str = "history") -> Table:
+    vanished = (day("vanished_on", "The date of the first extract without it.").optional,) * (source == "register")
+    return replace(LOADED[source], name=f"{schema}.{source}", columns=LOADED[source].columns + vanished)
+
+
+def tonight(store: Store, settings: Settings, date: datetime.date, today: datetime.date) -> Manifest:
+    """The manifest of the inputs now in the store."""
+    return Manifest(
+        date.isoformat(), today.isoformat(),
+        {source: spec.model_dump(exclude_unset=True) for source, spec in settings.inputs.items()},
+        {source: store.note(f"files:{source}") for source in SOURCES if source in settings.inputs},
+        settings.factor_columns, settings.quality.second_life_years,
+    )  # fmt: skip
+
+
+def fold(store: Store, archive: Archive, manifest: Manifest, settings: Settings, *, accept_shrink: bool = False) -> Manifest:
+    """Bring `history` up to the extract in `raw`. Gives the manifest to archive once the store has committed."""
+    extracts = archive.extracts()
+    earlier = [other for other in extracts if other.date < manifest.date]
+    replaced = next((other for other in extracts if other.date == manifest.date), None)
+    unchanged = replaced is not None and replaced.files == manifest.files
+    if replaced and replace(manifest, read_on=replaced.read_on) == replaced:
+        manifest = replaced
+    if not unchanged and any(other.files == manifest.files and other.date == manifest.date for other in archive.withdrawn()):
+        raise InputError(
+            f"The input files are those of the extract of {manifest.date}, which was withdrawn. Put good files in their "
+            f"place, run with --from-archive, or take it back with `cable-pipeline withdraw DIR {manifest.date} --undo`."
+        )
+    _settle(store, archive, earlier, settings)
+    _fold_in(store, store, manifest)
+    if not (accept_shrink or unchanged):
+        _refuse_shrunken(store, archive, manifest, replaced, settings)
+    _mark(store, "history", [*earlier, manifest])
+    for source in ACCUMULATED:
+        if source not in manifest.inputs and store.count(history_table(source)):
+            # An input that is no longer configured stays in the archive's history but out of the results.
+            store.write(history_table(source), [])
+            _mark(store, "history", None)
+    return manifest
+
+
+def _chain(extracts: list[Manifest]) -> str:
+    return hashlib.sha256("".join(manifest.digest for manifest in extracts).encode()).hexdigest()
+
+
+def _mark(store: Store, schema: str, extracts: list[Manifest] | None) -> None:
+    store.execute("DELETE FROM meta.folded WHERE schema_name = $schema", schema=schema)
+    if extracts is not None:
+        store.execute("INSERT INTO meta.folded VALUES ($schema, $digest)", schema=schema, digest=_chain(extracts))
+
+
+def _settle(store: Store, archive: Archive, earlier: list[Manifest], settings: Settings) -> None:
+    folded = dict(store.execute("SELECT schema_name, digest FROM meta.folded").fetchall())
+    if folded.get("settled") == _chain(earlier):
+        return
+    if folded.get("history") == _chain(earlier):
+        _promote(store)
+    else:
+        start = len(earlier) - 1 if earlier and folded.get("settled") == _chain(earlier[:-1]) else 0
+        for source in ACCUMULATED if start == 0 else ():
+            store.execute(create_statement(history_table(source, "settled")))
+        for manifest in earlier[start:]:
+            scratch = stage_archived(archive, manifest, ACCUMULATED, settings.limits)
+            _fold_in(store, scratch, manifest)
+            scratch.close()
+            _promote(store)
+    _mark(store, "settled", earlier)
+
+
+def _promote(store: Store) -> None:
+    for source in ACCUMULATED:
+        store.build(history_table(source, "settled"), f"FROM history.{source}")
+
+
+def _fold_in(store: Store, staged: Store, manifest: Manifest) -> None:
+    for source in ACCUMULATED:
+        if source not in manifest.inputs:
+            store.build(history_table(source), f"FROM settled.{source}")
+            continue
+        store.build(
+            history_table(source), sql_file(f"history/{source}"),
+            incoming=staged.execute(f"FROM raw.{source}").to_arrow_table(),
+            rejected=staged.execute(f"FROM {rejected_table(source).name}").to_arrow_table(),
+            extract_date=datetime.date.fromisoformat(manifest.date), second_life_years=manifest.second_life_years,
+        )  # fmt: skip
+        store.connection.unregister("incoming")
+
+
+def _refuse_shrunken(store: Store, archive: Archive, manifest: Manifest, replaced: Manifest | None, settings: Settings) -> None:
+    losses = store.execute(sql_file("history/losses")).fetchall()
+    for source in ("register", "outages"):
+        # A file of the same date that is read in another way belongs to a user who is still setting up.
+        read_alike = replaced and source in manifest.inputs and {**replaced.inputs.get(source, {}), "path": ""} == {**manifest.inputs[source], "path": ""}
+        if replaced and read_alike and replaced.files.get(source) != manifest.files[source]:
+            before = stage_archived(archive, replaced, ("gis", source), settings.limits).count(LOADED[source])
+            losses.append((source, before, before - store.count(LOADED[source])))
+    for source, before, lost in losses:
+        if lost >= _FEW_ROWS and lost > settings.quality.max_shrink_share * before:
+            raise InputError(
+                f"{manifest.inputs[source]['path']} has lost {lost:,} of the {before:,} rows that the {source} had "
+                f"before ({lost / before:.0%}), so it may be cut short. Export it again; or if the loss is real, "
+                "run once with --accept-shrink."
+            )

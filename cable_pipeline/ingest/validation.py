@@ -1,0 +1,94 @@
+"""Checking parsed rows with pandera, and finding duplicates. Each check says which rows fail and why."""
+
+import datetime
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pandas as pd
+import pandera.pandas as pa
+
+from cable_pipeline.tables.description import Column, Table
+
+Problem = tuple[int, str, str]  # row, column, reason
+_NO_VALUE = "it has no value, or only a placeholder"
+_DTYPES = {"number": "float64", "whole": "float64", "flag": "boolean", "date": "datetime64[s]", "geometry": None}
+_NOT_BEFORE = {
+    "retired_on": "installed_on", "rejuvenated_on": "installed_on", "age_max": "age_min", "age_upper": "age",
+    "year": "installed_year",
+}  # fmt: skip
+
+
+def schema(table: Table, rows: pd.DataFrame, latest_day: datetime.date) -> pa.DataFrameSchema:
+    """The table's description as a schema for these rows."""
+    return pa.DataFrameSchema({
+        column.name: pa.Column(
+            _DTYPES.get(column.kind, "str"), list(_checks(column, rows, latest_day)), nullable=column.nullable
+        )
+        for column in table.columns
+    })  # fmt: skip
+
+
+def _checks(column: Column, rows: pd.DataFrame, latest_day: datetime.date) -> Iterator[pa.Check]:
+    def check(holds: Callable[[pd.Series], pd.Series], reason: str) -> pa.Check:
+        return pa.Check(holds, error=reason)
+
+    if column.kind == "whole":
+        yield check(lambda values: values % 1 == 0, "it is not a whole number")
+    if column.at_least is not None:
+        yield check(lambda values: values >= column.at_least, f"it is below {column.at_least:g}")
+    if column.above is not None:
+        yield check(lambda values: values > column.above, f"it is not above {column.above:g}")
+    if column.at_most is not None:
+        yield check(lambda values: values <= column.at_most, f"it is above {column.at_most:g}")
+    if column.choices:
+        yield check(lambda values: values.isin(column.choices), f"it is not one of {', '.join(column.choices)}")
+    if column.kind == "date" and column.name != "retired_on":
+        yield check(lambda values: values <= pd.Timestamp(latest_day), "it lies in the future")
+    if (earlier := _NOT_BEFORE.get(column.name)) in rows:
+        yield check(lambda values: ~(values < rows[earlier][values.index]), f"it comes before {earlier}")
+    if column.name == "entry_age":
+        last = rows["age_upper"].where(rows["failed"].fillna(False)).fillna(rows["age"])
+        yield check(lambda values: ~(values > last[values.index]), "it is above the age at which the unit left")
+
+
+def violations(table: Table, rows: pd.DataFrame, latest_day: datetime.date) -> list[Problem]:
+    try:
+        schema(table, rows, latest_day).validate(rows, lazy=True, inplace=True)
+    except pa.errors.SchemaErrors as error:
+        cases = error.failure_cases
+        if cases["index"].isna().any():  # not about a row, so our own mistake
+            raise
+        reasons = cases["check"].replace("not_nullable", _NO_VALUE)
+        return list(zip(cases["index"].astype(int), cases["column"], reasons, strict=True))
+    return []
+
+
+def duplicates(table: Table, rows: pd.DataFrame) -> tuple[dict[int, str], list[Problem]]:
+    """Rows to filter and rows to reject, because another row has their key.
+
+    A later file's row replaces an earlier file's. Within a file the first row stands: a copy of it is filtered, and a
+    row that differs is rejected. A register may list an id's earlier life beside its present one.
+    """
+    key = list(table.key) or (table.column_names if table.name == "raw.gis" else [])
+    if not key:
+        return {}, []
+    rows = rows[rows[key[0]].duplicated(keep=False) & rows[key[0]].notna()]
+    keys = [rows[name] for name in key]
+    if table.name == "raw.register":
+        latest = rows.groupby("segment_id")["installed_on"].transform("max")
+        keys.append(rows["installed_on"].where((rows["retired_on"] <= latest) & (rows["installed_on"] < latest)))
+    order = pd.Series(np.lexsort((rows.index, -rows["file"].cat.codes)).argsort(), rows.index)
+    standing = rows.loc[order.groupby(keys, dropna=False).transform("idxmin")].set_axis(rows.index)
+    names = table.column_names
+    same = ((rows[names] == standing[names]).fillna(False) | (rows[names].isna() & standing[names].isna())).all(axis=1)
+    filtered, rejected = {}, []
+    for row, file, line, other_file, other_line, is_copy in zip(
+        rows.index, rows["file"], rows["line"], standing["file"], standing["line"], same, strict=True
+    ):
+        if file != other_file:
+            filtered[row] = f"{other_file}, line {other_line}, replaces it"
+        elif line != other_line and is_copy:
+            filtered[row] = f"it is a copy of line {other_line}"
+        elif line != other_line:
+            rejected.append((row, key[0], f"line {other_line} has the same {' and '.join(key)} with other values"))
+    return filtered, rejected

@@ -1,0 +1,1 @@
+"""DuckDB and the disk: the working store, the extract archive, and publishing."""

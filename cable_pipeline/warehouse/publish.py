@@ -1,0 +1,109 @@
+"""Making the published database, and putting a run's files in place of the last run's.
+
+Where the system can exchange two folders in one step, that is how they are published: a reader sees one run or the
+other, is never in the way, and any `.wal` that it left goes with the old folder. Elsewhere all old files are moved out
+before any new one is moved in, so files of two runs never stand together.
+"""
+
+import ctypes
+import os
+import shutil
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from cable_pipeline.errors import PipelineError
+from cable_pipeline.tables import PUBLISHED
+from cable_pipeline.warehouse.disk import flush
+from cable_pipeline.warehouse.store import Store, create_statement, literal
+
+DATABASE, REPORT, WORKBOOK, GEOPACKAGE = "cable.duckdb", "report.html", "plan.xlsx", "segments.gpkg"
+_OURS = (
+    WORKBOOK, GEOPACKAGE, *(GEOPACKAGE + end for end in ("-wal", "-shm", "-journal")), REPORT, DATABASE + ".wal", DATABASE,
+)  # fmt: skip
+_INCOMING, _OUTGOING = ".incoming", ".outgoing"
+
+
+def write_database(store: Store, path: Path) -> None:
+    """Copy the published tables, with their comments, into a file that DuckDB 1.0 and later can open."""
+    connection = store.connection.cursor()
+    connection.execute(f"ATTACH {literal(str(path))} AS published (STORAGE_VERSION 'v1.0.0')")
+    try:
+        connection.begin()
+        for table in PUBLISHED:
+            name = f"published.{table.name}"
+            order = f"ORDER BY {', '.join(table.key)}" if table.key and table.key != ("segment_key",) else ""
+            statements = [
+                f"CREATE SCHEMA IF NOT EXISTS {name.rpartition('.')[0]}",
+                create_statement(table, name),
+                f"COMMENT ON TABLE {name} IS {literal(table.meaning)}",
+                *(f'COMMENT ON COLUMN {name}."{column.name}" IS {literal(column.meaning)}' for column in table.columns),
+                f"INSERT INTO {name} BY NAME FROM {table.name} {order}",
+            ]
+            connection.execute(";".join(statements))
+        connection.commit()
+        connection.execute("CHECKPOINT published")
+    finally:
+        connection.close()
+        store.connection.execute("DETACH DATABASE IF EXISTS published")
+
+
+def publish(staged: Path, output: Path) -> None:
+    """Replace our files in `output` by those in `staged`. The user's own files there stay."""
+    for path in staged.iterdir():
+        flush(path)
+    output = output.resolve()
+    output.mkdir(exist_ok=True)
+    names = [path.name for path in staged.iterdir()]
+    try:
+        shutil.copymode(output, staged)
+        for theirs in output.iterdir():
+            if theirs.is_dir() and not theirs.is_symlink() and theirs.name not in (*_OURS, _INCOMING, _OUTGOING):
+                shutil.copytree(theirs, staged / theirs.name, symlinks=True, copy_function=os.link)
+            elif theirs.name not in (*_OURS, _INCOMING, _OUTGOING):
+                os.link(theirs, staged / theirs.name, follow_symlinks=False)
+        exchange(staged, output)
+    except (OSError, NotImplementedError):
+        _move_one_by_one(staged, output, names)
+    shutil.rmtree(staged, ignore_errors=True)
+
+
+def exchange(first: Path, second: Path) -> None:
+    """Swap two folders in one step."""
+    names, here, swap = (os.fsencode(first), os.fsencode(second)), -100, 2
+    library = ctypes.CDLL(None, use_errno=True) if sys.platform in ("linux", "darwin") else None
+    if library and hasattr(library, "renameat2"):
+        failed = library.renameat2(here, names[0], here, names[1], swap)
+    elif library and hasattr(library, "renamex_np"):
+        failed = library.renamex_np(*names, swap)
+    else:
+        raise NotImplementedError("this system cannot exchange folders")
+    if failed:
+        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+
+
+def _move_one_by_one(staged: Path, output: Path, names: Sequence[str]) -> None:
+    incoming, outgoing = output / _INCOMING, output / _OUTGOING
+    for folder in (incoming, outgoing):
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(exist_ok=True)
+    moved: list[str] = []
+    try:
+        for name in names:
+            shutil.move(staged / name, incoming / name)
+        for name in _OURS:
+            if (output / name).exists():
+                (output / name).replace(outgoing / name)
+                moved.append(name)
+    except OSError as error:
+        for name in moved:
+            (outgoing / name).replace(output / name)
+        shutil.rmtree(incoming, ignore_errors=True)
+        raise PipelineError(
+            f"{error.filename} cannot be replaced: {error.strerror}. The last results are unchanged. "
+            "Close any program that has it open, and run again."
+        ) from None
+    for name in names:
+        (incoming / name).replace(output / name)
+    for folder in (incoming, outgoing):
+        shutil.rmtree(folder, ignore_errors=True)

@@ -1,0 +1,165 @@
+"""The working store: a private DuckDB file in which the stages leave their tables for one another."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+from cable_pipeline import bundled
+from cable_pipeline.errors import InputError, PipelineError
+from cable_pipeline.tables.description import Table
+
+CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+_NOT_DAMAGE = ("lock", "no space", "permission", "used by another process", "read-only")
+
+
+@cache
+def sql_file(name: str) -> str:
+    return (bundled.SQL / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def literal(value: str) -> str:
+    """Text for the few statements that take no parameters."""
+    return "'" + value.replace("'", "''") + "'"
+
+
+def create_statement(table: Table, name: str | None = None) -> str:
+    columns = (f'"{c.name}" {c.sql_type}{"" if c.nullable else " NOT NULL"}' for c in table.columns)
+    return f"CREATE OR REPLACE TABLE {name or table.name} ({', '.join(columns)})"
+
+
+class Store:
+    """A connection that writes only described tables, and refuses numbers that are not finite."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self.connection = connection
+        connection.execute("SET enable_progress_bar = false")
+
+    @classmethod
+    def in_memory(cls) -> "Store":
+        store = cls(duckdb.connect(config=CONFIG))
+        store._migrate(0)
+        return store
+
+    @classmethod
+    def open(cls, path: Path) -> "Store":
+        """Open, create or migrate the store. A damaged one is set aside: all that it held follows from the archive."""
+        version = _sound_version(path)
+        if version > len(_migrations()):
+            raise _from_newer_release(path)
+        store = cls(duckdb.connect(path, config={**CONFIG, "checkpoint_threshold": "1GB"}))
+        store._migrate(version)
+        return store
+
+    def _migrate(self, version: int) -> None:
+        for number, migration in enumerate(_migrations()[version:], version + 1):
+            with self.transaction():
+                self.connection.execute(migration.read_text(encoding="utf-8"))
+                self.connection.execute("UPDATE meta.format SET version = ?", [number])
+
+    def close(self) -> None:
+        self.connection.close()
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.connection.begin()
+        try:
+            yield
+        except BaseException:
+            self.connection.rollback()
+            raise
+        self.connection.commit()
+
+    def execute(self, sql: str, **parameters: Any) -> duckdb.DuckDBPyConnection:
+        """Run SQL. A parameter that is a frame becomes a table of that name, for this statement."""
+        for name, value in parameters.items():
+            if isinstance(value, pd.DataFrame | pa.Table):
+                self.connection.register(name, _arrow(value))
+        values = {name: value for name, value in parameters.items() if f"${name}" in sql}
+        return self.connection.execute(sql, values)
+
+    def frame(self, sql: str, **parameters: Any) -> pd.DataFrame:
+        """A query's rows. Dates come as datetime64, and whole numbers with nulls as floats."""
+        return self.execute(sql, **parameters).to_arrow_table().to_pandas(date_as_object=False)
+
+    def value(self, sql: str, **parameters: Any) -> Any:
+        row = self.execute(sql, **parameters).fetchone()
+        return row[0] if row else None
+
+    def read(self, table: Table) -> pd.DataFrame:
+        return self.frame(f"FROM {table.name} ORDER BY {', '.join(table.key) or 'rowid'}")
+
+    def count(self, table: Table) -> int:
+        return self.value(f"SELECT count(*) FROM {table.name}")
+
+    def build(self, table: Table, sql: str, **parameters: Any) -> None:
+        """Replace a table with a query's rows."""
+        self.connection.execute(create_statement(table))
+        self.execute(f"INSERT INTO {table.name} BY NAME ({sql}\n)", **parameters)
+        numbers = [f'"{column.name}"' for column in table.columns if column.kind == "number"]
+        unsound = " OR ".join(f"NOT isfinite({name})" for name in numbers)
+        if numbers and (row := self.execute(f"FROM {table.name} WHERE {unsound} LIMIT 1").fetchone()):
+            raise ArithmeticError(f"{table.name} would hold a number that is not finite: {row}")
+
+    def write(self, table: Table, rows: pd.DataFrame | list[dict[str, Any]] | list[pd.DataFrame]) -> None:
+        """Replace a table with these rows. NaN is null, which only an optional column accepts."""
+        if isinstance(rows, list):
+            frames = [part for part in rows if isinstance(part, pd.DataFrame) and len(part)]
+            rows = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame([r for r in rows if isinstance(r, dict)])
+        if rows.empty:
+            self.connection.execute(create_statement(table))
+        else:
+            self.build(table, "FROM written_rows", written_rows=rows)
+            self.connection.unregister("written_rows")
+
+    def note(self, name: str) -> Any:
+        """What `keep_note` left under this name, or None."""
+        return json.loads(self.value("SELECT value FROM meta.notes WHERE name = $name", name=name) or "null")
+
+    def keep_note(self, name: str, value: Any) -> None:
+        self.execute("DELETE FROM meta.notes WHERE name = $name", name=name)
+        self.execute("INSERT INTO meta.notes VALUES ($name, $value)", name=name, value=json.dumps(value))
+
+    def write_all(self, tables: Mapping[Table, Any]) -> None:
+        for table, rows in tables.items():
+            self.write(table, rows)
+
+
+def _arrow(rows: pd.DataFrame | pa.Table) -> pa.Table:
+    return pa.Table.from_pandas(rows, preserve_index=False) if isinstance(rows, pd.DataFrame) else rows
+
+
+def _migrations() -> list[Path]:
+    return sorted((bundled.SQL / "migrations").glob("*.sql"))
+
+
+def _from_newer_release(path: Path) -> InputError:
+    return InputError(f"{path} was written by a newer cable-pipeline and is left untouched. Upgrade to that version.")
+
+
+def _sound_version(path: Path) -> int:
+    """The format version of the file, after reading all of it; 0 once a missing or damaged one is out of the way."""
+    log = path.with_name(path.name + ".wal")
+    try:
+        if path.exists():
+            with duckdb.connect(path, read_only=True, config=CONFIG) as connection:
+                [(version,)] = connection.execute("SELECT version FROM meta.format").fetchall()
+                if version <= len(_migrations()):
+                    for schema, name in connection.execute("SELECT schema_name, table_name FROM duckdb_tables()").fetchall():
+                        connection.execute(f'SELECT max(hash(*COLUMNS(*))) FROM "{schema}"."{name}"').fetchall()
+                return version
+    except duckdb.Error as error:
+        reason = str(error).lower().replace(str(path).lower(), "").replace("block", "")
+        if "newer version" in reason:
+            raise _from_newer_release(path) from None
+        if any(cause in reason for cause in _NOT_DAMAGE):
+            raise PipelineError(f"{path} cannot be opened: {error}\nClose any program that has it open.") from None
+        path.replace(path.with_suffix(".damaged"))
+    log.unlink(missing_ok=True)
+    return 0

@@ -1,0 +1,33 @@
+-- What stands at the end of the records, with its record and its latest test since it was laid or injected.
+WITH standing AS (
+    SELECT phases.*, (records_end + 1 - born_on) / 365.25 AS age_years, records_end
+    FROM life.phases AS phases, core.study
+    WHERE born_on <= records_end AND coalesce(ends_on > records_end, true)
+),
+counts AS (
+    SELECT segment_key, is_rejuvenated, count(*) AS failures FROM life.failures GROUP BY ALL
+),
+tests AS (
+    SELECT segment_id, tested_on, insulation, neutral
+    FROM core.diagnostics, core.study
+    WHERE tested_on <= records_end
+    QUALIFY row_number() OVER (PARTITION BY segment_id ORDER BY tested_on DESC) = 1
+),
+described AS (
+    SELECT
+        standing.*, feeder_id, customers, severe_environment, high_utilization, critical,
+        CASE WHEN is_rejuvenated THEN rejuvenated_on + 1 ELSE installed_on END AS renewed_on
+    FROM standing
+    LEFT JOIN core.segments USING (segment_key)
+)
+SELECT
+    segment_key, described.segment_id, cable_type, length_km, age_years, is_rejuvenated, feeder_id, customers,
+    coalesce(severe_environment, false) AS severe_environment,
+    coalesce(high_utilization, false) AS high_utilization,
+    coalesce(critical, false) AS critical,
+    coalesce(failures, 0) AS past_failures,
+    tested_on, insulation, neutral
+FROM described
+LEFT JOIN counts USING (segment_key, is_rejuvenated)
+LEFT JOIN tests ON tests.segment_id = described.segment_id AND tested_on >= renewed_on
+ORDER BY segment_key, cable_type, born_on, length_km
