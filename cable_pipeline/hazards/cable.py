@@ -50,6 +50,7 @@ class CableHazard:
     history: History = History()
     stressors: tuple[Shift, Shift] = (Shift(), Shift())
     level: float = 1.0
+    level_variance: float = 0.0  # of the level's logarithm, beyond the fit's own
     held_from: float = np.inf  # the age after which the hazard stays as it is
     exposure: Array | None = None  # km-years by year of age, record and stressor group, to keep the observed total
     fitted_stressors: tuple[bool, bool] = (False, False)

@@ -12,7 +12,7 @@ import numpy as np
 from cable_pipeline.hazards import weibull_profile
 from cable_pipeline.hazards.covariance import observed_information, sandwich
 from cable_pipeline.hazards.fit import Fit, NotEstimable
-from cable_pipeline.hazards.life_data import LifeData, Pooled
+from cable_pipeline.hazards.life_data import LifeData
 from cable_pipeline.hazards.likelihood import fit_likelihood, log_likelihood
 from cable_pipeline.hazards.models import Array, Weibull
 
@@ -21,7 +21,7 @@ _MAX_ROUNDS = 20_000
 
 def fit_naive(data: LifeData) -> Fit:
     """The Weibull that comes of counting the years before the records as free of failures. It is too steep."""
-    data = _without_factors(data)
+    data = data.without_factors()
     fit = fit_likelihood("weibull", replace(data, entry=np.zeros(len(data.entry))))
     return replace(fit, method="naive", log_likelihood=log_likelihood(fit.model, data))
 
@@ -30,7 +30,7 @@ def fit_expectation_maximization(data: LifeData) -> Fit:
     """A Weibull, by completing the records and refitting until it settles."""
     if len(data.interval_spell):
         raise NotEstimable("expectation-maximization takes intervals from outages, not from a life table")
-    data = _without_factors(data)
+    data = data.without_factors()
     model = fit_naive(data).model
     assert isinstance(model, Weibull)
     entry, unwatched = _totals(data.entry[data.entry > 0], data.length[data.entry > 0])
@@ -58,8 +58,3 @@ def fit_expectation_maximization(data: LifeData) -> Fit:
 def _totals(ages: Array, lengths: Array) -> tuple[Array, Array]:
     distinct, at = np.unique(ages, return_inverse=True)
     return distinct, np.bincount(at, lengths, len(distinct))
-
-
-def _without_factors(data: LifeData) -> LifeData:
-    pooled: Pooled = replace(data.pooled, pattern=np.zeros_like(data.pooled.pattern))
-    return replace(data, pattern=np.zeros_like(data.pattern), design=np.zeros((1, 0)), factor_names=(), pooled=pooled)

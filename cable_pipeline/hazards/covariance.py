@@ -63,6 +63,12 @@ def sandwich(fit: Fit, data: LifeData, information: Array) -> Array:
     return root @ (directions * (1 + np.maximum(inflation, 0)) @ directions.T) @ root.T
 
 
+def design_effect(fit: Fit, data: LifeData) -> float:
+    """How many times larger the fit's variance is, on average, than independent failures would make it."""
+    information = score_information(fit, data)
+    return float(np.trace(sandwich(fit, data, information) @ information)) / max(len(information), 1)
+
+
 def _weights(fit: Fit, data: LifeData) -> Array:
     return np.exp(data.design @ np.log(list(fit.factors.values()))) if fit.factors else np.ones(len(data.design))
 

@@ -6,6 +6,7 @@ Everything is in SI units and computed in logarithms. Lives scatter about the mo
 scale, or as a lognormal, of which it is the median. Bounds come from simulating the same tests and refitting.
 """
 
+import contextlib
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -14,9 +15,9 @@ from numpy.typing import ArrayLike
 from scipy import constants
 from scipy.special import log_ndtr, ndtri
 
-from cable_pipeline.hazards.fit import NotEstimable
+from cable_pipeline.hazards.fit import NotEstimable, inverse
 from cable_pipeline.hazards.models import Array
-from cable_pipeline.hazards.newton import minimize
+from cable_pipeline.hazards.newton import derivatives, minimize
 
 Scatter = Literal["weibull", "lognormal"]
 
@@ -51,22 +52,12 @@ class Crine:
         """The logarithm of the model's life in seconds."""
         thermal = constants.k * np.asarray(kelvin, float)
         log_argument = _log_argument_per_volume(kelvin, volts_per_metre, self.permittivity) + np.log(self.activation_volume)
-        argument = np.exp(np.clip(log_argument, -30, 600))
-        log_csch = np.where(log_argument < -30, -log_argument, np.log(2) - argument - np.log(-np.expm1(-2 * argument)))
-        return self.log_prefactor + np.log(constants.h / (2 * thermal)) + self.activation_energy / thermal + log_csch
+        return self.log_prefactor + np.log(constants.h / (2 * thermal)) + self.activation_energy / thermal + _log_csch(log_argument)
 
     def log_quantile(self, kelvin: ArrayLike, volts_per_metre: ArrayLike, failed_share: ArrayLike) -> Array:
         """The logarithm of the time by which this share has failed."""
         score = np.log(-np.log1p(-np.asarray(failed_share))) if self.scatter == "weibull" else ndtri(failed_share)
         return self.log_life(kelvin, volts_per_metre) + self.spread * score
-
-    def log_likelihood(self, tests: LifeTests) -> float:
-        score = (np.log(tests.seconds) - self.log_life(tests.kelvin, tests.volts_per_metre)) / self.spread
-        if self.scatter == "weibull":
-            terms = tests.failed * score - np.exp(np.minimum(score, 600))
-        else:
-            terms = np.where(tests.failed, -(score**2) / 2 - np.log(2 * np.pi) / 2, log_ndtr(-score))
-        return float(terms.sum() - np.sum(tests.failed * np.log(self.spread * tests.seconds)))
 
 
 @dataclass(frozen=True)
@@ -78,13 +69,29 @@ class CrineFit:
     unknown: tuple[str, ...]
     resamples: tuple[Crine, ...] = ()
 
+    def bounds(self, parameter: str, confidence: float = 0.95) -> tuple[float, float]:
+        """Percentile bounds from the resamples. The spread's are reflected, as a fit to few samples understates it."""
+        values = np.array([getattr(model, parameter) for model in self.resamples])
+        values = self.model.spread**2 / values if parameter == "spread" else values
+        lower, upper = np.quantile(values, [(1 - confidence) / 2, (1 + confidence) / 2])
+        return float(lower), float(upper)
+
+    def log_median_error(self, tests: LifeTests, kelvin: float, volts_per_metre: float) -> float:
+        """The standard error of the log median life at a stress, from the curvature of the likelihood."""
+        space = _Space(tests, self.model.scatter, self.model.permittivity)
+        point = space.point_of(self.model)
+
+        def log_median(at: Array) -> float:
+            return float(space.model_at(at).log_quantile(kelvin, volts_per_metre, 0.5))
+
+        slope = derivatives(log_median, point, log_median(point))[0]
+        return float(np.sqrt(slope @ inverse(derivatives(space.loss, point, space.loss(point))[1]) @ slope))
+
 
 def fit_crine(
     tests: LifeTests, *, scatter: Scatter = "weibull", permittivity: float = 2.3, resamples: int = 0, seed: int = 0
 ) -> CrineFit:
     """Maximum likelihood on censored lives, with this many parametric resamples."""
-    if tests.failed.sum() < 5:
-        raise NotEstimable("at least five samples must have failed")
     fit = _maximize(tests, scatter, permittivity, None)
     generator = np.random.default_rng(seed)
     condition = np.unique(np.column_stack([tests.kelvin, tests.volts_per_metre]), axis=0, return_inverse=True)[1].ravel()
@@ -95,48 +102,78 @@ def fit_crine(
     for _ in range(resamples):
         life = fit.model.log_quantile(tests.kelvin, tests.volts_per_metre, generator.uniform(1e-12, 1, len(stop)))
         again = replace(tests, seconds=np.exp(np.minimum(life, stop)), failed=life < stop)
-        if again.failed.sum() >= 5 and (refit := _maximize(again, scatter, permittivity, fit.model)).unknown == fit.unknown:
-            models.append(refit.model)
+        with contextlib.suppress(NotEstimable):
+            if (refit := _maximize(again, scatter, permittivity, fit.model)).unknown == fit.unknown:
+                models.append(refit.model)
     return replace(fit, resamples=tuple(models))
+
+
+def _log_csch(log_argument: Array) -> Array:
+    argument = np.exp(np.clip(log_argument, -30, 600))
+    return np.where(log_argument < -30, -log_argument, np.log(2) - argument - np.log(-np.expm1(-2 * argument)))
 
 
 def _log_argument_per_volume(kelvin: ArrayLike, volts_per_metre: ArrayLike, permittivity: float) -> Array:
     return np.log(constants.epsilon_0 * permittivity / (2 * constants.k)) + 2 * np.log(volts_per_metre) - np.log(kelvin)
 
 
-def _maximize(tests: LifeTests, scatter: Scatter, permittivity: float, near: Crine | None) -> CrineFit:
+class _Space:
     """The search runs over log life at the mean condition, a scaled G, the log of the csch argument, and log spread."""
-    failed = tests[tests.failed]
-    coldness = 1 / (constants.k * tests.kelvin)
-    coldness_spread = float(coldness.std()) if len(np.unique(failed.kelvin)) > 1 else np.inf
-    knows_energy = np.isfinite(coldness_spread)
-    knows_volume = len(np.unique(failed.volts_per_metre)) > 1 and len(failed.conditions) > 1 + knows_energy
-    if knows_energy and not knows_volume and len(np.unique(failed.volts_per_metre)) > 1:
-        raise NotEstimable("with failures at two conditions, the effects of temperature and field cannot be told apart")
-    per_volume = _log_argument_per_volume(tests.kelvin, tests.volts_per_metre, permittivity)
-    log_seconds, highest = np.log(tests.seconds), float(per_volume.max())
-    free = np.array([True, knows_energy, knows_volume, True])
 
-    def model_at(searched: Array) -> Crine:
+    def __init__(self, tests: LifeTests, scatter: Scatter, permittivity: float) -> None:
+        self.tests, self.template = tests, Crine(0.0, 0.0, 1.0, 1.0, scatter, permittivity)
+        if tests.failed.sum() < 5:
+            raise NotEstimable("at least five samples must have failed")
+        failed = tests[tests.failed]
+        temperatures, fields = len(np.unique(failed.kelvin)), len(np.unique(failed.volts_per_metre))
+        if min(temperatures, fields) > 1 and len(failed.conditions) == 2:
+            raise NotEstimable("with failures at two conditions, the effects of temperature and field cannot be told apart")
+        self.free = np.array([True, temperatures > 1, fields > 1, True])
+        self.coldness = 1 / (constants.k * tests.kelvin)
+        self.energy_unit = 1 / self.coldness.std() if temperatures > 1 else 0.0
+        per_volume = _log_argument_per_volume(tests.kelvin, tests.volts_per_metre, permittivity)
+        self.log_volume_unit, self.log_argument = -per_volume.max(), per_volume - per_volume.max()
+        self.log_seconds, self.log_frequency = np.log(tests.seconds), np.log(constants.h * self.coldness / 2)
+
+    def _unpacked(self, searched: Array) -> tuple[Array, Array]:
+        """All four coordinates, and each sample's log life with a prefactor of 1."""
         point = np.zeros(4)
-        point[free] = searched
-        model = Crine(0.0, point[1] / coldness_spread, np.exp(point[2] - highest), np.exp(point[3]), scatter, permittivity)
-        return replace(model, log_prefactor=point[0] - model.log_life(tests.kelvin, tests.volts_per_metre).mean())
+        point[self.free] = searched
+        return point, self.log_frequency + point[1] * self.energy_unit * self.coldness + _log_csch(self.log_argument + point[2])
 
-    if near is None:  # for a large argument, log life is linear in 1/T and F**2/T
-        columns = [np.ones(len(coldness)), (coldness - coldness.mean()) / coldness_spread, -np.exp(per_volume - highest)]
-        line = np.linalg.lstsq(np.column_stack(columns), log_seconds, rcond=None)[0]
-        starts = [np.array([log_seconds.mean(), line[1], np.log(size), 0.0]) for size in (max(line[2], 0.5), 0.1)]
-    else:
-        energy = near.activation_energy * coldness_spread if knows_energy else 0.0
-        middle = near.log_life(tests.kelvin, tests.volts_per_metre).mean()
-        starts = [np.array([middle, energy, max(np.log(near.activation_volume) + highest, -1), np.log(near.spread)])]
-    lower, upper = np.array([-200, -100, np.log(1e-2), np.log(1e-2)]), np.array([200, 100, np.log(500), np.log(20)])
+    def loss(self, searched: Array) -> float:
+        point, log_life = self._unpacked(searched)
+        score = (self.log_seconds - log_life + log_life.mean() - point[0]) / np.exp(point[3])
+        if self.template.scatter == "weibull":
+            terms = self.tests.failed * score - np.exp(np.minimum(score, 600))
+        else:
+            terms = np.where(self.tests.failed, -(score**2) / 2, log_ndtr(-score))
+        return float(point[3] * self.tests.failed.sum() - terms.sum())
+
+    def model_at(self, searched: Array) -> Crine:
+        point, log_life = self._unpacked(searched)
+        return replace(
+            self.template, log_prefactor=float(point[0] - log_life.mean()), activation_energy=float(point[1] * self.energy_unit),
+            activation_volume=float(np.exp(point[2] + self.log_volume_unit)), spread=float(np.exp(point[3])),
+        )
+
+    def point_of(self, model: Crine) -> Array:
+        middle = model.log_life(self.tests.kelvin, self.tests.volts_per_metre).mean()
+        argument = np.log(model.activation_volume) - self.log_volume_unit
+        return np.array([middle, model.activation_energy / (self.energy_unit or 1), argument, np.log(model.spread)])[self.free]
+
+    def first_guesses(self) -> list[Array]:
+        """For a large argument, log life is linear in 1/T and F**2/T."""
+        columns = [np.ones(len(self.coldness)), (self.coldness - self.coldness.mean()) * self.energy_unit, -np.exp(self.log_argument)]
+        line = np.linalg.lstsq(np.column_stack(columns), self.log_seconds, rcond=None)[0]
+        return [np.array([self.log_seconds.mean(), line[1], np.log(size), 0.0])[self.free] for size in (max(line[2], 1), 0.3)]
+
+
+def _maximize(tests: LifeTests, scatter: Scatter, permittivity: float, near: Crine | None) -> CrineFit:
+    space = _Space(tests, scatter, permittivity)
+    lower, upper = np.array([[-200, -100, np.log(0.05), np.log(0.01)], [200, 100, np.log(500), np.log(20)]])[:, space.free]
     with np.errstate(over="ignore", invalid="ignore"):
-        found = [
-            minimize(lambda point: -model_at(point).log_likelihood(tests), start[free], lower[free], upper[free], 1e-7)
-            for start in starts
-        ]
+        found = [minimize(space.loss, start, lower, upper, 1e-6) for start in ([space.point_of(near)] if near else space.first_guesses())]
     best = min(found, key=lambda minimum: minimum.value)
-    unknown = ("activation_energy",) * (not knows_energy) + ("activation_volume",) * (not knows_volume)
-    return CrineFit(model_at(best.point), best.converged, unknown)
+    unknown = tuple(name for name, free in zip(("activation_energy", "activation_volume"), space.free[1:3], strict=True) if not free)
+    return CrineFit(space.model_at(best.point), best.converged, unknown)

@@ -29,17 +29,21 @@ class Stock:
             return np.ones(len(self.age))
         return frailty_factor(hazard.history.frailty_shape, self.failures, self.expected)
 
+    def size(self, hazard: CableHazard) -> Array:
+        """The length of average cable that fails as often as each segment."""
+        return self.length * self.factor * self.hidden_factor(hazard)
 
-def expected_failures(hazard: CableHazard, stock: Stock, edges: Array) -> Array:
+
+def expected_failures(hazard: CableHazard, stock: Stock, edges: Array, leaves_after: Array | float = np.inf) -> Array:
     """Failures of each segment between neighbouring `edges`, given in years from today; by interval and segment."""
     ages = np.arange(np.ceil((stock.age.max(initial=0) + edges[-1]) * _STEPS_A_YEAR) + 2) / _STEPS_A_YEAR
     steps = hazard.expected(ages[:-1], 1 / _STEPS_A_YEAR)[:, 0]
     cumulative = np.concatenate([np.zeros((1, *steps.shape[1:])), np.cumsum(steps, axis=0)])
-    size = stock.length * stock.factor * stock.hidden_factor(hazard)
+    size = stock.size(hazard)
     worsens = hazard.history.form in ("multipliers", "expert")
 
     def reached(years: float) -> Array:
-        position = (stock.age + years) * _STEPS_A_YEAR
+        position = (stock.age + np.minimum(years, leaves_after)) * _STEPS_A_YEAR
         below = position.astype(int)
         return size * np.array([
             cumulative[below, record, stock.stressor_group] + (position - below) * steps[below, record, stock.stressor_group]
@@ -61,14 +65,10 @@ def expected_failures(hazard: CableHazard, stock: Stock, edges: Array) -> Array:
 
 
 def simulate_totals(
-    hazard: CableHazard, stock: Stock, edges: Array, generator: np.random.Generator, draws: int, level_error: float = 0.0
-) -> Array:
-    """Counts for the whole stock by draw and interval, with the noise of the fit, of weak segments and of chance.
-
-    `level_error` is the standard deviation of any further log factor that all segments share.
-    """
-    hidden = stock.hidden_factor(hazard)
-    size = stock.length * stock.factor * hidden
+    hazard: CableHazard, stock: Stock, edges: Array, generator: np.random.Generator, draws: int
+) -> tuple[Array, Array]:
+    """The whole stock's expected failures by interval; and draws of them, with the noise of fit, frailty and chance."""
+    size = stock.size(hazard)
     cohort, member = group(stock.stressor_group, np.round(stock.age), np.minimum(stock.failures, 2), np.round(np.log(size)))
     count = np.bincount(cohort, stock.count)
     ones = np.ones(len(member))
@@ -85,12 +85,12 @@ def simulate_totals(
     by_parameter = (slopes * means).sum(axis=2) / totals
     by_factor = np.repeat(np.array(hazard.factor_shares)[:, None], len(totals), axis=1)
     logs = departures @ np.vstack([by_parameter, by_factor])
-    variance = level_error**2
+    variance = hazard.level_variance
     if hazard.history.form == "fitted":
         each = (means.sum(axis=0) / count / cohorts.length)[cohort] * size
         variance += np.sum(stock.count * each**2 / (hazard.history.frailty_shape + stock.failures)) / totals.sum() ** 2
     spread = generator.gamma(1 / variance, variance, (draws, 1)) if variance > 1e-12 else 1.0
-    return generator.poisson(np.minimum(totals * np.exp(np.clip(logs, -10, 10)) * spread, 1e12))
+    return totals, generator.poisson(np.minimum(totals * np.exp(np.clip(logs, -10, 10)) * spread, 1e12))
 
 
 def with_draw(hazard: CableHazard, departure: Array) -> CableHazard:

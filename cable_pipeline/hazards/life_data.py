@@ -8,8 +8,9 @@
 Proportional factors multiply h and H. Spells with the same factors share a *pattern*, a row of `design`.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -110,6 +111,23 @@ class LifeData:
         data = cls.from_segments(entry, ages, counts, exact, ages[exact], failure_count=counts[exact], factors=factors)
         return replace(data, repairable=False, interval_spell=interval, interval_upper=upper)
 
+    def joined(self, other: "LifeData") -> "LifeData":
+        """Both sets of records as one, without their factors."""
+        first, second = self.without_factors(), other.without_factors()
+        offsets = {"failure_spell": len(self.entry), "interval_spell": len(self.entry), "pool": len(self.pooled.counts)}
+
+        def arrays(one: "LifeData | Pooled", two: "LifeData | Pooled") -> dict[str, Any]:
+            names = [f.name for f in fields(one) if isinstance(getattr(one, f.name), np.ndarray) and f.name != "design"]
+            return {name: np.r_[getattr(one, name), getattr(two, name) + offsets.get(name, 0)] for name in names}
+
+        return replace(first, **arrays(first, second), pooled=Pooled(**arrays(first.pooled, second.pooled)))
+
+    def without_factors(self) -> "LifeData":
+        if not self.factor_names:
+            return self
+        pooled = replace(self.pooled, pattern=np.zeros_like(self.pooled.pattern))
+        return replace(self, pattern=np.zeros_like(self.pattern), design=np.zeros((1, 0)), factor_names=(), pooled=pooled)
+
     @cached_property
     def failures(self) -> float:
         return float(self.failure_count.sum() + self.pooled.counts.sum() + self.length[self.interval_spell].sum())
@@ -128,9 +146,9 @@ class LifeData:
     def grid(self) -> "AgeGrid":
         return AgeGrid.of(self)
 
-    def exposure_by_age(self, edges: Array) -> Array:
-        """Exposure between neighbouring ages."""
-        weight = np.asarray(self.grid.exposure.sum(axis=0)).ravel()
+    def exposure_by_age(self, edges: Array, by_pattern: Array | None = None) -> Array:
+        """Exposure between neighbouring ages, with a weight for each pattern if given."""
+        weight = (np.ones(len(self.design)) if by_pattern is None else by_pattern) @ self.grid.exposure
         below = np.searchsorted(self.grid.ages, edges)
         weighted_ages = np.r_[0, np.cumsum(weight * self.grid.ages)][below]
         return np.maximum(np.diff(weighted_ages + edges * (weight.sum() - np.r_[0, np.cumsum(weight)][below])), 0)

@@ -12,7 +12,7 @@ from cable_pipeline.ingest.cells import Cells, Request
 from cable_pipeline.ingest.values import distinct, is_missing, mask
 from cable_pipeline.settings.records import Input
 from cable_pipeline.settings.section import name_key
-from cable_pipeline.tables.inputs import INPUTS
+from cable_pipeline.tables.inputs import READABLE
 
 _TOTAL = r"(?i)^(grand |sub-?)?(totals?|sum|summe|gesamt|totaal)\s*(:.*|\(.*\)|\d[\d.,]* (rows|records))?$"
 _GEOMETRY_HEADERS = ("geometry", "wkt", "geom", "the_geom", "shape")
@@ -36,7 +36,7 @@ class Mapped:
 
 
 def expected_headers(source: str, spec: Input) -> tuple[str, ...]:
-    return (*(spec.columns.get(name, name) for name in INPUTS[source].column_names), *spec.keep)
+    return (*(spec.columns.get(name, name) for name in READABLE[source].column_names), *spec.keep)
 
 
 def map_columns(cells: Cells, request: Request, may_lack: set[str], factor_columns: list[str]) -> Mapped:
@@ -58,7 +58,7 @@ def map_columns(cells: Cells, request: Request, may_lack: set[str], factor_colum
     repeated, total = np.ones(size, bool), np.zeros(size, bool)
     for name, position in positions.items():
         repeated &= mask(pc.equal(columns[name][0], cells.headers[position]))
-    labels = [columns[c.name][0] for c in INPUTS[request.source].columns if c.name in columns and (not c.nullable or c.kind == "id") and c.kind != "geometry"]
+    labels = [columns[c.name][0] for c in READABLE[request.source].columns if c.name in columns and (not c.nullable or c.kind == "id") and c.kind != "geometry"]
     for text in (*labels, *([cells.column(0)[0]] if cells.headers and 0 not in positions.values() and cells.geometry is None else [])):
         total |= mask(pc.match_substring_regex(text, _TOTAL))
     left, filtered = ~blank, []
@@ -83,7 +83,7 @@ def map_columns(cells: Cells, request: Request, may_lack: set[str], factor_colum
 
 def _positions(cells: Cells, request: Request, may_lack: set[str]) -> dict[str, int]:
     spec, positions = request.spec, {}
-    for column in INPUTS[request.source].columns:
+    for column in READABLE[request.source].columns:
         name, header = column.name, spec.columns.get(column.name)
         if name in spec.constants or (name == "geometry" and cells.geometry is not None and not header):
             continue

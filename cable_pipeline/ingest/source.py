@@ -20,7 +20,7 @@ from cable_pipeline.ingest.readers import read_cells
 from cable_pipeline.ingest.values import Parsed, Undecided
 from cable_pipeline.settings.records import KM_PER_UNIT, YEARS_PER_UNIT, Input, Limits
 from cable_pipeline.tables.description import Column
-from cable_pipeline.tables.inputs import INPUTS, LOADED
+from cable_pipeline.tables.inputs import LOADED, READABLE
 
 _SHOWN_CHARACTERS = 200
 _LONGEST_SEGMENT_KM = 1000
@@ -59,9 +59,9 @@ def read_source(source: str, spec: Input, datasets: list[Dataset], reading: Read
     if source == "register":
         problems += [(row, "length", "it is too long for one segment") for row in rows.index[rows["length"] > _LONGEST_SEGMENT_KM]]
         rows["attributes"] = text.attributes()
-    problems += validation.violations(INPUTS[source], rows, reading.today + datetime.timedelta(days=1))
+    problems += validation.violations(READABLE[source], rows, reading.today + datetime.timedelta(days=1))
     sound = rows.drop(index=list({row for row, _, _ in problems})) if problems else rows
-    copies, conflicts = validation.duplicates(INPUTS[source], sound)
+    copies, conflicts = validation.duplicates(READABLE[source], sound)
     if copies or conflicts:
         sound = sound.drop(index=[*copies, *(row for row, _, _ in conflicts)])
     if source == "outages":
@@ -91,7 +91,7 @@ class _Text:
         self.has_lengths = "length" in self.columns
 
     def parse(self, today: datetime.date) -> tuple[pd.DataFrame, list[validation.Problem], list[str]]:
-        table = INPUTS[self.request.source]
+        table = READABLE[self.request.source]
         numeric = [self.columns[c.name] for c in table.columns if c.kind in ("number", "whole") and c.name in self.columns]
         marks = frozenset(mark for column in numeric for mark in shown_marks(*column))
         rows = pd.DataFrame({"file": pd.Categorical.from_codes(self.file, [part.cells.file for part in self.parts]), "line": self.line})
@@ -168,7 +168,7 @@ class _Text:
         first: dict[int, tuple[str, str]] = {}
         for row, name, reason in problems:
             first.setdefault(row, (name, reason))
-        table = INPUTS[self.request.source]
+        table = READABLE[self.request.source]
         ids = rows[(*table.key, table.column_names[0])[0]].take(list(first))
         entries = [
             (self.parts[self.file[row]].cells.file, self.line[row], name, self._shown(name, row), reason, None if pd.isna(row_id) else str(row_id))
@@ -188,7 +188,7 @@ def _empty(size: int) -> tuple[pa.Array, np.ndarray]:
 
 def _in_our_units(rows: pd.DataFrame, source: str, spec: Input) -> list[str]:
     """Convert to km and years. Gives a warning if the unit had to be assumed."""
-    names = INPUTS[source].column_names
+    names = READABLE[source].column_names
     for name in {"length", "removed_length"}.intersection(names):
         rows[name] *= KM_PER_UNIT[spec.length_unit or "m"]
     for name in {"age", "entry_age", "age_upper"}.intersection(names):

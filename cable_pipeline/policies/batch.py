@@ -24,6 +24,7 @@ VARIANTS = {
     "without_testing": frozenset({"rejuvenate", "replace"}),
     "with_testing": frozenset({"test", "rejuvenate", "replace"}),
 }
+OLDEST_TABULATED_YEARS = 120
 _TEST_HORIZON_YEARS = 40  # tests further ahead of a segment's own life are not weighed
 _OLDEST_TESTED_YEARS = 80  # nor are tests on renewed cable older than this
 
@@ -56,7 +57,7 @@ class Batch:
             horizon = max(horizon, max(years_ahead, _TEST_HORIZON_YEARS) + 2 * conventions.period_years + conventions.test_holds_years)
             self.periods = int(conventions.periods(horizon)) + 1
             self.renewed_periods = int(conventions.periods(max(horizon, oldest_years + horizon / 2))) + 1
-            self.ages = self.periods + int(conventions.periods(oldest_years)) + 2
+            self.ages = self.periods + int(conventions.periods(max(oldest_years, OLDEST_TABULATED_YEARS))) + 2
         self.tables = AgeTables.joined([AgeTables.of(model, conventions, self.ages) for model in models])
         successors = [model.successor for model in models if model.successor]
         self.successor: Batch | None = Batch(successors, 0, years_ahead) if successors else None

@@ -37,6 +37,10 @@ class Segments(Stock):
     def __getitem__(self, rows: Array | slice) -> Self:
         return replace(self, **{name: values[rows] for name, values in vars(self).items()})
 
+    def untested(self) -> Self:
+        unknown = np.full(len(self), UNKNOWN)
+        return replace(self, insulation=unknown, neutral=unknown, years_since_test=np.zeros(len(self)))
+
     def failure_cost(self, costs: Costs) -> Array:
         weight = (1 + (costs.critical_factor - 1) * self.critical) * (1 + costs.repeat_rate)
         return (costs.failure + costs.failure_per_customer * self.customers) * weight
@@ -56,11 +60,6 @@ class Classes:
     route: Array  # of each class
     routes: Segments
 
-    def only(self, kept: Array | slice) -> "Classes":
-        """Some of the classes, with the routes that they use."""
-        used, route = np.unique(self.route[kept], return_inverse=True)
-        return Classes(np.zeros(0, int), self.members[kept], route, self.routes[used])
-
 
 def classify(segments: Segments, model: CableModel, most: int, most_routes: int, *, by_age: bool = True) -> Classes:
     """Group segments as finely as `most` classes allow. Unless `by_age`, neighbouring ages may share a class.
@@ -69,7 +68,7 @@ def classify(segments: Segments, model: CableModel, most: int, most_routes: int,
     binned finely, and the length, which otherwise acts only through the price of a test and the speed of learning, coarsely.
     """
     conventions, costs = model.conventions, model.costs
-    size = segments.length * segments.factor * segments.hidden_factor(model.hazard)
+    size = segments.size(model.hazard)
     stake = np.log(np.maximum(size * segments.failure_cost(costs), 1e-300) / segments.work_cost(costs, "replace"))
     record = np.minimum(segments.failures, conventions.max_failures)
     state = group(
@@ -97,7 +96,7 @@ def classify(segments: Segments, model: CableModel, most: int, most_routes: int,
 
 def _merged(segments: Segments, model: CableModel, label: Array, member: Array) -> Segments:
     count = segments.count
-    size = segments.length * segments.factor * segments.hidden_factor(model.hazard)
+    size = segments.size(model.hazard)
     weight = size * count
     severity = 1 + (model.costs.critical_factor - 1) * segments.critical
     merged = replace(

@@ -76,11 +76,11 @@ class Question:
 
     models: Sequence[CableModel]
     stock: Classes
+    oldest_years: float
     variants: tuple[str, ...]
     base: CableModel | None = None  # whose best policy to cost under each model as well
     standard: Classes | None = None  # for the replacement age
     watched: Classes | None = None  # classes whose best action is wanted
-    watched_period: Array | None = None
     tolerance: float = 1e-11
 
 
@@ -98,26 +98,24 @@ class Answer:
 def answer(question: Question) -> Answer:
     """Solve a question."""
     stock, models = question.stock, question.models
-    parts = [c for c in (stock, question.standard, question.watched) if c]
-    oldest = max(float(part.members.age.max()) for part in parts)
-    ahead = 0 if question.watched_period is None else (question.watched_period.max() + 1) * models[0].conventions.period_years
-    batch = Batch(models, oldest, ahead)
+    batch = Batch(models, question.oldest_years)
     values, kept, ages, failures, watched = {}, {}, {}, np.zeros(len(models)), np.zeros((len(models), 4, 0))
     for variant in question.variants:
         solved = solve_classes(batch, stock, variant, tolerance=question.tolerance)
         values[variant] = solved.present_value
         failures = solved.today.valued.life.failures[0, 0].reshape(len(models), -1) @ stock.members.count
+        if variant == "repair_only":
+            kept[variant], ages[variant] = values[variant], np.full(len(models), np.nan)
+            continue
         if question.base:
             base = solve_classes(batch.for_models([question.base]), stock, variant, tolerance=question.tolerance)
             kept[variant] = solve_classes(batch, stock, variant, like=base, tolerance=question.tolerance).present_value
         if question.standard:
             standard = solve_classes(batch, question.standard, variant, tolerance=max(question.tolerance, 1e-6))
             ages[variant] = first_age(standard, REPLACE)[:, 0]
-    if question.watched and question.watched_period is not None:
+    if question.watched:
         valued = solve_classes(batch, question.watched, "with_testing", tolerance=question.tolerance).today.valued
-        period = np.tile(question.watched_period, len(models))
-        costs = np.array([valued.choices(at) for at in range(period.max() + 1)])[period, :, np.arange(len(period))]
-        watched = costs.reshape(len(models), -1, 4).transpose(0, 2, 1)
+        watched = valued.choices(0).reshape(4, len(models), -1).transpose(1, 0, 2)
     return Answer(values, kept, ages, failures, watched)
 
 

@@ -149,13 +149,13 @@ class Sensitivity(Section):
         if any(len(set(pair)) != 2 or len(pair) != 2 for pair in self.two_way):
             raise ValueError("each entry of `two_way` names two different parameters")
         for name, values in self.values.items():
-            low, high = _SWEEP_RANGES.get(name, (0, float("inf")))
+            low, high = SWEEP_RANGES.get(name, (0, float("inf")))
             if any(not low <= value <= high for value in values):
                 raise ValueError(f"keep the values of {name} between {low:g} and {high:g}")
         return self
 
 
-_SWEEP_RANGES: dict[str, tuple[float, float]] = {
+SWEEP_RANGES: dict[str, tuple[float, float]] = {
     "discount_rate": (0.005, 0.5), "test_accuracy": (0, 2), "repeat_rate": (0, 1), "doubling_time": (1e-3, 1e9),
     "replacement_cost": (1e-9, float("inf")),
 }  # fmt: skip

@@ -138,6 +138,11 @@ class Engineering(Section):
     catalog: str | None = None
     """A CSV of further mechanisms. A row with the same design, part and mechanism replaces ours."""
 
+    @property
+    def is_testable(self) -> bool:
+        """The insulation of an unshielded cable cannot be tested."""
+        return not (self.insulation and self.construction.lower().startswith("unshielded"))
+
 
 class Maintenance(Section):
     thermography_years: dict[str, Positive] = {"critical": 3}

@@ -49,6 +49,8 @@ def parse_settings(document: dict[str, Any]) -> Settings:
     """Check a whole document, with what each type and each scenario makes of it."""
     experts = tomllib.loads((bundled.DEFAULTS / "experts.toml").read_text(encoding="utf-8"))
     settings = _with_types_checked(merged({"experts": experts}, document), ())
+    if "base" in settings.scenarios:
+        raise InputError(f'{SETTINGS_FILE}, scenarios.base: "base" stands for the settings as they are. Rename it.')
     for name, changes in settings.scenarios.items():
         for section in changes:
             if section not in _SCENARIO_SECTIONS:

@@ -132,6 +132,23 @@ INPUTS: dict[str, Table] = {
     )
 }  # fmt: skip
 
+_DETECTS = ("high", "medium", "low")
+CATALOG = table(
+    "raw.catalog", "Failure mechanisms, for `engineering.catalog`.",
+    Column("insulation", "category", "The design's insulation."),
+    Column("construction", "category", "Its construction."),
+    Column("part", "category", "Where the mechanism acts. `splice` and `termination` are counted by the design."),
+    Column("mechanism", "category", "Its name."),
+    Column("timing", "category", "How it sets in.", choices=("random", "triggered", "universal")),
+    Column("onset_min_years", "number", "Earliest onset of wear-out.", nullable=True, above=0),
+    Column("onset_max_years", "number", "Latest onset.", nullable=True, above=0),
+    text("stressors", "The stressors that bring it on, with spaces between.").optional,
+    Column("thermography", "category", "How well thermography catches it.", nullable=True, choices=_DETECTS),
+    Column("diagnostic_test", "category", "How well a diagnostic test does.", nullable=True, choices=_DETECTS),
+    key="insulation construction part mechanism",
+)
+READABLE: dict[str, Table] = {**INPUTS, "catalog": CATALOG}
+
 _CRS = text("crs", "The coordinate system.").optional
 _DERIVED = {
     "register": (text("attributes", "The columns named in `hazard.factors`, as JSON.").optional,),
@@ -143,10 +160,10 @@ _DERIVED = {
 def _loaded(source: str) -> Table:
     columns = tuple(
         replace(c, meaning=c.meaning.replace("`length_unit`", "km").replace("`age_unit`", "years"))
-        for c in INPUTS[source].columns
+        for c in READABLE[source].columns
     )
-    return replace(INPUTS[source], columns=columns + _DERIVED.get(source, ()) + (FILE, LINE))
+    return replace(READABLE[source], columns=columns + _DERIVED.get(source, ()) + (FILE, LINE))
 
 
-LOADED: dict[str, Table] = {source: _loaded(source) for source in INPUTS}
+LOADED: dict[str, Table] = {source: _loaded(source) for source in READABLE}
 """Each input as it is stored: lengths in km, ages in years, with the place that each row came from."""

@@ -22,4 +22,4 @@ remaining AS (
 SELECT outage_id, any_value(segment_id) AS segment_id, min(distance_m) AS distance_m
 FROM remaining
 GROUP BY outage_id
-HAVING count(DISTINCT segment_id) = 1
+HAVING count(DISTINCT segment_id) = 1 AND min(distance_m) <= $tolerance_m

@@ -1,0 +1,136 @@
+"""Each cable type as a case for the decision models: its hazard, its settings and its stock."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cable_pipeline.analysis.experts import Scores, insulation_of, neutral_of, no_scores, record_shifts, shift
+from cable_pipeline.analysis.stored import Fitted, load_fitted, load_stock
+from cable_pipeline.errors import InputError
+from cable_pipeline.hazards.cable import CableHazard
+from cable_pipeline.policies.batch import OLDEST_TABULATED_YEARS
+from cable_pipeline.policies.classes import Classes, Segments, classify
+from cable_pipeline.policies.model import CableModel, Conventions, Costs
+from cable_pipeline.policies.portfolio import standard_classes
+from cable_pipeline.settings import Settings, TypeSettings
+from cable_pipeline.settings.section import name_key
+from cable_pipeline.tables.inputs import STRESSORS
+from cable_pipeline.warehouse.store import Store
+
+_PORTFOLIO_CLASSES, _PORTFOLIO_ROUTES = 200, 8
+
+
+@dataclass(frozen=True)
+class Link:
+    """One type in a chain of replacements."""
+
+    name: str
+    settings: TypeSettings
+    fitted: Fitted
+
+
+@dataclass(frozen=True)
+class Case:
+    chain: tuple[Link, ...]  # the type, what replaces it, and so on to one that replaces itself
+    keys: np.ndarray
+    stock: Segments
+    standard_km: float
+
+    @property
+    def name(self) -> str:
+        return self.chain[0].name
+
+    @property
+    def settings(self) -> TypeSettings:
+        return self.chain[0].settings
+
+    @cached_property
+    def model(self) -> CableModel:
+        return self.drawn(lambda link: link.fitted.hazard, no_scores)
+
+    @cached_property
+    def oldest(self) -> float:
+        return float(self.stock.age.max(initial=0))
+
+    def drawn(self, hazard_of: Callable[[Link], CableHazard], scores: Scores) -> CableModel:
+        """The model with each type's hazard from `hazard_of`, and the experts' factors at these scores."""
+        model = None
+        for link in reversed(self.chain):
+            model = _model(link, hazard_of(link), self.settings, scores, model)
+        assert model
+        return model
+
+    def portfolio(self, most: int = _PORTFOLIO_CLASSES) -> Classes:
+        """The stock in few enough classes to solve hundreds of times. Test results, which average out, are left aside."""
+        return classify(self.stock.untested(), self.model, most, _PORTFOLIO_ROUTES, by_age=False)
+
+    def standard(self, groups: np.ndarray, most_failures: int) -> Classes:
+        """The standard segment in these stressor groups, at every age of the policy table."""
+        conventions, stock = self.model.conventions, self.stock
+        oldest = min(max(self.model.hazard.held_from, self.oldest), max(OLDEST_TABULATED_YEARS, self.oldest))
+        ages = np.arange(conventions.periods(conventions.oldest_age_years or oldest) + 1) * conventions.period_years
+        customers = np.average(stock.customers, weights=stock.count) if len(stock) else 0.0
+        segments = Segments.standard(self.standard_km, stressor_group=groups, customers=customers)
+        return standard_classes(self.model, segments, ages, np.arange(most_failures + 1), self.chain[0].fitted.years_on_record)
+
+    def levelized(self, present_value: np.ndarray | float, discount_rate: np.ndarray | float | None = None) -> np.ndarray:
+        """The even cost a year with this present value."""
+        period = self.model.conventions.period_years
+        rate = self.model.costs.discount_rate if discount_rate is None else discount_rate
+        return np.asarray(present_value) * (1 - (1 + rate) ** -period) / period
+
+
+def load_cases(store: Store, settings: Settings, *, stocked: bool = True) -> list[Case]:
+    """Every type with a hazard per km; if `stocked`, only those with cable in service."""
+    links = {name_key(name): Link(name, settings.for_type(name), fitted) for name, fitted in load_fitted(store).items()}
+    cases = [Case(_chain(link, links), *load_stock(store, link.name, link.settings)) for link in links.values()]
+    return [case for case in cases if len(case.stock) or not stocked]
+
+
+def _chain(link: Link, links: Mapping[str, Link]) -> tuple[Link, ...]:
+    chain = [link]
+    while (wanted := chain[-1].settings.policy.replace_with) and name_key(wanted) != name_key(chain[-1].name):
+        # Cable laid today belongs to the latest part of a type that is split by install year.
+        latest = sorted(key for key in links if key.startswith(name_key(wanted) + " from "))
+        successor = links.get(name_key(wanted)) or (links[latest[-1]] if latest else None)
+        if successor is None:
+            raise InputError(f'cable.toml, policy.replace_with: "{wanted}" has no hazard per km. State its hazard or its design under [types."{wanted}"].')
+        if successor is chain[-1]:
+            break
+        if any(successor is earlier for earlier in chain):
+            raise InputError(f"cable.toml, policy.replace_with: {successor.name} and {chain[-1].name} replace one another. Let one replace itself.")
+        chain.append(successor)
+    return tuple(chain)
+
+
+def _model(link: Link, hazard: CableHazard, first: TypeSettings, scores: Scores, successor: CableModel | None) -> CableModel:
+    """Time is counted, and discounted, as for the first type of the chain."""
+    own, timing = link.settings, first.policy
+    costs, policy, is_paper = own.costs, own.policy, own.policy.family == "pilc"
+    barred = {"rejuvenate"} if is_paper else set()
+    if not own.engineering.is_testable:
+        barred.add("test")
+    first_stressor, second_stressor = (
+        fitted if is_fitted else shift(getattr(own.experts, name), name, scores)
+        for name, fitted, is_fitted in zip(STRESSORS, hazard.stressors, hazard.fitted_stressors, strict=True)
+    )
+    neutral = (0.0, 0.0) if is_paper else (costs.neutral_per_km_year[0], costs.neutral_per_km_year[1])
+    return CableModel(
+        replace(hazard, stressors=(first_stressor, second_stressor), history=replace(hazard.history, shifts=record_shifts(own, scores))),
+        insulation_of(own), neutral_of(own),
+        tuple(shift(getattr(own.experts, name), name, scores) for name in ("mild", "moderate", "severe")),
+        Costs(
+            costs.replace_per_km, costs.rejuvenate_per_km, costs.job, costs.failure, costs.failure_per_customer,
+            costs.critical_factor, costs.test, neutral, first.costs.discount_rate, policy.repeat_rate,
+        ),
+        frozenset(policy.actions) - barred,
+        None if policy.rejuvenation == "condition" else policy.rejuvenation_years,
+        policy.repeat_rejuvenation,
+        Conventions(
+            timing.period_years, timing.test_holds_years, timing.max_failures, timing.oldest_age_years,
+            timing.failures_per_period == "at_most_one", timing.hazard_at == "period_start", timing.condition_scale == "no_failures",
+        ),
+        successor,
+    )

@@ -1,0 +1,65 @@
+"""Where the solves run: on this machine's cores, or on a Dask cluster. The pieces of work are the same either way."""
+
+import itertools
+import os
+import pkgutil
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from cable_pipeline import __version__
+from cable_pipeline.errors import InputError
+from cable_pipeline.policies.portfolio import Answer, Question, answer, joined, split
+from cable_pipeline.settings.records import Operations
+
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
+
+
+def on_all_cores(function: Callable[[_Task], _Result], tasks: Iterable[_Task], operations: Operations) -> list[_Result]:
+    """Threads do, since the time goes into numpy; and unlike processes, they cannot outlive a killed run."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with ThreadPoolExecutor(operations.workers or cores) as pool:
+        return list(pool.map(function, tasks))
+
+
+def answer_all(questions: Sequence[Question], operations: Operations) -> list[Answer]:
+    pieces = [split(question) for question in questions]
+    flat = list(itertools.chain(*pieces))
+    answers = iter(_on_cluster(flat, operations) if operations.dask_scheduler and flat else on_all_cores(answer, flat, operations))
+    return [joined(list(itertools.islice(answers, len(part)))) for part in pieces]
+
+
+def _on_cluster(questions: list[Question], operations: Operations) -> list[Answer]:
+    place, timeout = f'cable.toml, operations.dask_scheduler = "{operations.dask_scheduler}"', operations.dask_timeout_seconds
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(f"{place}: Dask is not installed. Install cable-pipeline with its `dask` extra, or remove the key.") from None
+    try:
+        client = distributed.Client(operations.dask_scheduler, timeout=timeout, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{place}: the scheduler cannot be reached ({error}). Start it, or remove the key.") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout)
+        except TimeoutError:
+            raise InputError(f"{place}: no worker joined within {timeout:g} s. Start one, or remove the key.") from None
+        # A worker that cannot import the package would leave the run hanging.
+        versions = client.run(pkgutil.resolve_name, "cable_pipeline:__version__", on_error="return")
+        try:
+            versions["the scheduler"] = client.run_on_scheduler(pkgutil.resolve_name, "cable_pipeline:__version__")
+        except ImportError as error:
+            versions["the scheduler"] = error
+        for machine, version in versions.items():
+            if version != __version__:
+                found = f"has version {version}" if isinstance(version, str) else "cannot import cable_pipeline"
+                raise InputError(f"{place}: {machine} {found}. Install cable-pipeline {__version__} there.")
+        futures = client.map(answer, questions, pure=False)
+        while True:
+            try:
+                distributed.wait(futures, timeout)
+                return client.gather(futures)
+            except TimeoutError:
+                if not client.nthreads():
+                    raise InputError(f"{place}: every worker has left. Start them again, or remove the key.") from None

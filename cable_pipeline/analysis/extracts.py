@@ -1,0 +1,130 @@
+"""The first stages: reading each input, and adding tonight's extract to the history."""
+
+import datetime
+import time
+from dataclasses import dataclass, replace
+
+from cable_pipeline.analysis.findings import Finding
+from cable_pipeline.errors import InputError
+from cable_pipeline.ingest import history
+from cable_pipeline.ingest.datasets import gather
+from cable_pipeline.ingest.extract import (
+    SOURCES, archived_datasets, commonest_reasons, filtered_table, refuse_unusable, rejected_table, stage_source,
+)
+from cable_pipeline.ingest.source import Reading
+from cable_pipeline.settings import Project
+from cable_pipeline.settings.records import Input
+from cable_pipeline.tables.inputs import LOADED
+from cable_pipeline.tables.records import FILTERED_ROWS, REJECTED_ROWS, ROW_COUNTS, STUDY
+from cable_pipeline.warehouse.archive import Archive, Manifest
+from cable_pipeline.warehouse.store import Store, sql_file
+
+
+@dataclass(frozen=True)
+class Intake:
+    """Where a run's inputs come from, and whether it may add them to the archive."""
+
+    project: Project
+    archived: Manifest | None = None  # read this extract in place of the project's files
+    accept_shrink: bool = False
+    read_only: bool = False
+
+    @classmethod
+    def from_archive(cls, project: Project) -> "Intake":
+        """The latest extract that stands, read with the input settings that it had."""
+        extracts = Archive(project.state).extracts()
+        if not extracts:
+            raise InputError(f"The archive of {project.folder} holds no extract. Run without --from-archive first.")
+        manifest, settings = extracts[-1], project.settings
+        inputs = {source: Input.model_validate(spec) for source, spec in manifest.inputs.items()}
+        study = settings.study.model_copy(update={"records_end": datetime.date.fromisoformat(manifest.date)})
+        return cls(replace(project, settings=settings.model_copy(update={"inputs": inputs, "study": study})), manifest)
+
+    @property
+    def archive(self) -> Archive:
+        return Archive(self.project.state)
+
+    @property
+    def today(self) -> datetime.date:
+        if self.archived:
+            return datetime.date.fromisoformat(self.archived.read_on)
+        return max(datetime.date.today(), self.project.settings.study.records_end or datetime.date.min)
+
+
+def read_input(store: Store, intake: Intake, source: str) -> list[Finding]:
+    """Read, archive and validate one input."""
+    settings = intake.project.settings
+    spec, datasets = settings.inputs.get(source), []
+    if spec and intake.archived:
+        datasets = archived_datasets(intake.archive, intake.archived, source)
+    elif spec:
+        place = f"cable.toml, inputs.{source}.path"
+        datasets = gather(intake.project.folder, spec.path, place, settings.limits, settings.operations.settle_seconds)
+    loaded = stage_source(store, source, spec, datasets, Reading(settings.limits, intake.today, settings.factor_columns))
+    if not (spec and loaded):
+        return []
+    refuse_unusable(source, spec, loaded, settings.quality.max_rejected_share)
+    for dataset in [] if intake.read_only else datasets:
+        for member, content in dataset.members.items():
+            intake.archive.keep(content, dataset.hashes[member])
+
+    findings = [Finding("read_as_meant", note, "note") for note in loaded.notes]
+    findings += [Finding("read_as_meant", doubt) for doubt in loaded.doubts]
+    if len(loaded.rejected):
+        message = f"{source}: {len(loaded.rejected):,} of {loaded.rows_read:,} rows are rejected; see quality.rejected_rows."
+        commonest = commonest_reasons(loaded.rejected, 1)[0].strip()
+        findings.append(Finding("rows_are_valid", f"{message} Commonest: {commonest}.", rows=loaded.rejected.drop(columns="row_id")))
+    if not loaded.rows_read:
+        findings.append(Finding("rows_are_valid", f"{spec.path} has a header but no rows."))
+    days = (time.time() - max(dataset.modified for dataset in datasets)) / 86_400
+    if source in ("register", "outages") and not intake.archived and days > settings.quality.stale_after_days:
+        changed = datetime.date.today() - datetime.timedelta(days=days)
+        findings.append(Finding("is_fresh", f"{spec.path} has not changed since about {changed}. Its export may have stalled."))
+    return findings
+
+
+def account_for_rows(store: Store, intake: Intake) -> list[Finding]:
+    """Gather every input's counts, rejects and filtered rows."""
+    for table, part in ((REJECTED_ROWS, rejected_table), (FILTERED_ROWS, filtered_table)):
+        columns = ", ".join(table.column_names)
+        store.build(table, " UNION ALL ".join(f"SELECT {columns} FROM {part(source).name}" for source in SOURCES))
+    counts = [
+        {
+            "source": source, "rows_read": read, "rows_filtered": store.count(filtered_table(source)),
+            "rows_rejected": store.count(rejected_table(source)), "rows_loaded": store.count(LOADED[source]),
+        }
+        for source in SOURCES if (read := store.note(f"rows_read:{source}")) is not None
+    ]
+    store.write(ROW_COUNTS, counts)
+    unaccounted = store.frame("FROM quality.row_counts WHERE rows_read <> rows_filtered + rows_rejected + rows_loaded")
+    return [Finding("rows_reconcile", "Some rows are neither loaded, filtered nor rejected.", rows=unaccounted)] * (not unaccounted.empty)
+
+
+def add_to_history(store: Store, intake: Intake) -> list[Finding]:
+    """Date the extract, fold it into the earlier ones, and settle the study's window."""
+    settings, findings = intake.project.settings, []
+    study = settings.study
+    if study.records_end is None and "outages" in settings.inputs and not store.count(LOADED["outages"]):
+        raise InputError(f"{settings.inputs['outages'].path} has no outage to date the records by. Set study.records_end in cable.toml.")
+    end = study.records_end or store.value(sql_file("core/window"))
+    manifest = intake.archived or history.tonight(store, settings, end or intake.today, intake.today)
+    with store.transaction():
+        manifest = history.fold(store, intake.archive, manifest, settings, accept_shrink=intake.accept_shrink)
+    if end and not intake.read_only:
+        intake.archive.record(manifest)
+    start = study.records_start or store.value("SELECT min(occurred_on) FROM history.outages")
+    if start and end and start > end:
+        raise InputError(f"The records would start on {start} and end on {end}. Correct [study] in cable.toml, or the outage dates.")
+    store.write(STUDY, [{"records_start": start, "records_end": end}] if end else [])
+    if start and not study.records_start:
+        findings.append(Finding(
+            "window_is_known",
+            f"study.records_start is not set, so the earliest outage, {start}, stands in. If records were incomplete "
+            "after that day, every hazard is too low.",
+        ))
+    latest = store.value("SELECT max(occurred_on) FROM history.outages")
+    if latest and start and (end - latest).days > max(365, 20 * (end - start).days / store.count(history.history_table("outages"))):
+        findings.append(Finding("window_is_known", f"The latest outage is on {latest}, long before records_end. If the export stops there, every hazard is too low."))
+    if later := [other.date for other in intake.archive.extracts() if other.date > manifest.date]:
+        findings.append(Finding("window_is_known", f"This extract is dated {manifest.date}, so {len(later)} later ones, up to {later[-1]}, are left out."))
+    return findings

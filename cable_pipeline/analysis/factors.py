@@ -1,0 +1,70 @@
+"""Register columns as proportional factors: each level with enough failures of its own gets a factor."""
+
+import itertools
+import json
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cable_pipeline.errors import InputError
+from cable_pipeline.tables.inputs import INPUTS
+
+_LEAST_FAILURES = 10
+_MOST_LEVELS = 8
+_COLUMNS = {"length": "length_km"} | {name: name for name in ("severe_environment", "high_utilization", "critical", "customers", "feeder_id")}
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A flag that is set, one category, or a range of a number."""
+
+    column: str
+    level: str | None = None
+    span: tuple[float, float] | None = None
+
+    @property
+    def name(self) -> str:
+        if self.span:
+            return f"{self.column} over {self.span[0]:.4g}" + (f" to {self.span[1]:.4g}" if np.isfinite(self.span[1]) else "")
+        return self.column if self.level is None else f"{self.column}={self.level}"
+
+    def acts_on(self, rows: pd.DataFrame) -> np.ndarray:
+        values = _values(rows, self.column)
+        if self.span:
+            numbers = pd.to_numeric(values, errors="coerce")
+            return ((numbers > self.span[0]) & (numbers <= self.span[1])).to_numpy()
+        return (values if self.level is None else values == self.level).to_numpy(bool)
+
+
+def choose_factors(columns: list[str], spells: pd.DataFrame, failures: np.ndarray) -> list[Factor]:
+    """The reference is a flag that is not set, the lowest quarter of a number, or the category with most failures."""
+    chosen: list[Factor] = []
+    for column in columns if failures.any() else []:
+        values = _values(spells, column)
+        numbers = pd.to_numeric(values, errors="coerce") if values.dtype != bool and column != "feeder_id" else None
+        if values.dtype == bool:
+            levels = [Factor(column)]
+        elif numbers is not None and numbers.nunique() > _MOST_LEVELS:
+            edges = np.unique(np.nanquantile(np.repeat(numbers.to_numpy(float), failures), [0.25, 0.5, 0.75], method="lower"))
+            levels = [Factor(column, span=span) for span in itertools.pairwise([*edges.tolist(), np.inf])]
+        else:
+            by_level = pd.Series(failures).groupby(values.to_numpy()).sum().sort_values(ascending=False, kind="stable")
+            levels = [Factor(column, level) for level in by_level.index[1:_MOST_LEVELS]]
+        for factor in levels:
+            failed = [other.acts_on(spells)[failures > 0] for other in (*chosen, factor)]
+            own = failures[failures > 0] @ failed[-1]
+            distinct = np.linalg.matrix_rank(np.array([np.ones(len(failed[0])), *failed])) > len(failed)
+            if distinct and min(own, failures.sum() - own) >= _LEAST_FAILURES:
+                chosen.append(factor)
+    return chosen
+
+
+def _values(rows: pd.DataFrame, column: str) -> pd.Series:
+    if column in _COLUMNS:
+        return rows[_COLUMNS[column]]
+    if column in INPUTS["register"].column_names:
+        raise InputError(f'cable.toml, hazard.factors: "{column}" cannot be a factor. Use {", ".join(_COLUMNS)} or another header.')
+    codes, documents = pd.factorize(rows["attributes"])
+    levels = np.array([*(json.loads(document).get(column, "") for document in documents), ""], object)
+    return pd.Series(levels[codes], rows.index)

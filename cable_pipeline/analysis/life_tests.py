@@ -1,0 +1,117 @@
+"""The stage that fits the Crine model to accelerated tests and carries it to service stress."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import constants
+
+from cable_pipeline.analysis.findings import Finding
+from cable_pipeline.errors import InputError
+from cable_pipeline.hazards.crine import CrineFit, LifeTests, fit_crine
+from cable_pipeline.hazards.fit import NotEstimable
+from cable_pipeline.settings import Settings
+from cable_pipeline.settings import models as sections
+from cable_pipeline.settings.records import YEARS_PER_UNIT
+from cable_pipeline.tables.records import LIFE_TESTS
+from cable_pipeline.tables.thin_data import LIFE_TEST_CONDITIONS, LIFE_TEST_PARAMETERS, SERVICE_LIFE
+from cable_pipeline.warehouse.store import Store
+
+TABLES = (SERVICE_LIFE, LIFE_TEST_PARAMETERS, LIFE_TEST_CONDITIONS)
+_VOLTS_PER_METRE = {"kV/mm": 1e6, "V/mil": 1 / constants.mil, "V/m": 1.0}
+_KELVIN_RANGE = (1.0, 2000.0)
+_SHARES = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9])
+_LOG_YEAR = np.log(constants.Julian_year)
+_CHECK = "tests_estimate_service_life"
+
+
+def fit_life_tests(store: Store, settings: Settings) -> list[Finding]:
+    store.write_all({table: [] for table in TABLES})
+    rows, choice = store.read(LIFE_TESTS), settings.life_tests
+    if rows.empty:
+        return []
+    for row in rows.drop_duplicates("temperature").itertuples():
+        _kelvin(row.temperature, choice, f"{row.file}, line {row.line}")
+    tests = LifeTests(
+        constants.convert_temperature(rows["temperature"].to_numpy(), choice.temperature_unit, "K"),
+        rows["field"].to_numpy() * _VOLTS_PER_METRE[choice.field_unit],
+        rows["life"].to_numpy() * YEARS_PER_UNIT[choice.life_unit] * constants.Julian_year, rows["failed"].to_numpy(),
+    )
+    try:
+        fit = fit_crine(tests, scatter=choice.scatter, permittivity=choice.permittivity, resamples=choice.resamples, seed=settings.uncertainty.seed)
+    except NotEstimable as error:
+        return [Finding(_CHECK, f"The life tests give no Crine model: {error}.")]
+    if not fit.converged or len(fit.resamples) < choice.resamples / 2:
+        return [Finding(_CHECK, "The life tests give no Crine model: the fit does not settle. More failures or conditions are needed.")]
+    tails = [(1 - settings.hazard.confidence) / 2, (1 + settings.hazard.confidence) / 2]
+    store.write(LIFE_TEST_PARAMETERS, _parameters(fit, tails))
+
+    service = {
+        "temperature": rows["temperature"].min() if choice.service_temperature is None else choice.service_temperature,
+        "field": choice.service_field or rows["field"].min(),
+    }
+    stress = _kelvin(service["temperature"], choice, "cable.toml, life_tests.service_temperature"), service["field"] * _VOLTS_PER_METRE[choice.field_unit]
+    findings, reachable = [], True
+    for parameter, column in (("activation_energy", "temperature"), ("activation_volume", "field")):
+        if parameter in fit.unknown:
+            tested = rows.loc[rows["failed"], column].iloc[0]
+            reachable &= service[column] == tested
+            findings.append(Finding(_CHECK, f"All failures are at the {column} {tested:g}, so the {parameter.replace('_', ' ')} and the prefactor cannot be estimated, nor the life at any other {column}. Test at a second one."))
+    if not reachable:
+        return findings
+    log_life = fit.model.log_quantile(*stress, _SHARES)
+    lower, upper = np.quantile([model.log_quantile(*stress, _SHARES) for model in fit.resamples], tails, axis=0)
+    beyond = _bounded(log_life - np.log(tests.seconds.max()))
+    store.write(SERVICE_LIFE, pd.DataFrame({
+        **service, "failed_share": _SHARES, "log10_life_years": (log_life - _LOG_YEAR) / np.log(10), "life_years": _bounded(log_life - _LOG_YEAR),
+        "lower": _bounded(lower - _LOG_YEAR), "upper": _bounded(upper - _LOG_YEAR), "times_longest_test": beyond,
+    }))
+    store.write(LIFE_TEST_CONDITIONS, _ranked_conditions(rows, tests, fit, stress))
+    message = (
+        f"The median service life is {beyond[_SHARES == 0.5][0]:.3g} times the longest test, at {service['field'] / rows['field'].min():.2g} times the "
+        f"lowest tested field and {stress[0] - tests.kelvin.min():+.0f} K from the lowest tested temperature. Its bounds assume that the model holds there."
+    )
+    return [*findings, Finding(_CHECK, message, "note")]
+
+
+def _kelvin(temperature: float, choice: sections.LifeTests, place: str) -> float:
+    kelvin = float(constants.convert_temperature(temperature, choice.temperature_unit, "K"))
+    if not _KELVIN_RANGE[0] <= kelvin <= _KELVIN_RANGE[1]:
+        raise InputError(f"{place}: the temperature {temperature:g} is {kelvin:g} K. Correct it, or life_tests.temperature_unit.")
+    return kelvin
+
+
+def _bounded(logarithm: np.ndarray) -> np.ndarray:
+    return np.exp(np.minimum(logarithm, np.log(1e300)))
+
+
+def _parameters(fit: CrineFit, tails: list[float]) -> list[dict[str, Any]]:
+    units = {"log_prefactor": ("log_prefactor", 1), "activation_energy": ("activation_energy_ev", constants.eV), "activation_volume": ("activation_volume_nm3", 1e-27), "spread": ("spread", 1)}
+    rows = []
+    for name, (label, unit) in units.items():
+        if name not in fit.unknown and not (fit.unknown and name == "log_prefactor"):
+            lower, upper = fit.bounds(name, tails[1] - tails[0])
+            rows.append({"parameter": label, "estimate": getattr(fit.model, name) / unit, "lower": lower / unit, "upper": upper / unit})
+    return rows
+
+
+def _ranked_conditions(rows: pd.DataFrame, tests: LifeTests, fit: CrineFit, stress: tuple[float, float]) -> pd.DataFrame:
+    """A condition matters by the move that dropping it makes, in standard errors, plus the widening."""
+    model, entries = fit.model, []
+    median, error = model.log_quantile(*stress, 0.5), fit.log_median_error(tests, *stress)
+    for (temperature, field), samples in rows.groupby(["temperature", "field"]):
+        first, rest = samples.index[0], tests[~rows.index.isin(samples.index)]
+        entry = {
+            "temperature": temperature, "field": field, "samples": len(samples), "failures": samples["failed"].sum(), "weight": np.inf,
+            "log10_fitted_life_years": float(model.log_quantile(tests.kelvin[first], tests.volts_per_metre[first], 0.5) - _LOG_YEAR) / np.log(10),
+        }
+        try:
+            without = fit_crine(rest, scatter=model.scatter, permittivity=model.permittivity)
+        except NotEstimable:
+            without = None
+        if without and without.converged and without.unknown == fit.unknown:
+            shift, widening = float(without.model.log_quantile(*stress, 0.5) - median), without.log_median_error(rest, *stress) / error
+            entry |= {"log10_shift": shift / np.log(10), "widening": widening, "weight": abs(shift) / error + widening}
+        entries.append(entry)
+    ranked = pd.DataFrame(entries).sort_values("weight", ascending=False, kind="stable").drop(columns="weight")
+    return ranked.assign(rank=np.arange(1, len(ranked) + 1))

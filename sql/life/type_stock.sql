@@ -1,0 +1,10 @@
+-- One type's stock, with `phase` and the factors as in type_spells.sql.
+SELECT
+    coalesce(2 * segment_key + is_rejuvenated::INTEGER, -1) AS phase,
+    stock.rowid AS stock_row,
+    stock.length_km, stock.severe_environment, stock.high_utilization, stock.critical, stock.customers, attributes,
+    CASE WHEN list_contains($factors::VARCHAR[], 'feeder_id') THEN stock.feeder_id END AS feeder_id
+FROM life.stock AS stock
+LEFT JOIN core.segments USING (segment_key)
+WHERE stock.cable_type = $cable_type
+ORDER BY stock_row
