@@ -24,3 +24,8 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
         return f'Did you mean "{by_lower[nearest[0]]}"?'
     names = list(by_lower.values())
     return f"The choices are: {', '.join(names[:40])}{', ...' if len(names) > 40 else ''}." if names else ""
+
+
+def printable(text: str) -> str:
+    """Text for a terminal, with no character that could steer it."""
+    return "".join(character if character.isprintable() else " " for character in text)

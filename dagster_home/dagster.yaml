@@ -9,3 +9,7 @@ concurrency:
 retention:
   schedule:
     purge_after_days: 90
+# Capturing each step's output would start two more processes for every run, and the steps print nothing.
+compute_logs:
+  module: dagster._core.storage.noop_compute_log_manager
+  class: NoOpComputeLogManager

@@ -112,7 +112,7 @@ def _watched(case: Case, jobs: pd.DataFrame, start: int) -> tuple[Classes | None
 
 def _quantities(store: Store, case: Case, answer: Answer) -> dict[str, np.ndarray]:
     """At the base and in each draw. The draws use fewer classes, so they are scaled to agree with the published base."""
-    costs = dict(store.execute("SELECT variant, levelized_per_year FROM results.policy_costs WHERE cable_type = $name", name=case.name).fetchall())
+    costs = dict(store.execute("SELECT variant, levelized_per_year FROM results.policy_costs WHERE cable_type = $name", name=case.name))
     failures = store.value("SELECT expected_failures FROM results.forecast WHERE cable_type = $name ORDER BY year", name=case.name)
 
     def scaled(values: np.ndarray, base: float) -> np.ndarray:

@@ -20,7 +20,7 @@ TABLES = (MECHANISM_RATES, MECHANISMS, MAINTENANCE)
 def rate_mechanisms(store: Store, project: Project) -> list[Finding]:
     settings, ages = project.settings, np.arange(81.0)
     parts, rates, templates = [], [], []
-    for (name,) in store.execute("SELECT DISTINCT cable_type FROM results.hazard_fits WHERE unit = 'km' ORDER BY 1").fetchall():
+    for (name,) in store.execute("SELECT DISTINCT cable_type FROM results.hazard_fits WHERE unit = 'km' ORDER BY 1"):
         design = settings.for_type(name).engineering
         if not design.insulation:
             continue

@@ -12,8 +12,7 @@ from cable_pipeline.ingest.extract import (
     SOURCES, archived_datasets, commonest_reasons, filtered_table, refuse_unusable, rejected_table, stage_source,
 )
 from cable_pipeline.ingest.source import Reading
-from cable_pipeline.settings import Project
-from cable_pipeline.settings.records import Input
+from cable_pipeline.settings import Project, Settings
 from cable_pipeline.tables.inputs import LOADED
 from cable_pipeline.tables.records import FILTERED_ROWS, REJECTED_ROWS, ROW_COUNTS, STUDY
 from cable_pipeline.warehouse.archive import Archive, Manifest
@@ -35,10 +34,9 @@ class Intake:
         extracts = Archive(project.state).extracts()
         if not extracts:
             raise InputError(f"The archive of {project.folder} holds no extract. Run without --from-archive first.")
-        manifest, settings = extracts[-1], project.settings
-        inputs = {source: Input.model_validate(spec) for source, spec in manifest.inputs.items()}
-        study = settings.study.model_copy(update={"records_end": datetime.date.fromisoformat(manifest.date)})
-        return cls(replace(project, settings=settings.model_copy(update={"inputs": inputs, "study": study})), manifest)
+        manifest, document = extracts[-1], project.settings.model_dump(exclude_unset=True)
+        study = document.get("study", {}) | {"records_end": manifest.date}
+        return cls(replace(project, settings=Settings.model_validate(document | {"inputs": manifest.inputs, "study": study})), manifest)
 
     @property
     def archive(self) -> Archive:
@@ -110,6 +108,7 @@ def add_to_history(store: Store, intake: Intake) -> list[Finding]:
     manifest = intake.archived or history.tonight(store, settings, end or intake.today, intake.today)
     with store.transaction():
         manifest = history.fold(store, intake.archive, manifest, settings, accept_shrink=intake.accept_shrink)
+    store.keep_note("extracts", store.value("SELECT list(digest ORDER BY schema_name) FROM meta.folded"))
     if end and not intake.read_only:
         intake.archive.record(manifest)
     start = study.records_start or store.value("SELECT min(occurred_on) FROM history.outages")

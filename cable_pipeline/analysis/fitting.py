@@ -70,7 +70,7 @@ def fit_types(records: Mapping[str, TypeRecords], folder: Path) -> dict[str, Typ
 
 def _fit_type(records: TypeRecords) -> TypeFits:
     choice, data, result = records.settings.hazard, records.data, TypeFits()
-    free = _free_parameters(choice, records.name)
+    free = free_parameters(choice, records.name)
     enough = data.failures >= (choice.min_failures or (15 if records.unit == "km" else 5))
     if choice.model and not free:
         model = MODELS[choice.model](**choice.fixed)
@@ -95,7 +95,7 @@ def _fit_type(records: TypeRecords) -> TypeFits:
     return result
 
 
-def _free_parameters(choice: Hazard, cable_type: str) -> set[str]:
+def free_parameters(choice: Hazard, cable_type: str) -> set[str]:
     if choice.model is None:
         return set()
     place, names = f'cable.toml, hazard of the type "{cable_type}"', MODELS[choice.model].search(1.0)

@@ -34,7 +34,7 @@ def first_year(store: Store) -> int:
 def forecast_failures(store: Store, settings: Settings) -> list[Finding]:
     edges = np.arange(settings.forecast.years + 1.0)
     years = first_year(store) + np.arange(settings.forecast.years)
-    other = dict(store.execute(sql_file("results/other_failures")).fetchall())
+    other = dict(store.execute(sql_file("results/other_failures")))
     risks, forecasts, simulated = [], [], []
     for name, fitted in load_fitted(store).items():
         keys, stock, _ = load_stock(store, name, settings.for_type(name))

@@ -31,7 +31,7 @@ _BASIS = {
 
 
 def all_records(store: Store, settings: Settings) -> dict[str, TypeRecords]:
-    names = [name for (name,) in store.execute(sql_file("life/cable_types")).fetchall()]
+    names = [name for (name,) in store.execute(sql_file("life/cable_types"))]
     names += [name for name, entry in settings.types.items() if name not in names and not entry.split_at and stands_without_records(settings, name)]
     return {name: load_records(store, settings, name) for name in sorted(names)}
 

@@ -37,7 +37,7 @@ def derive_life_data(store: Store, settings: Settings) -> list[Finding]:
 def _years_off(store: Store, settings: Settings) -> pd.DataFrame:
     """What an injection at each age takes off, for each type."""
     ages = np.arange(201)
-    injected = store.execute("SELECT DISTINCT cable_type FROM core.segments WHERE rejuvenated_on IS NOT NULL").fetchall()
+    injected = store.execute("SELECT DISTINCT cable_type FROM core.segments WHERE rejuvenated_on IS NOT NULL")
     parts = []
     for (name,) in injected or [("",)]:
         own = settings.for_type(name)

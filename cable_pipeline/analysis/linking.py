@@ -7,7 +7,7 @@ import shapely
 
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.errors import InputError, suggestion
-from cable_pipeline.ingest.geometry import WGS84, reprojected, transformer
+from cable_pipeline.ingest.geometry import WGS84, local_system, reprojected
 from cable_pipeline.settings import Settings
 from cable_pipeline.settings.root import CableType
 from cable_pipeline.settings.section import name_key
@@ -39,7 +39,7 @@ def link_segments(store: Store, settings: Settings) -> list[Finding]:
     present = {f"has_{source}": source in settings.inputs for source in ("register", "gis", "network")}
     store.build(records.LINK_GAPS, sql_file("core/link_gaps"), share=settings.quality.length_mismatch_share, **present)
 
-    gaps = store.execute("SELECT problem, count(*) FROM quality.link_gaps GROUP BY ALL ORDER BY ALL").fetchall()
+    gaps = store.execute("SELECT problem, count(*) FROM quality.link_gaps GROUP BY ALL ORDER BY ALL")
     if gaps:
         many = max(count for _, count in gaps) > 0.05 * store.count(records.SEGMENTS)
         findings.append(Finding(
@@ -63,7 +63,7 @@ def _settle_type_names(store: Store, settings: Settings) -> list[Finding]:
     for name, entry in settings.types.items():
         names |= {name_key(spelling): (name, entry) for spelling in (name, *entry.aliases) if name_key(spelling) not in names or entry.split_at or spelling != name}
     rows = []
-    for (spelling,) in store.execute(sql_file("core/type_spellings")).fetchall():
+    for (spelling,) in store.execute(sql_file("core/type_spellings")):
         name, entry = names.setdefault(name_key(spelling), (spelling, CableType()))
         rows += [
             {"spelling": spelling, "cable_type": part, "whole_type": name, "first_year": first, "end_year": end}
@@ -96,7 +96,7 @@ def link_failures(store: Store, settings: Settings) -> list[Finding]:
     """Tie each outage to a segment, settle its cause, and decide whether it counts."""
     counting = settings.failures
     nearby, sought = _nearby(store, settings)
-    located = store.execute(sql_file("core/located"), nearby=nearby, **settings.linking.model_dump()).to_arrow_table()
+    located = store.query(sql_file("core/located"), nearby=nearby, **settings.linking.model_dump()).to_arrow_table()
     lists = {name: None if (words := getattr(counting, name)) is None else [name_key(word) for word in words] for name in ("causes", "components")}
     store.build(
         records.FAILURES, sql_file("core/failures"), located=located, infant_days=round(counting.infant_years * 365.25),
@@ -112,7 +112,7 @@ def link_failures(store: Store, settings: Settings) -> list[Finding]:
             "one segment. Check `crs`, linking.tolerance_m, and that the GIS holds all the cable.",
         ))
     lost = "excluded_because IN ('unknown segment', 'before the install date', 'after retirement')"
-    missing, eligible = store.execute(f"SELECT count(*) FILTER ({lost}), count(*) FILTER ({lost} OR is_counted) FROM core.failures").fetchall()[0]
+    missing, eligible = store.execute(f"SELECT count(*) FILTER ({lost}), count(*) FILTER ({lost} OR is_counted) FROM core.failures")[0]
     if missing:
         findings.append(Finding(
             "outages_are_linked",
@@ -122,7 +122,7 @@ def link_failures(store: Store, settings: Settings) -> list[Finding]:
             "warning" if missing > share * eligible else "note", store.frame(f"FROM core.failures WHERE {lost} LIMIT {_EXAMPLES}"),
         ))
     for key, column in (("causes", "cause"), ("components", "component")):
-        seen = dict(store.execute(f"SELECT lower(coalesce({column}, '')), count(*) FROM core.failures GROUP BY ALL ORDER BY 2 DESC, 1").fetchall())
+        seen = dict(store.execute(f"SELECT lower(coalesce({column}, '')), count(*) FROM core.failures GROUP BY ALL ORDER BY 2 DESC, 1"))
         if seen and (absent := [word for word in lists[key] or [] if word not in seen]):
             findings.append(Finding("causes_are_known", f'No outage has the {column} "{absent[0]}" of failures.{key}. {suggestion(absent[0], filter(None, seen))}', "note" if len(absent) < len(lists[key] or []) else "warning"))
         elif lists[key] is None and len(seen) > 1:
@@ -141,9 +141,7 @@ def _nearby(store: Store, settings: Settings) -> tuple[pd.DataFrame, int]:
         return pd.DataFrame({"outage_id": nothing, "segment_id": nothing, "distance_m": np.zeros(0)}), 0
     routes = store.frame("SELECT segment_id, geometry, crs FROM core.routes")
     lines, system = shapely.from_wkb(routes["geometry"].to_numpy()), routes["crs"].iloc[0]
-    centre = shapely.get_coordinates(lines[(routes["crs"] == system).to_numpy()][:: len(lines) // 1000 + 1])
-    longitude, latitude = transformer(system, WGS84).transform(*np.median(centre, axis=0))
-    local = f"+proj=tmerc +lat_0={latitude:.4f} +lon_0={longitude:.4f} +datum=WGS84 +units=m"
+    local = local_system(lines, routes["crs"].to_numpy())
 
     unstated = points[points["crs"].isna() & (points["x"] != 0)]
     like_degrees = (unstated["x"].abs() <= 180) & (unstated["y"].abs() <= 90)

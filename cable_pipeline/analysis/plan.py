@@ -39,7 +39,7 @@ def make_planner(store: Store, settings: Settings) -> tuple[Planner | None, list
     if jobs is None:
         return None, []
     named = [*budget.forbid, *(job.segment_id for job in budget.force)]
-    keys = store.execute("SELECT segment_id, segment_key FROM life.stock WHERE segment_id IN (SELECT unnest($named::VARCHAR[]))", named=named).fetchall()
+    keys = store.execute("SELECT segment_id, segment_key FROM life.stock WHERE segment_id IN (SELECT unnest($named::VARCHAR[]))", named=named)
     row = {name: int(found[0]) for name, key in keys if len(found := np.flatnonzero(jobs.keys == key))}
     forced, forbidden = nothing(len(jobs.keys)), np.zeros(len(jobs.keys), bool)
     forbidden[[row[name] for name in budget.forbid if name in row]] = True

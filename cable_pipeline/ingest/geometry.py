@@ -53,6 +53,13 @@ def reprojected(shapes: np.ndarray, systems: np.ndarray, target: str) -> np.ndar
     return result
 
 
+def local_system(shapes: np.ndarray, systems: np.ndarray) -> str:
+    """A projection in metres about the middle of these shapes. Its scale is off by 0.3% at 500 km from there."""
+    sample = slice(None, None, len(shapes) // 1000 + 1)
+    longitude, latitude = np.quantile(shapely.get_coordinates(reprojected(shapes[sample], systems[sample], WGS84)), 0.5, axis=0, method="lower")
+    return f"+proj=tmerc +lat_0={latitude:.4f} +lon_0={longitude:.4f} +datum=WGS84 +units=m"
+
+
 def from_wkt(text: np.ndarray) -> np.ndarray:
     if len(text) and _SRID.match(text[0]):
         text = np.array([_SRID.sub("", value) for value in text], object)

@@ -73,7 +73,7 @@ def _mark(store: Store, schema: str, extracts: list[Manifest] | None) -> None:
 
 
 def _settle(store: Store, archive: Archive, earlier: list[Manifest], settings: Settings) -> None:
-    folded = dict(store.execute("SELECT schema_name, digest FROM meta.folded").fetchall())
+    folded = dict(store.execute("SELECT schema_name, digest FROM meta.folded"))
     if folded.get("settled") == _chain(earlier):
         return
     if folded.get("history") == _chain(earlier):
@@ -102,15 +102,15 @@ def _fold_in(store: Store, staged: Store, manifest: Manifest) -> None:
             continue
         store.build(
             history_table(source), sql_file(f"history/{source}"),
-            incoming=staged.execute(f"FROM raw.{source}").to_arrow_table(),
-            rejected=staged.execute(f"FROM {rejected_table(source).name}").to_arrow_table(),
+            incoming=staged.query(f"FROM raw.{source}").to_arrow_table(),
+            rejected=staged.query(f"FROM {rejected_table(source).name}").to_arrow_table(),
             extract_date=datetime.date.fromisoformat(manifest.date), second_life_years=manifest.second_life_years,
         )  # fmt: skip
         store.connection.unregister("incoming")
 
 
 def _refuse_shrunken(store: Store, archive: Archive, manifest: Manifest, replaced: Manifest | None, settings: Settings) -> None:
-    losses = store.execute(sql_file("history/losses")).fetchall()
+    losses = store.execute(sql_file("history/losses"))
     for source in ("register", "outages"):
         # A file of the same date that is read in another way belongs to a user who is still setting up.
         read_alike = replaced and source in manifest.inputs and {**replaced.inputs.get(source, {}), "path": ""} == {**manifest.inputs[source], "path": ""}

@@ -1,6 +1,7 @@
 """Checking parsed rows with pandera, and finding duplicates. Each check says which rows fail and why."""
 
 import datetime
+import gc
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -53,14 +54,16 @@ def _checks(column: Column, rows: pd.DataFrame, latest_day: datetime.date) -> It
 
 def violations(table: Table, rows: pd.DataFrame, latest_day: datetime.date) -> list[Problem]:
     try:
-        schema(table, rows, latest_day).validate(rows, lazy=True, inplace=True)
+        schema(table, rows, latest_day).validate(rows.copy(deep=False), lazy=True, inplace=True)
     except pa.errors.SchemaErrors as error:
         cases = error.failure_cases
         if cases["index"].isna().any():  # not about a row, so our own mistake
             raise
         reasons = cases["check"].replace("not_nullable", _NO_VALUE)
-        return list(zip(cases["index"].astype(int), cases["column"], reasons, strict=True))
-    return []
+    else:
+        return []
+    gc.collect()  # pandera's errors hold the whole table in reference cycles
+    return list(zip(cases["index"].astype(int), cases["column"], reasons, strict=True))
 
 
 def duplicates(table: Table, rows: pd.DataFrame) -> tuple[dict[int, str], list[Problem]]:

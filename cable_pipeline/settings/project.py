@@ -32,6 +32,10 @@ class Project:
         return self.folder / ".state"
 
     @property
+    def store_path(self) -> Path:
+        return self.state / "store.duckdb"
+
+    @property
     def output(self) -> Path:
         return self.folder / "output"
 

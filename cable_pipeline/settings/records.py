@@ -130,6 +130,11 @@ class Schedule(Section):
     cron: str | None = Field(None, pattern=r"^\S+( \S+){4}$")
     """A cron expression to use in place of `time`."""
 
+    @property
+    def cron_expression(self) -> str:
+        hour, minute = self.time.split(":")
+        return self.cron or f"{int(minute)} {int(hour)} * * *"
+
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, name: str) -> str:

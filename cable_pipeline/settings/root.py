@@ -4,6 +4,7 @@ import hashlib
 import json
 import re
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any, Self
 
 from pydantic import Field, model_validator
@@ -129,14 +130,18 @@ class Settings(TypeSettings):
         named = [*self.hazard.factors, *(f for name in self.types for f in self.for_type(name).hazard.factors)]
         return sorted(set(named) - set(INPUTS["register"].column_names))
 
+    @cached_property
+    def _document(self) -> dict[str, Any]:
+        return self.model_dump(mode="json")
+
     def digest(self, keys: Iterable[str]) -> str:
         """Changes when one of these dotted keys does, in general or for any type."""
-        document = self.model_dump(mode="json")
+        document = self._document
         picked = []
         for key in keys:
             for name, value in (("", document), *document["types"].items()):
                 for part in key.split("."):
                     value = value.get(part) if isinstance(value, dict) else None
-                if value:
+                if value not in (None, {}, []):
                     picked.append((key, name, value))
         return hashlib.sha256(json.dumps(picked, sort_keys=True).encode()).hexdigest()

@@ -25,13 +25,13 @@ def flush(path: Path) -> None:
 
 
 @contextmanager
-def project_lock(state: Path, wait_seconds: float) -> Iterator[None]:
+def project_lock(state: Path, wait_seconds: float, name: str = "run.lock") -> Iterator[None]:
     """Hold the project's lock. The operating system frees it when its holder dies."""
     try:
         state.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"{state} cannot be made: {error.strerror}. Move the project to a writable folder.") from None
-    lock = filelock.FileLock(state / "run.lock", thread_local=False)
+    lock = filelock.FileLock(state / name, thread_local=False)
     try:
         try:
             lock.acquire(timeout=0)

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from cable_pipeline.errors import PipelineError
 from cable_pipeline.tables import PUBLISHED
+from cable_pipeline.tables.description import Table
 from cable_pipeline.warehouse.disk import flush
 from cable_pipeline.warehouse.store import Store, create_statement, literal
 
@@ -26,26 +27,28 @@ _INCOMING, _OUTGOING = ".incoming", ".outgoing"
 
 def write_database(store: Store, path: Path) -> None:
     """Copy the published tables, with their comments, into a file that DuckDB 1.0 and later can open."""
-    connection = store.connection.cursor()
+    connection = store.connection
     connection.execute(f"ATTACH {literal(str(path))} AS published (STORAGE_VERSION 'v1.0.0')")
     try:
-        connection.begin()
-        for table in PUBLISHED:
-            name = f"published.{table.name}"
-            order = f"ORDER BY {', '.join(table.key)}" if table.key and table.key != ("segment_key",) else ""
-            statements = [
-                f"CREATE SCHEMA IF NOT EXISTS {name.rpartition('.')[0]}",
-                create_statement(table, name),
-                f"COMMENT ON TABLE {name} IS {literal(table.meaning)}",
-                *(f'COMMENT ON COLUMN {name}."{column.name}" IS {literal(column.meaning)}' for column in table.columns),
-                f"INSERT INTO {name} BY NAME FROM {table.name} {order}",
-            ]
-            connection.execute(";".join(statements))
-        connection.commit()
+        with store.transaction():
+            for table in PUBLISHED:
+                connection.execute(";".join(_copy_statements(table)))
         connection.execute("CHECKPOINT published")
     finally:
-        connection.close()
-        store.connection.execute("DETACH DATABASE IF EXISTS published")
+        connection.execute("DETACH DATABASE IF EXISTS published")
+
+
+def _copy_statements(table: Table) -> list[str]:
+    name = f"published.{table.name}"
+    # The tables with a row for each segment are built in order, and too large to sort again for nothing.
+    order = f"ORDER BY {', '.join(table.key)}" if table.key and table.key != ("segment_key",) else ""
+    return [
+        f"CREATE SCHEMA IF NOT EXISTS {name.rpartition('.')[0]}",
+        create_statement(table, name),
+        f"COMMENT ON TABLE {name} IS {literal(table.meaning)}",
+        *(f'COMMENT ON COLUMN {name}."{column.name}" IS {literal(column.meaning)}' for column in table.columns),
+        f"INSERT INTO {name} BY NAME FROM {table.name} {order}",
+    ]
 
 
 def publish(staged: Path, output: Path) -> None:
@@ -65,7 +68,6 @@ def publish(staged: Path, output: Path) -> None:
         exchange(staged, output)
     except (OSError, NotImplementedError):
         _move_one_by_one(staged, output, names)
-    shutil.rmtree(staged, ignore_errors=True)
 
 
 def exchange(first: Path, second: Path) -> None:

@@ -76,21 +76,27 @@ class Store:
             raise
         self.connection.commit()
 
-    def execute(self, sql: str, **parameters: Any) -> duckdb.DuckDBPyConnection:
-        """Run SQL. A parameter that is a frame becomes a table of that name, for this statement."""
+    def execute(self, sql: str, **parameters: Any) -> list[tuple[Any, ...]]:
+        """Run SQL to its end and give its rows. A parameter that is a frame becomes a table of that name, until it is unregistered."""
+        return self.connection.execute(sql, self._bound(sql, parameters)).fetchall()
+
+    def query(self, sql: str, **parameters: Any) -> duckdb.DuckDBPyRelation:
+        """The same for a query whose rows are wanted as Arrow."""
+        return self.connection.sql(sql, params=self._bound(sql, parameters))
+
+    def _bound(self, sql: str, parameters: dict[str, Any]) -> dict[str, Any]:
         for name, value in parameters.items():
             if isinstance(value, pd.DataFrame | pa.Table):
                 self.connection.register(name, _arrow(value))
-        values = {name: value for name, value in parameters.items() if f"${name}" in sql}
-        return self.connection.execute(sql, values)
+        return {name: value for name, value in parameters.items() if f"${name}" in sql}
 
     def frame(self, sql: str, **parameters: Any) -> pd.DataFrame:
         """A query's rows. Dates come as datetime64, and whole numbers with nulls as floats."""
-        return self.execute(sql, **parameters).to_arrow_table().to_pandas(date_as_object=False)
+        return self.query(sql, **parameters).to_arrow_table().to_pandas(date_as_object=False)
 
     def value(self, sql: str, **parameters: Any) -> Any:
-        row = self.execute(sql, **parameters).fetchone()
-        return row[0] if row else None
+        rows = self.execute(sql, **parameters)
+        return rows[0][0] if rows else None
 
     def read(self, table: Table) -> pd.DataFrame:
         return self.frame(f"FROM {table.name} ORDER BY {', '.join(table.key) or 'rowid'}")
@@ -104,7 +110,7 @@ class Store:
         self.execute(f"INSERT INTO {table.name} BY NAME ({sql}\n)", **parameters)
         numbers = [f'"{column.name}"' for column in table.columns if column.kind == "number"]
         unsound = " OR ".join(f"NOT isfinite({name})" for name in numbers)
-        if numbers and (row := self.execute(f"FROM {table.name} WHERE {unsound} LIMIT 1").fetchone()):
+        if numbers and (row := self.execute(f"FROM {table.name} WHERE {unsound} LIMIT 1")):
             raise ArithmeticError(f"{table.name} would hold a number that is not finite: {row}")
 
     def write(self, table: Table, rows: pd.DataFrame | list[dict[str, Any]] | list[pd.DataFrame]) -> None:

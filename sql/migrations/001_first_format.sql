@@ -11,7 +11,7 @@ CREATE SCHEMA meta;
 CREATE TABLE meta.format AS SELECT 0 AS version;
 
 -- What each stage's tables were made from, so that results of different inputs are never published together.
-CREATE TABLE meta.stages (stage VARCHAR NOT NULL, fingerprint VARCHAR NOT NULL, content VARCHAR NOT NULL);
+CREATE TABLE meta.stages (stage VARCHAR NOT NULL, fingerprint VARCHAR NOT NULL);
 
 -- Which extracts have been folded into the schemas `settled` and `history`.
 CREATE TABLE meta.folded (schema_name VARCHAR NOT NULL, digest VARCHAR NOT NULL);

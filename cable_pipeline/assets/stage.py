@@ -1,0 +1,122 @@
+"""Turning a stage of the analysis into an asset, with its checks, its metadata and its guard against stale inputs.
+
+Each stage leaves a fingerprint of the settings it read, the files it read and the fingerprints it built on. A stage
+runs only if everything upstream of it is current, so a partial rerun can never publish a mixture.
+"""
+
+import hashlib
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import dagster as dg
+import duckdb
+
+from cable_pipeline import __version__
+from cable_pipeline.analysis.findings import Finding
+from cable_pipeline.assets.metadata import check_metadata, stage_metadata, table_schema
+from cable_pipeline.assets.workspace import Workspace
+from cable_pipeline.errors import InputError, PipelineError
+from cable_pipeline.reporting.charts.frame import Chart
+from cable_pipeline.tables.description import Table
+
+PROGRESS = logging.getLogger("cable_pipeline.progress")
+CHECKS = {
+    "rows_are_valid": "Every row parses and passes its pandera schema.",
+    "read_as_meant": "No unit or convention had to be guessed.",
+    "is_fresh": "The files have changed within quality.stale_after_days.",
+    "rows_reconcile": "Every row read is loaded, filtered or rejected.",
+    "window_is_known": "The window of full records is stated, and the outages fill it.",
+    "systems_agree": "The register, the GIS, the network model and the other inputs hold the same cable.",
+    "types_are_known": "Every type in cable.toml matches some cable.",
+    "outages_are_linked": "Few outages lack a segment.",
+    "causes_are_known": "The causes and components that count are stated, and occur.",
+    "failures_have_exposure": "Every yearly count has stock to go with it.",
+    "types_are_fitted": "Every type has a fit of its own.",
+    "hazards_do_not_fall": "No selected hazard falls with age.",
+    "forecast_met_backtest": "A refit on earlier records forecast the later failures within its band.",
+    "costs_are_stated": "No default cost stands in.",
+    "named_segments_exist": "Every forced or forbidden segment is in service.",
+    "totals_are_identified": "The yearly counts pin down the model, and the target can be held.",
+    "totals_met_backtest": "Past years lie within the bands forecast for them.",
+    "tests_estimate_service_life": "The life tests reach service stress.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    name: str
+    run: Callable[[Workspace], list[Finding]]
+    group: str
+    tables: Sequence[Table]
+    deps: Sequence["Stage"] = ()
+    reads: Sequence[str] = ()  # keys of cable.toml, beyond those that its deps read
+    checks: Sequence[str] = ()
+    notes: Sequence[str] = ()  # the store's notes that say what it took from disk
+    chart: Chart | None = None
+    freshness: dg.FreshnessPolicy | None = None
+
+    def asset(self) -> dg.AssetsDefinition:
+        @dg.asset(
+            name=self.name, description=self.run.__doc__, group_name=self.group, deps=[dep.name for dep in self.deps], kinds={"duckdb"},
+            check_specs=[dg.AssetCheckSpec(name, asset=self.name, description=CHECKS[name]) for name in self.checks],
+            metadata={"dagster/column_schema": table_schema(self.tables[0]), "dagster/table_name": self.tables[0].name},
+            required_resource_keys={"workspace"}, freshness_policy=self.freshness,
+        )
+        def materialize(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+            workspace = context.resources.workspace
+            if workspace.has_failed:
+                raise dg.Failure("Not started, as an earlier step failed.", allow_retries=False)
+            PROGRESS.info(self.name)
+            try:
+                return self._materialize(workspace)
+            except (PipelineError, OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+                message = str(error) if isinstance(error, PipelineError) else _disk_message(error)
+                workspace.fail(message, context.log)
+                raise dg.Failure(message, {"exit_status": getattr(error, "exit_status", 1)}, allow_retries=False) from None
+            except Exception as error:
+                workspace.fail(f"{self.name} failed: {error!r}", context.log)
+                raise
+
+        return materialize
+
+    def _materialize(self, workspace: Workspace) -> dg.MaterializeResult:
+        store = workspace.store
+        recorded = dict(store.execute("SELECT stage, fingerprint FROM meta.stages"))
+        if stale := [stage.name for stage in self._upstream() if recorded.get(stage.name) != stage._fingerprint(workspace, recorded)]:
+            raise InputError(
+                f"{self.name} would mix results of different inputs: {', '.join(stale)} did not run on the present "
+                "files and settings. Materialize from there, or run the whole job."
+            )
+        store.execute("DELETE FROM meta.stages WHERE stage = $name", name=self.name)
+        store.execute("DELETE FROM quality.warnings WHERE stage = $name", name=self.name)
+        findings = self.run(workspace)
+        with store.transaction():
+            for finding in findings:
+                store.execute("INSERT INTO quality.warnings VALUES ($a, $b, $c, $d)", a=self.name, b=finding.check, c=finding.severity, d=finding.message)
+            store.execute("INSERT INTO meta.stages VALUES ($name, $mark)", name=self.name, mark=self._fingerprint(workspace, recorded))
+        return dg.MaterializeResult(metadata=stage_metadata(store, workspace.settings, self.tables, self.chart), check_results=list(self._check_results(findings)))
+
+    def _check_results(self, findings: list[Finding]) -> Iterator[dg.AssetCheckResult]:
+        for name in self.checks:
+            found = [finding for finding in findings if finding.check == name]
+            passed = all(finding.severity == "note" for finding in found)
+            yield dg.AssetCheckResult(check_name=name, passed=passed, severity=dg.AssetCheckSeverity.WARN, metadata=check_metadata(found))
+
+    def _upstream(self) -> list["Stage"]:
+        return list(dict.fromkeys(stage for dep in self.deps for stage in (*dep._upstream(), dep)))
+
+    def _fingerprint(self, workspace: Workspace, recorded: dict[str, str]) -> str:
+        notes = [workspace.store.note(name) for name in self.notes]
+        parts = [__version__, workspace.settings.digest(self.reads), notes, *(recorded.get(dep.name) for dep in self.deps)]
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def stage(group: str, tables: Sequence[Table], **options: Any) -> Callable[[Callable[[Workspace], list[Finding]]], Stage]:
+    """Make a stage of a function, under the function's name and with its docstring."""
+    return lambda run: Stage(run.__name__, run, group, tables, **options)
+
+
+def _disk_message(error: Exception) -> str:
+    return f"The run could not write or read its files: {error}\nThe last results are unchanged. Check that the disk has room, and run again."

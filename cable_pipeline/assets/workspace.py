@@ -1,0 +1,83 @@
+"""The resource that a run works in: the project's settings, its lock, and its working store."""
+
+import contextlib
+import subprocess
+from collections.abc import Iterator
+from functools import cached_property
+
+import dagster as dg
+
+from cable_pipeline.analysis.extracts import Intake
+from cable_pipeline.assets.run_history import tidy_run_history
+from cable_pipeline.settings import Project, Settings, load_project
+from cable_pipeline.warehouse.disk import project_lock, write_whole
+from cable_pipeline.warehouse.store import Store
+
+_ALERT_SECONDS = 60
+
+
+class Workspace:
+    """Nothing is opened until a step asks for it, so that any fault is that step's, with its own message."""
+
+    def __init__(self, config: "WorkspaceConfig", instance: dg.DagsterInstance | None, run_id: str, held: contextlib.ExitStack) -> None:
+        self._config, self._instance, self.run_id, self._held = config, instance, run_id, held
+        self.has_failed = False
+
+    @cached_property
+    def _configured(self) -> Project:
+        return load_project(self._config.folder, self._config.overrides)
+
+    @cached_property
+    def intake(self) -> Intake:
+        if self._config.from_archive:
+            return Intake.from_archive(self._configured)
+        return Intake(self._configured, accept_shrink=self._config.accept_shrink)
+
+    @property
+    def project(self) -> Project:
+        return self.intake.project
+
+    @property
+    def settings(self) -> Settings:
+        return self.project.settings
+
+    @cached_property
+    def store(self) -> Store:
+        state, operations = self._configured.state, self._configured.settings.operations
+        self._held.enter_context(project_lock(state, operations.lock_wait_seconds))
+        store = Store.open(self._configured.store_path)
+        self._held.callback(store.close)
+        marker = state / "running"
+        if self._instance:
+            tidy_run_history(self._instance, self._configured, marker.read_text() if marker.exists() else None)
+        write_whole(marker, self.run_id.encode())
+        self._held.callback(marker.unlink, missing_ok=True)
+        return store
+
+    def fail(self, message: str, log: dg.DagsterLogManager) -> None:
+        """Let no further step start, and raise the alert."""
+        self.has_failed = True
+        if "_configured" in vars(self):
+            try:
+                alert(self._configured, message)
+            except (OSError, subprocess.SubprocessError) as error:
+                log.error(f"operations.on_failure did not run: {error}")
+
+
+def alert(project: Project, message: str) -> None:
+    if command := project.settings.operations.on_failure:
+        subprocess.run(command, input=message.encode(), cwd=project.folder, timeout=_ALERT_SECONDS, check=True)
+
+
+class WorkspaceConfig(dg.ConfigurableResource):
+    """The project to run, and the flags of `cable-pipeline run`."""
+
+    folder: str
+    overrides: list[str] = []  # noqa: RUF012  (pydantic copies it)
+    accept_shrink: bool = False
+    from_archive: bool = False
+
+    @contextlib.contextmanager
+    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Workspace]:
+        with contextlib.ExitStack() as held:
+            yield Workspace(self, context.instance, context.run.run_id if context.run else "", held)

@@ -1,0 +1,75 @@
+"""The command line. A command's module is imported only when it runs, so that --help answers at once."""
+
+import argparse
+import datetime
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from cable_pipeline import __version__, bundled
+from cable_pipeline.errors import PipelineError, printable
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="cable-pipeline", description="Which underground cables to test, rejuvenate or replace with this year's money.",
+        epilog="Exit status: 0 done; 2 the settings or inputs are at fault; 1 anything else.",
+    )
+    parser.add_argument("--version", action="version", version=f"cable-pipeline {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        own.add_argument("folder", metavar="DIR", type=Path, help="the project's folder")
+        return own
+
+    init = command("init", "start a project: a commented cable.toml, one for your files, or a copy of an example")
+    examples = sorted(path.parent.name for path in bundled.EXAMPLES.glob("*/cable.toml"))
+    init.add_argument("--example", choices=examples, metavar="NAME", help=f"copy one of: {', '.join(examples)}")
+    for source in ("register", "outages", "gis"):
+        init.add_argument(f"--{source}", metavar="FILE", help=f"propose a mapping for this {source} file or glob")
+
+    check = command("check", "read the settings and inputs, report their problems, and change nothing")
+    run = command("run", "materialize every asset and publish")
+    for own in (check, run):
+        own.add_argument("--set", dest="overrides", action="append", default=[], metavar="KEY=VALUE", help="override a key of cable.toml")
+        own.add_argument("--accept-shrink", action="store_true", help="accept an extract that has lost many rows")
+    run.add_argument("--from-archive", action="store_true", help="read the latest archived extract, not the input files")
+
+    command("ui", "serve the Dagster UI and run the schedule, on 127.0.0.1").add_argument("--port", type=int, default=3000, help="default: 3000")
+
+    query = command("query", "run SQL or a stored query on the published results; with neither, list the stored ones")
+    query.add_argument("query", nargs="?", metavar="SQL-OR-NAME")
+    query.add_argument("--param", dest="parameters", action="append", default=[], metavar="NAME=VALUE", help="a parameter of the query")
+    query.add_argument("--csv", action="store_true", help="print every row as CSV")
+    query.add_argument("--spreadsheet", action="store_true", help="print CSV in which no text can be taken for a formula")
+
+    simulate = command("simulate", "write a synthetic project, with its true parameters beside it")
+    simulate.add_argument("--segments", type=int, default=6000, metavar="N", help="default: 6000")
+    simulate.add_argument("--seed", type=int, default=1, metavar="S", help="default: 1")
+
+    withdraw = command("withdraw", "take a bad extract out of the history; with no date, list the extracts")
+    withdraw.add_argument("date", nargs="?", type=datetime.date.fromisoformat, metavar="YYYY-MM-DD")
+    withdraw.add_argument("--undo", action="store_true", help="put a withdrawn extract back")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = vars(_parser().parse_args(arguments))
+    os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        importlib.import_module(f"cable_pipeline.commands.{options.pop('command')}").main(**options)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (PipelineError, OSError) as error:
+        print("\n".join(map(printable, f"Error: {error}".splitlines())), file=sys.stderr)
+        return getattr(error, "exit_status", 1)
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 1
+    return 0

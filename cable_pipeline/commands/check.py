@@ -1,0 +1,39 @@
+"""`cable-pipeline check`: the stages up to the life data, in memory."""
+
+from pathlib import Path
+
+from cable_pipeline.analysis import extracts, life, linking, rules
+from cable_pipeline.analysis.catalog import design_mechanisms
+from cable_pipeline.analysis.fitting import free_parameters
+from cable_pipeline.errors import InputError, printable
+from cable_pipeline.ingest.extract import SOURCES, commonest_reasons
+from cable_pipeline.reporting.summary import count_lines, wrapped
+from cable_pipeline.settings import load_project
+from cable_pipeline.tables.records import REJECTED_ROWS
+from cable_pipeline.warehouse.store import Store
+
+
+def main(folder: Path, overrides: list[str], accept_shrink: bool) -> None:
+    project = load_project(folder, overrides)
+    settings, store = project.settings, Store.in_memory()
+    intake = extracts.Intake(project, accept_shrink=accept_shrink, read_only=True)
+    findings, faults = [], []
+    for source in SOURCES:
+        try:
+            findings += extracts.read_input(store, intake, source)
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        raise InputError("\n\n".join(faults))
+    findings += extracts.account_for_rows(store, intake) + extracts.add_to_history(store, intake)
+    for step in (linking.link_segments, linking.link_failures, life.derive_life_data, rules.decide_stages):
+        findings += step(store, settings)
+    for name in {*settings.types, *(name for (name,) in store.execute("SELECT DISTINCT cable_type FROM core.type_names"))}:
+        own = settings.for_type(name)
+        free_parameters(own.hazard, name)
+        if own.engineering.insulation:
+            design_mechanisms(own.engineering, project.folder, name)
+    rejected = store.read(REJECTED_ROWS)
+    lines = [*count_lines(store), *(commonest_reasons(rejected, 10) if len(rejected) else [])]
+    lines += [line for finding in findings for line in wrapped(f"{finding.severity.capitalize()}: {finding.message}")]
+    print("\n".join(map(printable, [*lines, "The settings and inputs can be run."])))

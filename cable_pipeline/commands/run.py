@@ -1,0 +1,71 @@
+"""`cable-pipeline run`: the Dagster job in this process, with a progress display and a summary."""
+
+import contextlib
+import logging
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import dagster as dg
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from cable_pipeline.assets.graph import STAGES
+from cable_pipeline.assets.job import JOB, build_definitions
+from cable_pipeline.assets.run_history import dagster_home
+from cable_pipeline.assets.stage import PROGRESS
+from cable_pipeline.assets.workspace import WorkspaceConfig
+from cable_pipeline.errors import InputError, PipelineError
+from cable_pipeline.reporting.summary import SUMMARY_FILE
+from cable_pipeline.settings import load_project
+from cable_pipeline.settings.records import Schedule
+
+
+def main(folder: Path, overrides: list[str], accept_shrink: bool, from_archive: bool) -> None:
+    project = load_project(folder, overrides)
+    workspace = WorkspaceConfig(folder=os.fspath(project.folder), overrides=overrides, accept_shrink=accept_shrink, from_archive=from_archive)
+    job = build_definitions(workspace, Schedule()).resolve_job_def(JOB)
+    quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+    with dg.DagsterInstance.from_config(os.fspath(dagster_home(project))) as instance, _progress():
+        result = job.execute_in_process(quiet, instance=instance, raise_on_error=False, tags={"launched_from": "command line"})
+    if not result.success:
+        raise _first_failure(result)
+    print((project.state / SUMMARY_FILE).read_text(encoding="utf-8"))
+
+
+def _first_failure(result: dg.ExecuteInProcessResult) -> PipelineError:
+    for event in result.all_events:
+        if event.is_step_failure:
+            failure = event.step_failure_data
+            explained = failure.user_failure_data
+            if explained and "exit_status" in explained.metadata:
+                return (InputError if explained.metadata["exit_status"].value == InputError.exit_status else PipelineError)(explained.description)
+            return PipelineError(f"{event.step_key} failed. The last results are unchanged.\n{failure.error.to_string() if failure.error else ''}")
+    return PipelineError("The run failed. The Dagster UI shows its log.")
+
+
+@contextlib.contextmanager
+def _progress() -> Iterator[None]:
+    """A bar on a terminal, and a line for each stage anywhere else."""
+    console = Console(stderr=True)
+    columns = TextColumn("{task.description:24}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    task = bar.add_task("starting", total=len(STAGES), completed=-1)
+
+    class Display(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            if record.name == PROGRESS.name:
+                bar.update(task, description=record.getMessage(), advance=1)
+            if record.name != PROGRESS.name or not console.is_terminal:
+                step = f"[{bar.tasks[0].completed + 1:2.0f}/{len(STAGES)}] " * (record.name == PROGRESS.name)
+                print(step + record.getMessage(), file=sys.stderr, flush=True)
+
+    logger, display = logging.getLogger("cable_pipeline"), Display()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(display)
+    try:
+        with bar if console.is_terminal else contextlib.nullcontext():
+            yield
+    finally:
+        logger.removeHandler(display)

@@ -1,0 +1,28 @@
+-- All that lies behind one segment's advice, back to the input rows.
+-- $segment_id: the segment
+SELECT topic, finding, source
+FROM (
+    SELECT 1 AS step, 'register' AS topic,
+        concat(cable_type, ', ', round(length_km * 1000, 1), ' m, laid ', installed_on, ', retired ' || retired_on) AS finding,
+        file || ', line ' || line AS source
+    FROM core.segments WHERE segment_id = $segment_id
+    UNION ALL
+    SELECT 2, 'outage', concat(occurred_on, ', ', outage_id, ': ', coalesce('not counted, ' || excluded_because, 'counted')),
+        file || ', line ' || line
+    FROM core.failures WHERE segment_id = $segment_id
+    UNION ALL
+    SELECT 3, 'test', concat(tested_on, ': insulation degradation ', insulation), file || ', line ' || line
+    FROM core.diagnostics WHERE segment_id = $segment_id
+    UNION ALL
+    SELECT 4, 'hazard', description, 'results.hazard_fits'
+    FROM results.hazard_fits JOIN life.stock USING (cable_type) WHERE is_selected AND segment_id = $segment_id
+    UNION ALL
+    SELECT 5, 'risk', round(expected_failures_5y, 3) || ' failures expected in five years', 'results.segment_risk'
+    FROM results.segment_risk WHERE segment_id = $segment_id
+    UNION ALL
+    SELECT 6, 'advice', reason, 'results.segment_advice' FROM results.segment_advice WHERE segment_id = $segment_id
+    UNION ALL
+    SELECT 7, 'plan', concat(action, ' in ', year, ' for ', round(cost)::BIGINT), 'results.work_plan'
+    FROM results.work_plan WHERE segment_id = $segment_id
+)
+ORDER BY step, finding

@@ -1,0 +1,6 @@
+SELECT
+    coalesce('not counted: ' || excluded_because, 'counted, linked by ' || linked_by, 'counted by type alone') AS "Outcome",
+    count(*) AS "Outages"
+FROM core.failures
+GROUP BY ALL
+ORDER BY 1

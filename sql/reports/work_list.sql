@@ -1,0 +1,9 @@
+-- The plan year by year, the greatest benefit first.
+SELECT
+    plan.year, plan.segment_id, plan.cable_type, plan.feeder_id, installed_on, plan.length_km, plan.action, plan.cost,
+    plan.net_benefit, share_worthwhile, is_forced, reason AS advice_today
+FROM results.work_plan AS plan
+JOIN core.segments USING (segment_key)
+JOIN results.segment_advice USING (segment_key)
+LEFT JOIN results.action_confidence USING (segment_key)
+ORDER BY plan.year, plan.net_benefit DESC, plan.segment_id
