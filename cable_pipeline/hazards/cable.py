@@ -16,6 +16,7 @@ from cable_pipeline.hazards.models import Array, HazardModel, PiecewiseLinear
 STRESSOR_GROUPS = ("none", "severe_environment", "high_utilization", "severe_environment+high_utilization")
 RECORD_STATES = 3  # no failure, one, more
 _IN_GROUP = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
+_NUDGE = 1e-5
 _HIGHEST_RATE = 1e3  # failures per km-year; an exponential burnout would otherwise overflow within the horizon
 
 
@@ -40,6 +41,10 @@ class History:
     frailty_shape: float = NO_EFFECT
     shifts: tuple[Shift, Shift] = (Shift(), Shift())
 
+    @property
+    def shifts_hazard(self) -> bool:
+        return self.form in ("multipliers", "expert")
+
 
 @dataclass(frozen=True)
 class CableHazard:
@@ -61,22 +66,27 @@ class CableHazard:
     def expected(
         self, ages: Array, years: float, *, at_start: bool = False, conditions: tuple[Shift, ...] = (Shift(),)
     ) -> Array:
-        """Failures per km in the `years` from each age, by age, condition, failure record and stressor group."""
+        """Failures per km in the `years` from each age, by age, condition, failure record and stressor group.
+
+        The record has a single state unless the history shifts the hazard.
+        """
         logs = np.array([shift.logs for shift in conditions])[:, None, None] + self._logs + self.change.logs
         amounts = self._amount(self.fit.model, ages, years, at_start)
         if self.departure.any():
-            slopes = self.fit.log_slopes(lambda model: self._amount(model, ages, years, at_start))
-            amounts = amounts * np.exp(np.clip(self.departure @ slopes, -10, 10))
+            # The draw moves the log hazard along its tangent, as the confidence bands do.
+            nudged = self._amount(self.fit.moved(self.departure * _NUDGE), ages, years, at_start)
+            amounts = amounts * np.exp(np.clip(np.log((nudged + 1e-300) / (amounts + 1e-300)) / _NUDGE, -10, 10))
         shifted = (amounts * self.level * self.scale)[:, None, None, None] * self._ratio(logs, ages, years, at_start)
         return np.minimum(shifted, _HIGHEST_RATE * years)
 
     @property
     def scale(self) -> float:
         """What makes the shifted hazard expect as many failures in the records as the fitted curve does."""
-        if self.exposure is None:
+        if self.exposure is None or (all(self.fitted_stressors) and not self.history.shifts_hazard):
             return 1.0
         ages = np.arange(len(self.exposure), dtype=float)
-        weight = self.exposure * self._amount(self.fit.model, ages, 1.0, False)[:, None, None]
+        exposure = self.exposure if self.history.shifts_hazard else self.exposure.sum(axis=1, keepdims=True)
+        weight = exposure * self._amount(self.fit.model, ages, 1.0, False)[:, None, None]
         fitted = np.exp(_IN_GROUP @ (np.array([shift.logs[0] for shift in self.stressors]) * self.fitted_stressors))
         shifted = np.sum(weight * self._ratio(self._logs[None], ages, 1.0, False)[:, 0])
         return float(np.sum(weight * fitted) / shifted) if shifted > 0 else 1.0
@@ -84,15 +94,14 @@ class CableHazard:
     @property
     def _logs(self) -> Array:
         """Log factors by failure record and stressor group."""
-        record = np.array([shift.logs for shift in (Shift(), *self.history.shifts)])
+        record = np.array([shift.logs for shift in (Shift(), *self.history.shifts * self.history.shifts_hazard)])
         return record[:, None] + _IN_GROUP @ np.array([shift.logs for shift in self.stressors])
 
     def _ratio(self, logs: Array, ages: Array, years: float, at_start: bool) -> Array:
-        steady, onset, doubling = np.exp(np.moveaxis(logs, -1, 0))
-        base = self.reference
-        shifted = PiecewiseLinear(base.steady_rate * steady, base.onset * onset, base.doubling * doubling)
-        column = ages[:, None, None, None]
-        return self._amount(shifted, column, years, at_start) / self._amount(base, column, years, at_start)
+        steady, onset, doubling = np.exp(np.vstack([np.zeros(3), logs.reshape(-1, 3)]).T)[..., None]
+        shifted = PiecewiseLinear(steady, self.reference.onset * onset, self.reference.doubling * doubling)
+        amounts = self._amount(shifted, ages, years, at_start)
+        return (amounts[1:] / amounts[0]).T.reshape(len(ages), *logs.shape[:-1])
 
     def _amount(self, model: HazardModel, ages: Array, years: float, at_start: bool) -> Array:
         start = np.minimum(ages, self.held_from)

@@ -70,6 +70,10 @@ class Fit:
         """How the logarithm of a quantity moves with that of each free parameter."""
         return slopes(self.model, self.free, lambda model: np.log(np.maximum(quantity(model), 1e-300)))
 
+    def moved(self, departure: Array) -> HazardModel:
+        """The model with the logarithms of its free parameters moved by this much."""
+        return replace(self.model, **{name: getattr(self.model, name) * step for name, step in zip(self.free, np.exp(departure), strict=True)})
+
     def draw(self, generator: np.random.Generator, draws: int) -> Array:
         """Departures of the log parameters and log factors from their estimates, a row for each draw."""
         variances, axes = np.linalg.eigh(self.covariance)

@@ -40,7 +40,7 @@ def expected_failures(hazard: CableHazard, stock: Stock, edges: Array, leaves_af
     steps = hazard.expected(ages[:-1], 1 / _STEPS_A_YEAR)[:, 0]
     cumulative = np.concatenate([np.zeros((1, *steps.shape[1:])), np.cumsum(steps, axis=0)])
     size = stock.size(hazard)
-    worsens = hazard.history.form in ("multipliers", "expert")
+    worsens = hazard.history.shifts_hazard
 
     def reached(years: float) -> Array:
         position = (stock.age + np.minimum(years, leaves_after)) * _STEPS_A_YEAR

@@ -11,12 +11,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cable_pipeline.hazards.cable import RECORD_STATES
 from cable_pipeline.hazards.models import Array
+from cable_pipeline.policies.age_tables import AgeTables
 from cable_pipeline.policies.classes import UNKNOWN, Segments
 from cable_pipeline.policies.induction import Decisions, Valued, induct
+from cable_pipeline.policies.kernels import apply_hidden_factors
 from cable_pipeline.policies.life import Life, Prices, Tests
-from cable_pipeline.policies.model import AgeTables, CableModel
+from cable_pipeline.policies.model import CableModel
 from cable_pipeline.policies.stationary import Policy, Problem, Solution, after_rejuvenating, solve
 
 VARIANTS = {
@@ -34,7 +35,7 @@ class Today:
     """The lives of classes from today, and the way from each into its route's solution."""
 
     valued: Valued
-    age: Array  # by period, in periods
+    age: Array  # by period and class, in periods
     younger: Array  # by period: age after rejuvenation, or -1
     route: Array  # column of the route's solution
     scale: Array  # the class's length over its route's
@@ -58,7 +59,7 @@ class Batch:
             self.periods = int(conventions.periods(horizon)) + 1
             self.renewed_periods = int(conventions.periods(max(horizon, oldest_years + horizon / 2))) + 1
             self.ages = self.periods + int(conventions.periods(max(oldest_years, OLDEST_TABULATED_YEARS))) + 2
-        self.tables = AgeTables.joined([AgeTables.of(model, conventions, self.ages) for model in models])
+        self.tables = AgeTables(models, self.ages)
         successors = [model.successor for model in models if model.successor]
         self.successor: Batch | None = Batch(successors, 0, years_ahead) if successors else None
 
@@ -66,7 +67,7 @@ class Batch:
         """Other models over the same periods, so that a policy carries from one batch to the other."""
         other = copy.copy(self)
         other.models = models
-        other.tables = AgeTables.joined([AgeTables.of(model, self.conventions, self.ages) for model in models])
+        other.tables = AgeTables(models, self.ages)
         other.successor = self.successor and self.successor.for_models([m.successor for m in models if m.successor])
         return other
 
@@ -75,7 +76,7 @@ class Batch:
         model = self.models[0]
         actions_here = actions & model.actions
         tested = _OLDEST_TESTED_YEARS if "test" in actions_here else 0
-        new, at = self._life(routes, self.renewed_periods, tested, learns=True)
+        new, ages = self._life(routes, self.renewed_periods, tested, learns=True)
         problem = Problem(
             new, self._prices(routes, actions_here), repeat=model.repeat_rejuvenation,
             successor=self.successor and self.successor.problem(routes, actions, keep_records=keep_records),
@@ -86,7 +87,7 @@ class Batch:
         if model.hazard.history.form in ("fitted", "none"):
             # The record is cleared and the hidden factor is unknown again, so the segment is average for its age.
             second = self._life(routes, self.renewed_periods, tested, learns=False, one_record=not keep_records)[0]
-        return replace(problem, rejuvenated=second, younger=self.tables.younger[at])
+        return replace(problem, rejuvenated=second, younger=self._younger(ages))
 
     def renewals(self, routes: Segments, actions: frozenset[str], follow: Policy | None = None, tolerance: float = 1e-11) -> Solution:
         return solve(self.problem(routes, actions), follow, tolerance)
@@ -103,16 +104,16 @@ class Batch:
         """Solve the classes. `follow` gives a policy to cost instead, from the life, its ages and its `younger`."""
         model, variations = self.models[0], len(self.models)
         actions = actions & model.actions
-        life, at = self._life(classes, self.periods, _TEST_HORIZON_YEARS if "test" in actions else 0, learns=True)
+        life, ages = self._life(classes, self.periods, _TEST_HORIZON_YEARS if "test" in actions else 0, learns=True)
         columns = (np.arange(variations)[:, None] * len(routes) + route).ravel()
         scale = np.tile(classes.length / routes.length[route], variations)
         barred = np.tile(classes.rejuvenated.astype(bool) & (not model.repeat_rejuvenation), variations)
-        younger = np.where(barred | ("rejuvenate" not in actions), -1, self.tables.younger[at])
+        younger = np.where(barred, -1, self._younger(ages)) if "rejuvenate" in actions else np.full((1, 1), -1)
+        younger = np.broadcast_to(younger, (life.periods, len(scale)))
         replaced = scale * renewals.replacement.new.wait[0, 0, columns] if renewals else np.zeros(len(scale))
         rejuvenated = scale * after_rejuvenating(renewals and renewals.rejuvenated, younger, life.periods, columns)
-        age = at % self.ages
-        valued = induct(life, self._prices(classes, actions), replaced, rejuvenated, follow(life, age, younger) if follow else None)
-        return Today(valued, age, younger, columns, scale)
+        valued = induct(life, self._prices(classes, actions), replaced, rejuvenated, follow(life, ages, younger) if follow else None)
+        return Today(valued, ages, younger, columns, scale)
 
     def _prices(self, segments: Segments, actions: frozenset[str]) -> Prices:
         def price(action: str) -> Array:
@@ -125,81 +126,61 @@ class Batch:
             np.repeat([(1 + m.costs.discount_rate) ** -self.conventions.period_years for m in self.models], len(segments)),
         )  # fmt: skip
 
-    def _life(
-        self, given: Segments, periods: int, tested_years: float, *, learns: bool, one_record: bool = False
-    ) -> tuple[Life, Array]:
-        """The life of each segment under each model, and its place in the tables by period."""
-        conventions, tables, form = self.conventions, self.tables, self.models[0].hazard.history.form
-        segments = given[np.tile(np.arange(len(given)), len(self.models))]
-        first = np.repeat(np.arange(len(self.models)) * self.ages, len(given))
-        start = np.minimum(conventions.periods(segments.age), self.ages - 1)
-        at = first + np.minimum(start + np.arange(periods)[:, None], self.ages - 1)
-        states = 1 if one_record else conventions.max_failures + 1
-        past = np.round(segments.failures).astype(int) + np.arange(states if form in ("multipliers", "expert") else 1)[:, None]
-        record = np.minimum(past, min(conventions.max_failures, RECORD_STATES - 1)) * (len(past) > 1)
+    def _life(self, given: Segments, periods: int, tested_years: float, *, learns: bool, one_record: bool = False) -> tuple[Life, Array]:
+        """The life of each segment under each model, and its age by period."""
+        conventions, tables, times = self.conventions, self.tables, len(self.models)
+        ages = np.minimum(conventions.periods(given.age) + np.arange(periods)[:, None], self.ages - 1)
+        segments = given[np.tile(np.arange(len(given)), times)]
+        first = np.repeat(np.arange(times) * tables.count, len(given))
+        at = np.tile(np.minimum(ages, tables.count - 1), times) + first
+        states, kinds = 1 if one_record else conventions.max_failures + 1, len(tables.failures)
+        past = np.round(segments.failures).astype(int) + np.arange(states if kinds > 1 else 1)[:, None]
         # Where each period, record and segment lies in a table's last three axes.
-        cell = (record * 4 + segments.stressor_group) * tables.upkeep.size + at[:, None]
+        cell = (np.minimum(past, min(conventions.max_failures, kinds - 1)) * 4 + segments.stressor_group) * tables.failures.shape[-1] + at[:, None]
 
-        failures = tables.failures.ravel()[cell] * (segments.length * segments.factor)
-        if form == "fitted" and learns:
+        failures = np.empty((periods, states, len(segments)))
+        average = tables.failures.take(cell)
+        np.multiply(average, segments.length * segments.factor, out=failures)
+        if learns and self.models[0].hazard.history.form == "fitted":
             shape = np.repeat([model.hazard.history.frailty_shape for model in self.models], len(given))
-            failures = failures * _hidden_factors(shape + segments.failures, shape + segments.expected, failures[:, 0], states)
-        failures = np.broadcast_to(failures, (periods, states, len(segments))).copy()
-        offered = periods if conventions.oldest_age_years is not None else min(int(conventions.periods(tested_years)), periods - conventions.hold - 1)
-        offered *= tested_years > 0
-        if conventions.at_most_one:
-            relative = _lookup(tables.by_condition, cell) / tables.failures.ravel()[cell][:, None]
-            capped = np.minimum(failures[:, None] * relative, 1)
-            failures = np.einsum("ctb,tcnb->tnb", tables.prior[:, at], capped)
-            ratio = np.einsum("octb,tcnb->tonb", tables.posterior[:, :, at[:offered]], capped[:offered]) / failures[:offered, None]
-        else:
-            ratio = _lookup(tables.failure_ratio, cell[:offered])
-        upkeep = tables.upkeep[at] * segments.length if tables.upkeep.any() else None
+            apply_hidden_factors(failures, shape + segments.failures, shape + segments.expected)
+        offered = min(int(conventions.periods(tested_years)), periods - conventions.hold - 1)
+        offered = periods if tested_years and conventions.oldest_age_years is not None else offered
+        ratio = _lookup(tables.failure_ratio, cell[:offered]) if offered else np.zeros(0)
+        if conventions.at_most_one:  # the cap acts in each condition, so the mixing depends on the segment
+            prior, _, posterior = tables.insulation
+            capped = np.minimum((failures / average)[:, None] * _lookup(tables.by_condition, cell), 1)
+            failures = np.einsum("ctb,tcnb->tnb", prior[:, at], capped)
+            ratio = np.einsum("octb,tcnb->tonb", posterior[:, :, at[:offered]], capped[:offered]) / failures[:offered, None]
+        upkeep = tables.neutral[0][at] * segments.length if tables.neutral else None
 
         since = conventions.periods(segments.years_since_test)
         holds = (np.arange(periods)[:, None] < conventions.hold - since) & (segments.insulation != UNKNOWN)
         if holds.any():
-            back = np.minimum(since, start)
+            back = at[0] - first - np.clip(np.tile(ages[0], times) - since, 0, tables.count - 1)
             known = tables.failure_ratio.reshape(4, -1)[segments.insulation, cell[0] - back]
-            failures = np.where(holds[:, None], np.minimum(failures * known, 1 if conventions.at_most_one else np.inf), failures)
-            if upkeep is not None:
-                known = tables.upkeep_ratio[segments.neutral, at[0] - back]
-                upkeep = np.where(holds & (segments.neutral != UNKNOWN), upkeep * known, upkeep)
-        tests = self._tests(at[:offered], ratio, ~holds[:offered]) if offered > 0 else None
-        return Life(failures, upkeep, tests, conventions.at_most_one), at
+            held = failures[: conventions.hold]
+            np.minimum(held * known, 1 if conventions.at_most_one else np.inf, out=held, where=holds[: conventions.hold, None])
+            if tables.neutral and upkeep is not None:
+                upkeep = np.where(holds & (segments.neutral != UNKNOWN), upkeep * tables.neutral[2][segments.neutral, at[0] - back], upkeep)
+        tests = self._tests(at[:offered], ratio, ~holds[:offered]) if offered else None
+        return Life(failures, upkeep, tests, conventions.at_most_one), ages
 
     def _tests(self, at: Array, ratio: Array, allowed: Array) -> Tests:
         """Outcomes are those of the insulation, each split by the neutral's where a poor neutral costs something."""
-        tables = self.tables
-        chance = np.moveaxis(tables.chance[:, at], 0, 1)
-        if not tables.upkeep.any():
-            return Tests(chance, ratio, np.zeros(0), allowed, self.conventions.hold)
-        neutral_chance, upkeep_ratio = (np.tile(np.moveaxis(t[:, at], 0, 1), (1, 4, 1)) for t in (tables.neutral_chance, tables.upkeep_ratio))
+        chance = _lookup(self.tables.insulation[1], at)
+        if self.tables.neutral is None:
+            return Tests(chance, ratio, np.zeros((0, 0, 0)), allowed, self.conventions.hold)
+        neutral_chance, upkeep_ratio = (np.tile(_lookup(table, at), (1, 4, 1)) for table in self.tables.neutral[1:])
         return Tests(chance.repeat(3, axis=1) * neutral_chance, ratio.repeat(3, axis=1), upkeep_ratio, allowed, self.conventions.hold)
+
+    def _younger(self, ages: Array) -> Array:
+        """For each model, the age after rejuvenation at these ages."""
+        model = self.models[0]  # no variation changes what rejuvenation does
+        table = self.conventions.periods(model.age_after_rejuvenation(np.arange(self.ages) * self.conventions.period_years))
+        return np.tile(table[ages], len(self.models))
 
 
 def _lookup(table: Array, cell: Array) -> Array:
-    """By period, the table's first axis, record and segment."""
-    return np.moveaxis(table.reshape(len(table), -1).take(cell, axis=1), 0, 1)
-
-
-def _hidden_factors(shape: Array, rate: Array, expected: Array, states: int) -> Array:
-    """The mean gamma factor by period and further failures.
-
-    The last record takes the mean of all that it stands for, so that capping the count loses no failures.
-    """
-    so_far = np.cumsum(expected, axis=0) - expected
-    total = rate + so_far
-    odds = so_far / total
-    chance = np.exp(-shape * np.log1p(so_far / rate))
-    rest, rest_failures = np.ones_like(total), shape * so_far / rate
-    counts = np.empty((len(total), states, total.shape[1]))
-    for count in range(states - 1):
-        counts[:, count] = count
-        rest -= chance
-        rest_failures -= count * chance
-        chance = chance * odds * ((shape + count) / (count + 1))
-    counts[:, -1] = np.where(rest > 1e-7, np.maximum(rest_failures / np.maximum(rest, 1e-7), states - 1), states - 1)
-    counts += shape
-    counts /= total[:, None]
-    return counts
+    """By period, the table's first axis, and then as `cell` is."""
+    return np.stack([row.take(cell) for row in table], axis=1)

@@ -10,16 +10,14 @@ U becomes V again once the result has lapsed. The last period leads to itself: w
 exactly, record by record, and with them by iteration to a part in 1e13.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from cable_pipeline.hazards.models import Array
+from cable_pipeline.policies.kernels import TIE, run_backward
 from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST, Life, Prices
-
-_TIE = 1 - 1e-10  # doing something must be cheaper by more than rounding
-MAX_ITERATIONS = 50_000
 
 
 class NotSettled(ArithmeticError):
@@ -57,11 +55,11 @@ class Valued:
     def decisions(self) -> Decisions:
         if self.followed:
             return self.followed
-        work = np.where(self.rejuvenate < self.replace * _TIE, REJUVENATE, REPLACE).astype(np.int8)
+        work = np.where(self.rejuvenate < self.replace * TIE, REJUVENATE, REPLACE).astype(np.int8)
         leave = np.minimum(self.rejuvenate, self.replace)[:, None]
-        action = np.where(leave < self.wait * _TIE, work[:, None], np.int8(NONE))
+        action = np.where(leave < self.wait * TIE, work[:, None], np.int8(NONE))
         tested = slice(len(self.test))
-        action[tested][self.test < np.minimum(self.wait[tested], leave[tested]) * _TIE] = TEST
+        action[tested][self.test < np.minimum(self.wait[tested], leave[tested]) * TIE] = TEST
         return Decisions(action, work, self.acts)
 
     def choices(self, period: int) -> Array:
@@ -72,33 +70,43 @@ class Valued:
 
 def induct(life: Life, prices: Prices, after_replacing: Array, after_rejuvenating: Array, follow: Decisions | None = None) -> Valued:
     """Value the best policy, or the one to `follow`. `after_rejuvenating` is by period, and infinite where barred."""
-    tests, last = life.tests, life.periods - 1
+    tests = life.tests
     offered = len(tests.chance) if tests else 0
-    held_until = min(life.periods, offered + tests.hold - 1) if tests else 0
-    shape = life.failures.shape
+    shape, acts = life.failures.shape, None
+    if tests and follow and follow.acts is not None:
+        acts = _packed(follow.acts, bool)
+    elif tests:
+        acts = np.zeros((min(life.periods, offered + tests.hold - 1), tests.hold, tests.chance.shape[1], *shape[1:]), bool)
     valued = Valued(
         life, prices, np.empty(shape), np.empty(shape), np.empty((offered, *shape[1:])),
         prices.rejuvenate + after_rejuvenating, prices.replace + after_replacing,
-        np.empty((held_until, tests.hold, tests.chance.shape[1], *shape[1:]), bool) if tests else None, follow,
+        acts, follow,
     )  # fmt: skip
     if follow:
         leave = np.where(follow.work == REJUVENATE, valued.rejuvenate, valued.replace)
     else:
         leave = np.minimum(valued.rejuvenate, valued.replace)
-    value = _for_ever(valued, leave[last])
-    held = None
-    if held_until > last:
-        for _ in range(MAX_ITERATIONS):
-            before = held
-            value, held = _step(valued, last, leave[last], value, held, True)
-            assert held is not None
-            if before is not None and np.allclose(held, before, rtol=1e-13, atol=0):
-                break
-        else:
-            raise NotSettled("the values at the oldest age did not settle")
-    for period in range(last, -1, -1):
-        value, held = _step(valued, period, leave[period], value, held, period < held_until)
-    return replace(valued, acts=follow.acts) if follow else valued
+    valued.value[-1] = _for_ever(valued, leave[-1])
+    settled = run_backward(
+        *map(_packed, (life.failures, np.zeros((0, 0)) if life.upkeep is None else life.upkeep)),
+        *map(_packed, _test_arrays(life, prices)), life.at_most_one, *map(_packed, (prices.failure, prices.discount, leave)),
+        _packed(follow.action if follow else np.zeros((0, 0, 0)), np.int8), np.zeros((0,) * 5, bool) if valued.acts is None else valued.acts,
+        valued.value, valued.wait, valued.test,
+    )  # fmt: skip
+    if not settled:
+        raise NotSettled("the values at the oldest age did not settle")
+    return valued
+
+
+def _test_arrays(life: Life, prices: Prices) -> tuple[Array, ...]:
+    if (tests := life.tests) is None:
+        return tuple(np.zeros((0,) * axes) for axes in (3, 4, 3, 2))
+    return tests.chance, tests.failure_ratio, tests.upkeep_ratio, np.where(tests.allowed, prices.test, np.inf)
+
+
+def _packed(values: Array, kind: type = float) -> Array:
+    """The one layout that the kernel is compiled for."""
+    return np.require(values, kind, ["C", "W"])
 
 
 def _for_ever(valued: Valued, leave: Array) -> Array:
@@ -116,38 +124,3 @@ def _for_ever(valued: Valued, leave: Array) -> Array:
         else:
             value[record] = np.minimum(waiting, leave)
     return value
-
-
-def _step(
-    valued: Valued, period: int, leave: Array, next_value: Array, next_held: Array | None, results_hold: bool
-) -> tuple[Array, Array | None]:
-    """Fill in one period. Gives V, and U by periods since the test."""
-    life, prices, follow = valued.life, valued.prices, valued.followed
-    wait = valued.wait[period]
-    np.multiply(life.expect(next_value, life.failures[period]), prices.discount, out=wait)
-    wait += life.idle_cost(prices, period)
-    value = np.where(follow.action[period] >= REJUVENATE, leave, wait) if follow else np.minimum(wait, leave)
-    held = None
-    if results_hold:
-        assert life.tests and valued.acts is not None
-        failures, upkeep = life.tested(period, period - np.arange(life.tests.hold))
-        onward = np.empty_like(failures)
-        onward[:-1] = next_value if next_held is None else next_held[1:]
-        onward[-1] = next_value
-        held = life.expect(onward, failures)
-        held *= prices.discount
-        failures *= prices.failure
-        held += failures
-        if life.upkeep is not None:
-            held += upkeep
-        if follow and follow.acts is not None:
-            held = np.where(follow.acts[period], leave, held)
-        else:
-            np.greater(held, leave / _TIE, out=valued.acts[period])
-            np.minimum(held, leave, out=held)
-        if period < len(valued.test):
-            price = np.where(life.tests.allowed[period], prices.test, np.inf)
-            test = valued.test[period] = price + np.einsum("ob,onb->nb", life.tests.chance[period], held[0])
-            value = np.where(follow.action[period] == TEST, test, value) if follow else np.minimum(value, test)
-    valued.value[period] = value
-    return value, held

@@ -1,4 +1,4 @@
-"""All that a decision about one cable type rests on, and its tables by age."""
+"""All that a decision about one cable type rests on."""
 
 from dataclasses import dataclass
 
@@ -87,46 +87,3 @@ class CableModel:
         if self.rejuvenation_years is None:
             return self.insulation.age_after_injection(ages)
         return np.maximum(ages - self.rejuvenation_years, 0)
-
-
-@dataclass(frozen=True)
-class AgeTables:
-    """A model at each age in periods. Age is the last axis, and where there is a stressor group it comes just before."""
-
-    failures: Array  # per km, by record, group
-    by_condition: Array  # per km, by condition, record, group
-    failure_ratio: Array  # by insulation outcome, record, group
-    prior: Array  # by condition
-    posterior: Array  # by outcome, condition
-    chance: Array  # by insulation outcome
-    upkeep: Array  # per km
-    neutral_chance: Array  # by neutral outcome
-    upkeep_ratio: Array
-    younger: Array
-
-    @classmethod
-    def of(cls, model: CableModel, conventions: Conventions, count: int) -> "AgeTables":
-        period = conventions.period_years
-        ages = np.arange(count) * period
-        shifts = (Shift(), *model.condition_shifts)
-        amounts = model.hazard.expected(ages, period, at_start=conventions.hazard_at_start, conditions=shifts)
-        amounts = np.maximum(amounts, 1e-200)
-        prior = model.insulation.prior(ages)
-        chance, posterior = model.insulation.outcomes(ages)
-        # Condition only redistributes the hazard.
-        scale = np.einsum("ac,acng->ang", prior, amounts) / amounts[:, 0]
-        by_condition = amounts / (scale[:, :1] if conventions.scale_without_failures else scale)[:, None]
-        failures = np.einsum("ac,acng->ang", prior, by_condition)
-        ratio = (posterior @ by_condition.reshape(count, 4, -1)).reshape(by_condition.shape) / failures[:, None]
-        neutral_costs = np.r_[0, model.costs.neutral_per_km_year] * period
-        upkeep = model.neutral.prior(ages) @ neutral_costs
-        neutral_chance, neutral_posterior = model.neutral.outcomes(ages)
-        upkeep_ratio = neutral_posterior @ neutral_costs / np.maximum(upkeep, 1e-300)[:, None]
-        younger = conventions.periods(model.age_after_rejuvenation(ages))
-        tables = failures, by_condition, ratio, prior, posterior, chance, upkeep, neutral_chance, upkeep_ratio, younger
-        return cls(*(np.moveaxis(table, 0, -1) for table in tables))
-
-    @classmethod
-    def joined(cls, tables: list["AgeTables"]) -> "AgeTables":
-        """Several models end to end along the age axis."""
-        return cls(*(np.concatenate(parts, axis=-1) for parts in zip(*(vars(t).values() for t in tables), strict=True)))

@@ -10,6 +10,7 @@ import numpy as np
 
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.induction import Valued
+from cable_pipeline.policies.kernels import TIE
 from cable_pipeline.policies.life import NONE, REJUVENATE
 from cable_pipeline.policies.portfolio import Solved
 
@@ -66,7 +67,7 @@ def options(solved: Solved, periods: int) -> Options:
             follow_up[period, job - 1, columns] = acted
     cost = before[:-1, None] + discount[:periods, None] * cost
     choices = np.array([valued.choices(period) for period in range(periods)])
-    due = np.logical_or.accumulate(choices[:, 1:] < choices[:, NONE, None] * (1 - 1e-10), axis=0) & np.isfinite(cost)
+    due = np.logical_or.accumulate(choices[:, 1:] < choices[:, NONE, None] * TIE, axis=0) & np.isfinite(cost)
     return Options(idle_cost, idle_failures, cost, failures, follow_up, due, valued.decisions.action[:periods, 0])
 
 

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cable_pipeline.hazards.models import Array
-from cable_pipeline.policies.induction import MAX_ITERATIONS, Decisions, NotSettled, Valued, induct
+from cable_pipeline.policies.induction import Decisions, NotSettled, Valued, induct
+from cable_pipeline.policies.kernels import MAX_ITERATIONS
 from cable_pipeline.policies.life import ACTIONS, Life, Prices
 
 _TOLERANCE = 1e-11
@@ -79,7 +80,7 @@ def solve(problem: Problem, follow: Policy | None = None, tolerance: float = _TO
     if successor:
         return sweep(successor.new.wait[0, 0])
     start = np.zeros(problem.new.failures.shape[-1])
-    if problem.new.tests:  # the answer without tests is near, and twenty times cheaper to reach
+    if problem.new.tests:  # the answer without tests is near, and far cheaper to reach
         second = problem.rejuvenated and replace(problem.rejuvenated, tests=None)
         plain = replace(problem, new=replace(problem.new, tests=None), rejuvenated=second)
         start = solve(plain, tolerance=1e-4).new.wait[0, 0]
@@ -90,8 +91,9 @@ def after_rejuvenating(second: Valued | None, younger: Array | None, periods: in
     """By period, the cost from the moment of rejuvenation on. The segment can fail in that same period."""
     if second is None or younger is None:
         return np.full((periods, 1), np.inf)
-    at = np.minimum(younger[:periods], second.life.periods - 1)
-    return np.where(at >= 0, second.wait[at, 0, np.arange(at.shape[1]) if columns is None else columns], np.inf)
+    waiting = np.vstack([np.full(second.wait.shape[-1], np.inf), second.wait[:, 0]])
+    row = np.minimum(younger[:periods] + 1, len(waiting) - 1)
+    return waiting.take(row * waiting.shape[1] + (np.arange(row.shape[1]) if columns is None else columns))
 
 
 def _second_life(problem: Problem, after_replacing: Array, before: Valued | None, follow: Decisions | None, tolerance: float) -> Valued:
