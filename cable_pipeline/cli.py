@@ -2,11 +2,13 @@
 
 import argparse
 import datetime
+import gc
 import importlib
 import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from types import ModuleType
 
 from cable_pipeline import __version__, bundled
 from cable_pipeline.errors import PipelineError, printable
@@ -56,13 +58,25 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _imported(command: str) -> ModuleType:
+    """The libraries make a million lasting objects. Keeping the garbage collector off them saves seconds a run."""
+    name = f"cable_pipeline.commands.{command}"
+    if name not in sys.modules:
+        gc.disable()
+        importlib.import_module(name)
+        gc.freeze()
+        gc.set_threshold(50_000)
+        gc.enable()
+    return sys.modules[name]
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(_parser().parse_args(arguments))
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     try:
-        importlib.import_module(f"cable_pipeline.commands.{options.pop('command')}").main(**options)
+        _imported(options.pop("command")).main(**options)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

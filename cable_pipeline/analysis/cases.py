@@ -19,7 +19,7 @@ from cable_pipeline.settings.section import name_key
 from cable_pipeline.tables.inputs import STRESSORS
 from cable_pipeline.warehouse.store import Store
 
-_PORTFOLIO_CLASSES, _PORTFOLIO_ROUTES = 200, 8
+FINE, COARSE, ROUGH = (2000, 40), (80, 8), (40, 6)  # the most classes and routes of a type's stock
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,9 @@ class Case:
         assert model
         return model
 
-    def portfolio(self, most: int = _PORTFOLIO_CLASSES) -> Classes:
-        """The stock in few enough classes to solve hundreds of times. Test results, which average out, are left aside."""
-        return classify(self.stock.untested(), self.model, most, _PORTFOLIO_ROUTES, by_age=False)
+    def portfolio(self, fineness: tuple[int, int]) -> Classes:
+        """The whole stock in classes. Past test results, which average out, are left aside."""
+        return classify(self.stock.untested(), self.model, *fineness, by_age=False)
 
     def standard(self, groups: np.ndarray, most_failures: int) -> Classes:
         """The standard segment in these stressor groups, at every age of the policy table."""

@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from cable_pipeline.analysis.cases import Case, Link, load_cases
+from cable_pipeline.analysis.alignment import aligned, published_values
+from cable_pipeline.analysis.cases import ROUGH, Case, Link, load_cases
 from cable_pipeline.analysis.compute import answer_all
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.forecasts import first_year, generator_for
@@ -28,7 +29,6 @@ from cable_pipeline.warehouse.store import Store, sql_file
 
 TABLES = (UNCERTAINTY, ACTION_CONFIDENCE, VALUE_OF_INFORMATION)
 _GROUPS = ("hazard_fit", "failure_history", "expert_factors", "failure_cost", "work_cost")
-_STOCK_CLASSES, _WATCHED_CLASSES, _WATCHED_ROUTES = 60, 60, 6
 _MOST_CELLS = 2_000_000  # draws times segments judged at once
 
 
@@ -81,7 +81,7 @@ def draw_uncertainty(store: Store, settings: Settings) -> list[Finding]:
     watched = [_watched(case, jobs, first_year(store)) for case, jobs in zip(cases, planned, strict=True)]
     questions = [
         Question(
-            [case.model, *(own.model(case, draw) for draw in range(own.count))], case.portfolio(_STOCK_CLASSES), case.oldest,
+            [case.model, *(own.model(case, draw) for draw in range(own.count))], case.portfolio(ROUGH), case.oldest,
             ("repair_only", "with_testing"), watched=classes, tolerance=1e-5,
         )
         for case, own, (classes, _) in zip(cases, draws, watched, strict=True)
@@ -105,22 +105,21 @@ def _watched(case: Case, jobs: pd.DataFrame, start: int) -> tuple[Classes | None
         return None, np.zeros(0)
     segments = case.stock[pd.Index(case.keys).get_indexer_for(jobs["segment_key"])]
     segments = replace(segments, age=segments.age + jobs["year"].to_numpy() - start).untested()
-    classes = classify(segments, case.model, _WATCHED_CLASSES, _WATCHED_ROUTES, by_age=False)
+    classes = classify(segments, case.model, *ROUGH, by_age=False)
     costs = case.model.costs
     return classes, segments.work_cost(costs, "replace") / classes.members.work_cost(costs, "replace")[classes.of_segment]
 
 
 def _quantities(store: Store, case: Case, answer: Answer) -> dict[str, np.ndarray]:
-    """At the base and in each draw. The draws use fewer classes, so they are scaled to agree with the published base."""
-    costs = dict(store.execute("SELECT variant, levelized_per_year FROM results.policy_costs WHERE cable_type = $name", name=case.name))
+    """At the base and in each draw."""
+    values = answer.present_value
+    costs = aligned(values, {variant: own[0] for variant, own in values.items()}, published_values(store, case.name))
+    repairing, best = case.levelized(costs["repair_only"]), case.levelized(costs["with_testing"])
     failures = store.value("SELECT expected_failures FROM results.forecast WHERE cable_type = $name ORDER BY year", name=case.name)
-
-    def scaled(values: np.ndarray, base: float) -> np.ndarray:
-        return values * base / values[0] if values[0] > 0 else values
-
-    repairing = scaled(answer.present_value["repair_only"], costs["repair_only"])
-    best = np.minimum(scaled(answer.present_value["with_testing"], costs["with_testing"]), repairing)
-    return {"repair_only_per_year": repairing, "best_policy_per_year": best, "saving_per_year": repairing - best, "failures_next_year": scaled(answer.failures, failures)}
+    return {
+        "repair_only_per_year": repairing, "best_policy_per_year": best, "saving_per_year": repairing - best,
+        "failures_next_year": failures * answer.failures / answer.failures[0],
+    }
 
 
 def _band(cable_type: str | None, quantity: str, values: np.ndarray) -> dict[str, Any]:

@@ -9,7 +9,13 @@ from cable_pipeline.errors import InputError
 from cable_pipeline.ingest import history
 from cable_pipeline.ingest.datasets import gather
 from cable_pipeline.ingest.extract import (
-    SOURCES, archived_datasets, commonest_reasons, filtered_table, refuse_unusable, rejected_table, stage_source,
+    SOURCES,
+    archived_datasets,
+    commonest_reasons,
+    filtered_table,
+    refuse_unusable,
+    rejected_table,
+    stage_source,
 )
 from cable_pipeline.ingest.source import Reading
 from cable_pipeline.settings import Project, Settings

@@ -7,7 +7,15 @@ import numpy as np
 
 from cable_pipeline.analysis.jobs import Jobs
 from cable_pipeline.errors import InputError
-from cable_pipeline.policies.budget import UNSCHEDULED, Offers, Schedule, budget_prices, saving_bound, schedule, schedule_in_order
+from cable_pipeline.policies.budget import (
+    UNSCHEDULED,
+    Offers,
+    Schedule,
+    budget_prices,
+    saving_bound,
+    schedule,
+    schedule_in_order,
+)
 from cable_pipeline.policies.options import JOBS
 from cable_pipeline.settings.decisions import Budget
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cable_pipeline.analysis.cases import Case, load_cases
+from cable_pipeline.analysis.cases import FINE, Case, load_cases
 from cable_pipeline.analysis.compute import on_all_cores
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.forecasts import first_year
@@ -59,7 +59,7 @@ def _solve(case: Case, start: int, years: int) -> _Rows:
     rows[described.TEST_RESPONSES] = _responses(case, tables["with_testing"])
     testing = np.zeros(len(STRESSOR_GROUPS))
     if len(case.stock):
-        classes = case.portfolio()
+        classes = case.portfolio(FINE)
         stock = {variant: solve_classes(batch, classes, variant) for variant in VARIANTS}
         gain = stock["without_testing"].today.valued.value[0, 0] - stock["with_testing"].today.valued.value[0, 0]
         testing = case.levelized(np.bincount(classes.members.stressor_group, np.maximum(gain, 0) * classes.members.count, len(testing)))

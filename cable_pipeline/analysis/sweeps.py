@@ -1,26 +1,27 @@
-"""Sensitivity: inputs varied one and two at a time, and the named scenarios."""
+"""Sensitivity: inputs varied one and two at a time."""
 
+import functools
 import itertools
 import typing
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cable_pipeline.analysis.cases import Case, load_cases
+from cable_pipeline.analysis.alignment import Values, aligned, published_values
+from cable_pipeline.analysis.cases import COARSE, Case, load_cases
 from cable_pipeline.analysis.compute import answer_all
 from cable_pipeline.analysis.findings import Finding
-from cable_pipeline.analysis.plan import make_planner
-from cable_pipeline.analysis.planner import yearly_budgets
 from cable_pipeline.hazards.cable import Shift
 from cable_pipeline.hazards.frailty import NO_EFFECT
 from cable_pipeline.policies.batch import VARIANTS
 from cable_pipeline.policies.model import CableModel, Hidden
-from cable_pipeline.policies.portfolio import Answer, Question
+from cable_pipeline.policies.portfolio import Answer, Question, joined
 from cable_pipeline.settings import Settings
 from cable_pipeline.settings.decisions import SWEEP_RANGES, Parameter, Sensitivity
-from cable_pipeline.tables.decisions import SCENARIO_PLANS, SCENARIOS, SENSITIVITY, SENSITIVITY_RANKING, TWO_WAY
+from cable_pipeline.tables.decisions import SENSITIVITY, SENSITIVITY_RANKING, TWO_WAY
 from cable_pipeline.warehouse.store import Store, sql_file
 
 _COSTS = {
@@ -29,7 +30,7 @@ _COSTS = {
 }  # fmt: skip
 _SHIFTS = {"steady_rate": "steady", "onset": "onset", "doubling_time": "doubling"}
 _REPEAT_RATES = [0.1, 0.2, 0.3]  # tried when the base has none, since a multiple of nothing shows nothing
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-10
 
 Variation = tuple[tuple[str, float], ...]
 
@@ -71,41 +72,38 @@ def _values(model: CableModel, parameter: Any, choice: Sensitivity) -> list[floa
     return values if len(values) > 1 and ("test" in model.actions or not parameter.startswith("test_")) else []
 
 
-def _ask(settings: Settings, asked: list[tuple[Case, list[Variation], tuple[str, ...], bool]]) -> list[pd.DataFrame]:
-    """For each case, a row for each variation and variant."""
-    questions, parts = [], []
-    for at, (case, variations, variants, with_regret) in enumerate(asked):
-        stock, standard = case.portfolio(), case.standard(np.array([0]), 0)
-        # A lower discount rate looks further ahead, which should not touch the other variations.
-        for _, like in itertools.groupby(sorted(set(variations), key=lambda v: (_own_rate(v), v)), key=_own_rate):
-            part, models = list(like), []
-            for variation in part:
-                models.append(case.model)
-                for parameter, value in variation:
-                    models[-1] = varied(models[-1], parameter, value)
-            questions.append(Question(models, stock, case.oldest, variants, case.model if with_regret else None, standard, tolerance=_TOLERANCE))
-            parts.append((at, part))
-    tables: list[list[pd.DataFrame]] = [[] for _ in asked]
-    for (at, part), question, answer in zip(parts, questions, answer_all(questions, settings.operations), strict=True):
-        tables[at] += [_rows(asked[at][0], part, question, answer, variant) for variant in question.variants]
-    return [pd.concat(frames, ignore_index=True) for frames in tables]
+def _questions(case: Case, variations: list[Variation], variants: tuple[str, ...], regret: bool) -> Iterator[tuple[list[Variation], Question]]:
+    """The base comes first. A lower discount rate looks further ahead, so those variations are kept from the rest."""
+    stock, standard = case.portfolio(COARSE), case.standard(np.array([0]), 0)
+    for _, like in itertools.groupby(sorted({(), *variations}, key=lambda v: (_own_rate(v), v)), key=_own_rate):
+        part = list(like)
+        models = [functools.reduce(lambda model, change: varied(model, *change), variation, case.model) for variation in part]
+        yield part, Question(models, stock, case.oldest, variants, case.model if regret else None, standard, tolerance=_TOLERANCE)
 
 
 def _own_rate(variation: Variation) -> bool:
     return any(parameter == "discount_rate" for parameter, _ in variation)
 
 
-def _rows(case: Case, variations: list[Variation], question: Question, answer: Answer, variant: str) -> pd.DataFrame:
-    rates = np.array([model.costs.discount_rate for model in question.models])
-    values = answer.present_value
-    testing = values.get("without_testing", values["with_testing"]) - values["with_testing"]
-    regret = answer.base_policy_value.get(variant, values[variant]) - values[variant]
-    noise = 100 * _TOLERANCE * values[variant]
-    return pd.DataFrame({
-        "variation": variations, "cable_type": case.name, "variant": variant, "present_value": values[variant],
-        "levelized_per_year": case.levelized(values[variant], rates), "value_of_testing": case.levelized(testing * (testing > noise), rates),
-        "replacement_age_years": answer.replacement_age[variant], "regret_per_year": case.levelized(regret * (regret > noise), rates),
-    })
+def _rows(case: Case, parts: list[tuple[list[Variation], Question]], answer: Answer, published: Values) -> pd.DataFrame:
+    """A row for each variation and variant."""
+    rates = np.array([model.costs.discount_rate for _, question in parts for model in question.models])
+    coarse = answer.present_value
+    values = aligned(coarse, {variant: own[0] for variant, own in coarse.items()}, published)
+
+    def yearly(difference: np.ndarray) -> np.ndarray:
+        return case.levelized(difference * (difference > 100 * _TOLERANCE * coarse["repair_only"]), rates)
+
+    return pd.concat(
+        pd.DataFrame({
+            "variation": [variation for part, _ in parts for variation in part], "cable_type": case.name, "variant": variant,
+            "levelized_per_year": case.levelized(own, rates), "repair_only_per_year": case.levelized(values["repair_only"], rates),
+            "value_of_testing": yearly(values.get("without_testing", own) - values["with_testing"]),
+            "replacement_age_years": answer.replacement_age[variant],
+            "regret_per_year": yearly(answer.base_policy_value.get(variant, coarse[variant]) - coarse[variant]),
+        })
+        for variant, own in values.items()
+    )
 
 
 def _variation(model: CableModel, *changes: tuple[str, float]) -> Variation:
@@ -113,7 +111,7 @@ def _variation(model: CableModel, *changes: tuple[str, float]) -> Variation:
 
 
 def sweep(store: Store, settings: Settings) -> list[Finding]:
-    choice, asked, labels = settings.sensitivity, [], []
+    choice, asked = settings.sensitivity, []
     parameters = typing.get_args(Parameter) if choice.parameters is None else dict.fromkeys(choice.parameters)
     for case in load_cases(store, settings):
         model = case.model
@@ -127,33 +125,14 @@ def sweep(store: Store, settings: Settings) -> list[Finding]:
         ]
         for table, rows, variants in ((SENSITIVITY, one_way, tuple(VARIANTS)), (TWO_WAY, two_way, ("repair_only", "with_testing"))):
             if rows:
-                asked.append((case, [row["variation"] for row in rows], variants, table is SENSITIVITY))
-                labels.append((table, pd.DataFrame(rows)))
+                parts = list(_questions(case, [row["variation"] for row in rows], variants, table is SENSITIVITY))
+                asked.append((case, table, pd.DataFrame(rows), parts))
+    answers = iter(answer_all([question for *_, parts in asked for _, question in parts], settings.operations))
     tables: dict[Any, list[pd.DataFrame]] = {SENSITIVITY: [], TWO_WAY: []}
-    for (table, label), found in zip(labels, _ask(settings, asked), strict=True):
-        if table is TWO_WAY:
-            repairing = found.loc[found["variant"] == "repair_only", "levelized_per_year"].to_numpy()
-            found = found[found["variant"] == "with_testing"].assign(repair_only_per_year=repairing)
-        tables[table].append(label.merge(found, on="variation")[table.column_names])
+    for case, table, labels, parts in asked:
+        found = _rows(case, parts, joined([next(answers) for _ in parts]), published_values(store, case.name))
+        found = found[found["variant"] == "with_testing"] if table is TWO_WAY else found
+        tables[table].append(labels.merge(found, on="variation")[table.column_names])
     store.write_all(tables)
     store.build(SENSITIVITY_RANKING, sql_file("results/sensitivity_ranking"))
-    return []
-
-
-def compare_scenarios(store: Store, settings: Settings) -> list[Finding]:
-    scenarios = {"base": settings} | {name: Settings.model_validate(settings.in_scenario(name)) for name in settings.scenarios}
-    policies, plans, base_first = [], [], np.zeros(0, int)
-    for name, scenario in scenarios.items() if settings.scenarios else ():
-        found = _ask(settings, [(case, [()], tuple(VARIANTS), False) for case in load_cases(store, scenario)])
-        policies += [rows.assign(scenario=name)[SCENARIOS.column_names] for rows in found]
-        if planner := make_planner(store, scenario)[0]:
-            jobs, plan = planner.jobs, planner.best(yearly_budgets(scenario.budget)).schedule
-            first, saving = jobs.keys[plan.year == 0], jobs.saving(plan).sum()
-            base_first = first if name == "base" else base_first
-            plans.append({
-                "scenario": name, "first_year_jobs": len(first), "first_year_cost": planner.spend_by_year(plan)[0],
-                "shared_with_base": np.isin(base_first, first).mean() if len(base_first) else None,
-                "failures": jobs.failures(plan).sum(), "lifecycle_cost": jobs.idle_cost - saving, "saving": saving,
-            })
-    store.write_all({SCENARIOS: policies, SCENARIO_PLANS: plans})
     return []

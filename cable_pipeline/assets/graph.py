@@ -5,8 +5,23 @@ import datetime
 import dagster as dg
 
 from cable_pipeline.analysis import backtest as backtesting
-from cable_pipeline.analysis import draws, engineering, extracts, forecasts, hazards, life, life_tests, linking, plan, policy, rules, sweeps, totals
+from cable_pipeline.analysis import (
+    draws,
+    engineering,
+    extracts,
+    forecasts,
+    hazards,
+    life,
+    life_tests,
+    linking,
+    plan,
+    policy,
+    rules,
+    sweeps,
+    totals,
+)
 from cable_pipeline.analysis.findings import Finding
+from cable_pipeline.analysis.scenarios import compare_scenarios
 from cable_pipeline.assets.stage import Stage, stage
 from cable_pipeline.assets.workspace import Workspace
 from cable_pipeline.ingest.extract import SOURCES
@@ -159,7 +174,7 @@ def work_plan(work: Workspace) -> list[Finding]:
 
 
 @stage(
-    "sensitivity", [decisions.SENSITIVITY, decisions.SENSITIVITY_RANKING, decisions.TWO_WAY], deps=[policies], reads=["sensitivity"],
+    "sensitivity", [decisions.SENSITIVITY, decisions.SENSITIVITY_RANKING, decisions.TWO_WAY], deps=[policies], reads=["sensitivity", "study.currency"],
     chart=decision_charts.sensitivity,
 )
 def sensitivity(work: Workspace) -> list[Finding]:
@@ -170,7 +185,7 @@ def sensitivity(work: Workspace) -> list[Finding]:
 @stage("sensitivity", [decisions.SCENARIOS, decisions.SCENARIO_PLANS], deps=[work_plan], reads=["scenarios"])
 def scenarios(work: Workspace) -> list[Finding]:
     """The policy and the plan of each named scenario, side by side."""
-    return sweeps.compare_scenarios(work.store, work.settings)
+    return compare_scenarios(work.store, work.settings)
 
 
 @stage("sensitivity", draws.TABLES, deps=[work_plan, segment_risk], reads=["uncertainty"])

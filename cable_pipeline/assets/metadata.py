@@ -8,7 +8,7 @@ import dagster as dg
 import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding
-from cable_pipeline.reporting.charts.frame import Chart, as_data_uri
+from cable_pipeline.reporting.charts.frame import Chart, draw_and_keep
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.settings import Settings
 from cable_pipeline.tables.description import Table
@@ -34,8 +34,8 @@ def stage_metadata(store: Store, settings: Settings, tables: Sequence[Table], ch
         "preview": _as_table(store.frame(f"SELECT {shown} FROM {main.name} LIMIT {_PREVIEW_ROWS}")),
         **{f"rows in {table.name}": store.count(table) for table in tables[1:]},
     }
-    if chart and (figure := chart(Results(store, settings))):
-        metadata["chart"] = dg.MetadataValue.md(f"![chart]({as_data_uri(figure, 'png')})")
+    if chart and (source := draw_and_keep(chart, Results(store, settings))):
+        metadata["chart"] = dg.MetadataValue.md(f"![chart]({source})")
     return metadata
 
 

@@ -6,7 +6,15 @@ from cable_pipeline.hazards.fit import Fit, NotEstimable
 from cable_pipeline.hazards.frailty import fit_frailty
 from cable_pipeline.hazards.life_data import LifeData
 from cable_pipeline.hazards.likelihood import fit_likelihood
-from cable_pipeline.hazards.models import Bathtub, Exponential, ExtremeValue, Lognormal, Normal, PiecewiseLinear, Weibull
+from cable_pipeline.hazards.models import (
+    Bathtub,
+    Exponential,
+    ExtremeValue,
+    Lognormal,
+    Normal,
+    PiecewiseLinear,
+    Weibull,
+)
 from cable_pipeline.hazards.regression import fit_least_squares, fit_rank_regression
 from cable_pipeline.hazards.statistics import aging_ratio, average_rate, life_statistics, no_failure_bound
 from cable_pipeline.hazards.yearly_totals import Vintages, fit_yearly_totals

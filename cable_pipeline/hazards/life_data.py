@@ -174,7 +174,7 @@ class AgeGrid:
     """The likelihood's sums gathered at each distinct age, so that its cost does not grow with the stock."""
 
     ages: Array
-    exposure: sparse.csr_array  # pattern by age, signed weights on H
+    exposure: sparse.csr_array | Array  # pattern by age, signed weights on H
     failure_ages: Array  # the ages at which h is needed
     exact: Array  # failures at each of them
     exact_by_pattern: Array
@@ -199,12 +199,12 @@ class AgeGrid:
             (ends[: len(data.entry)], ends[len(data.entry) :]),
         )
 
-    def coarsened(self, points: int = 200) -> "AgeGrid":
+    def coarsened(self, points: int = 120) -> "AgeGrid":
         """Nearly the same sums at fewer ages, for a first search."""
         ages, spread = _thinned(self.ages, points)
         failure_ages, failure_spread = _thinned(self.failure_ages, points)
         return AgeGrid(
-            ages, self.exposure @ spread, failure_ages, self.exact @ failure_spread, self.exact_by_pattern,
+            ages, (self.exposure @ spread).toarray(), failure_ages, self.exact @ failure_spread, self.exact_by_pattern,
             self.pools @ failure_spread, (_none(int), _none(int)),
         )  # fmt: skip
 

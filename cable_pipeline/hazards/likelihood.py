@@ -4,6 +4,7 @@ The search runs in logarithms. Where a family is closed under scaling, its level
 that the model expects, which is independent of the other parameters. An onset or a failure-free period is profiled.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -60,19 +61,18 @@ def _evaluate(
     log_weights = data.design @ log_factors
     weights = np.exp(log_weights)
     exposed = weights @ (grid.exposure @ model.cumulative(grid.ages))
-    within = np.zeros(0)
-    if len(data.interval_spell):
-        lower = data.exit[data.interval_spell]
-        within = (model.cumulative(data.interval_upper) - model.cumulative(lower))
-        within *= weights[data.pattern[data.interval_spell]]
-    units = data.length[data.interval_spell]
-    scale = 1.0 if expected is None else expected / (exposed + units @ within / 2)
+    within = units = None
+    if len(spell := data.interval_spell):
+        within = (model.cumulative(data.interval_upper) - model.cumulative(data.exit[spell])) * weights[data.pattern[spell]]
+        units = data.length[spell]
+    scale = 1.0 if expected is None else expected / (exposed + (0 if within is None else units @ within / 2))
     hazard = scale * model.hazard(grid.failure_ages)
-    value = grid.exact @ np.log(np.where(grid.exact > 0, hazard, 1.0)) + grid.exact_by_pattern @ log_weights
+    value = grid.exact @ np.log(hazard + (grid.exact == 0)) + grid.exact_by_pattern @ log_weights - scale * exposed
     if len(data.pooled.counts):
         value += data.pooled.counts @ np.log(weights @ (grid.pools @ hazard).reshape(len(weights), -1))
-    value += units @ np.log(-np.expm1(-scale * within)) - scale * exposed
-    return (float(value) if np.isfinite(value) else -np.inf), float(scale)
+    if within is not None:
+        value += units @ np.log(-np.expm1(-scale * within))
+    return (float(value) if math.isfinite(value) else -np.inf), float(scale)
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class _Space:
     def evaluate(self, point: Array, grid: AgeGrid) -> tuple[float, HazardModel, Array, float]:
         size, factors = len(self.names), self.data.design.shape[1]
         model = replace(self.template, **dict(zip(self.names, np.exp(point[:size]).tolist(), strict=True)))
-        expected = self.data.failures * np.exp(point[size + factors :].sum()) if self.level_is_free else None
+        expected = self.data.failures * (math.exp(point[-1]) if len(point) > size + factors else 1) if self.level_is_free else None
         value, scale = _evaluate(model, self.data, grid, point[size : size + factors], expected)
         return value, model, point[size : size + factors], scale
 
@@ -160,13 +160,13 @@ def _profile(space: _Space, corner: str, span: tuple[float, float], grid: AgeGri
     def loss(value: float) -> float:
         nearest = tried[min(tried, key=lambda other: abs(other - value))] if tried else None
         start = nearest.point if nearest and not nearest.at_bound.any() else None
-        tried[value] = space.at(corner, value).maximize(grid, start, tolerance=1e-4)
+        tried[value] = space.at(corner, value).maximize(grid, start, tolerance=0.02)
         return tried[value].value
 
     candidates = np.linspace(*span, _CORNERS_TRIED)
     best = int(np.argmin([loss(value) for value in candidates.tolist()]))
     around = candidates[max(best - 1, 0)], candidates[min(best + 1, _CORNERS_TRIED - 1)]
     if around[1] > around[0]:
-        minimize_scalar(loss, bounds=around, method="bounded", options={"xatol": (span[1] - span[0]) / 1000})
+        minimize_scalar(loss, bounds=around, method="bounded", options={"xatol": (span[1] - span[0]) / 300})
     value = min(tried, key=lambda other: tried[other].value)
     return float(value), tried[value].point

@@ -19,7 +19,7 @@ class LifeStatistics:
 
 def life_statistics(model: HazardModel) -> LifeStatistics:
     """By integrating the reliability over log age, which suits a life of hours as well as one of centuries."""
-    log_age = np.linspace(-25, 60, 34_001)
+    log_age = np.linspace(-25, 60, 17_001)
     age = np.exp(log_age)
     with np.errstate(over="ignore"):
         cumulative = np.minimum(model.cumulative(age), 700)

@@ -12,7 +12,15 @@ import pyarrow.parquet
 import python_calamine
 
 from cable_pipeline.errors import InputError
-from cable_pipeline.ingest.cells import HEADER_SEARCH_ROWS, Cells, Request, from_arrow, from_values, header_names, header_row
+from cable_pipeline.ingest.cells import (
+    HEADER_SEARCH_ROWS,
+    Cells,
+    Request,
+    from_arrow,
+    from_values,
+    header_names,
+    header_row,
+)
 from cable_pipeline.ingest.datasets import ZIP_ERRORS
 
 _MOST_SHEET_CELLS = 200_000_000

@@ -39,24 +39,23 @@ def project_rules(
     `new_rates` are those of the replacement, if it is another type.
     """
     stock, old_rates = np.asarray(stock_km, float), np.asarray(rates, float)
-    chance = np.minimum(np.array([old_rates, old_rates if new_rates is None else new_rates]) * segment_km, 1)
-    age_limit, failure_limit = (np.atleast_1d(limit)[:, None, None, None] for limit in (replace_at_age, replace_at_failures))
-    due = (np.arange(len(stock))[:, None] >= age_limit) | (np.arange(4) >= failure_limit)
-    length = np.zeros((len(due), *chance.shape))
-    length[:, 0] = stock
-    flows = np.zeros((3, len(due), years))
+    age_limit, failure_limit = np.atleast_1d(replace_at_age), np.atleast_1d(replace_at_failures)
+    # A cohort is the cable of one starting age, or that laid in one year. Arrays are by failure class, cohort and rule.
+    cohorts = np.flatnonzero(stock.any(axis=1))
+    chances = np.minimum(np.hstack([old_rates.T, np.transpose(old_rates if new_rates is None else new_rates)]) * segment_km, 1)
+    length = np.zeros((4, len(cohorts) + years, len(age_limit)))
+    length[:, : len(cohorts)] = stock[cohorts].T[..., None]
+    flows = np.zeros((3, len(age_limit), years))
     for year in range(years):
-        replaced = (length * due).sum(axis=(1, 2, 3))
-        length *= ~due
-        length[:, 1, 0, 0] += replaced
-        failing = length * chance
-        flows[:, :, year] = replaced, failing.sum(axis=(1, 2, 3)) * (1 + repeat_rate) / segment_km, length.sum(axis=(1, 2, 3))
-        length -= failing
-        for record in range(4):
-            length[..., min(record + 1, 3)] += (1 - repeat_rate) * failing[..., record]
-            length[..., min(record + 2, 3)] += repeat_rate * failing[..., record]
-        oldest = length[:, :, -1].copy()
-        length = np.roll(length, 1, axis=2)
-        length[:, :, 0] = 0
-        length[:, :, -1] += oldest
+        age, standing = np.r_[cohorts + year, year - np.arange(year + 1)], length[:, : len(cohorts) + year + 1]
+        due = (age[:, None] >= age_limit) | (np.arange(4)[:, None, None] >= failure_limit)
+        replaced = np.einsum("ncr,ncr->r", standing, due)
+        standing *= ~due
+        standing[0, -1] = replaced
+        failing = standing * chances[:, np.minimum(age, len(stock) - 1) + len(stock) * (np.arange(len(age)) >= len(cohorts)), None]
+        flows[:, :, year] = replaced, failing.sum(axis=(0, 1)) * (1 + repeat_rate) / segment_km, standing.sum(axis=(0, 1))
+        for record in range(3):
+            standing[record] -= failing[record]
+            standing[record + 1] += (1 - repeat_rate) * failing[record]
+            standing[min(record + 2, 3)] += repeat_rate * failing[record]
     return RuleFlows(*flows)

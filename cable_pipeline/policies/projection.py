@@ -27,17 +27,19 @@ class _Stage:
         self.free = np.zeros(shape)
         self.arriving = np.zeros((shape[0], shape[2]))  # renewed this period, and so past deciding
         self.held = np.zeros((shape[0], *valued.acts.shape[1:])) if valued.acts is not None else None
+        self.is_held = np.zeros(shape[0], bool)
         self.route, self.scale = np.arange(shape[2]), np.ones(shape[2])
         self.rejuvenated: _Stage | None = None
         self.replaced: _Stage | None = None
 
     def occupied(self) -> Array:
-        present = self.free.any(axis=(1, 2))
-        return np.flatnonzero(present if self.held is None else present | self.held.any(axis=(1, 2, 3, 4)))
+        return np.flatnonzero(self.free.any(axis=(1, 2)) | self.is_held)
 
     def decide(self, totals: dict[str, float]) -> None:
         """Test, and send what is renewed on to its next life."""
         at, decisions, prices = self.occupied(), self.valued.decisions, self.valued.prices
+        if not (self.is_held.any() or decisions.action[at].any()):
+            return
         action, mass = decisions.action[at], self.free[at]
         self.free[at] = mass * (action == NONE)
         leaving = {work: (mass * (action == work)).sum(axis=1) for work in (REJUVENATE, REPLACE)}
@@ -48,6 +50,7 @@ class _Stage:
             self.held[at, 0] = tested[:, None] * tests.chance[np.minimum(at, len(tests.chance) - 1)][:, :, None]
             acting = self.held[at] * decisions.acts[np.minimum(at, len(decisions.acts) - 1)]
             self.held[at] -= acting
+            self.is_held[at] = self.held[at].any(axis=(1, 2, 3, 4))
             for work in leaving:
                 leaving[work] += acting.sum(axis=(1, 2, 3)) * (decisions.work[at] == work)
         totals["km_rejuvenated"] += leaving[REJUVENATE].sum(axis=0) @ self.length
@@ -66,6 +69,8 @@ class _Stage:
         self.free[:, 0] += self.arriving
         self.arriving[:] = 0
         at = self.occupied()
+        if not len(at):
+            return
         onward = np.minimum(at + 1, life.periods - 1)
         mass = self.free[at]
         present = mass.sum(axis=1)
@@ -73,15 +78,16 @@ class _Stage:
         totals["neutral_cost"] += 0 if life.upkeep is None else np.sum(present * life.upkeep[at])
         self.free[at] = 0
         np.add.at(self.free, onward, life.advance(mass, life.failures[at]))
-        if self.held is not None:
+        if self.held is not None and self.is_held.any():
             mass = self.held[at]
             means, upkeep = life.tested(at[:, None], at[:, None] - np.arange(mass.shape[1]))
             present += mass.sum(axis=(1, 2, 3))
             failures += (mass * means).sum(axis=(0, 1, 2, 3))
             totals["neutral_cost"] += np.sum(mass * upkeep)
-            self.held[at] = 0
+            self.held[at], self.is_held[at] = 0, False
             for period, moved in zip(onward, life.advance(mass, means), strict=True):
                 self.held[period, 1:] += moved[:-1]
+                self.is_held[period] |= moved[:-1].any()
                 self.free[period] += moved[-1].sum(axis=0)
         totals["failures"] += failures.sum()
         totals["failure_cost"] += failures @ prices.failure

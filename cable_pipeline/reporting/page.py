@@ -5,9 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
-from matplotlib.figure import Figure
-
-from cable_pipeline.reporting.charts.frame import as_data_uri
 
 _WEB_LINK = re.compile(r"https?://[^\s<>\"]+", re.IGNORECASE)
 _PLAIN_NUMBERS = ("Year", "Line", "Run", "Node")
@@ -59,10 +56,6 @@ class Section:
     @property
     def anchor(self) -> str:
         return re.sub(r"\W+", "-", self.title.lower())
-
-
-def picture(figure: Figure | None, description: str) -> Picture | None:
-    return Picture(as_data_uri(figure), description) if figure else None
 
 
 def grid(caption: str, rows: pd.DataFrame, most: int = 40, source: str = "", total: int | None = None, *, searchable: bool = False) -> Grid | None:

@@ -7,8 +7,9 @@ import jinja2
 import pandas as pd
 
 from cable_pipeline.reporting.charts import decisions, fits, thin_data
+from cable_pipeline.reporting.charts.frame import Chart, draw
 from cable_pipeline.reporting.decision import decision_sentences, missing_inputs
-from cable_pipeline.reporting.page import Block, Grid, Section, SegmentMap, grid, picture
+from cable_pipeline.reporting.page import Block, Grid, Picture, Section, SegmentMap, grid
 from cable_pipeline.reporting.results import CHARTED_TYPES, HEADLINES, Results
 from cable_pipeline.reporting.segment_map import map_data
 from cable_pipeline.warehouse.store import sql_file
@@ -38,6 +39,9 @@ def _sections(results: Results) -> list[Section]:
     def table(caption: str, name: str, source: str = "", most: int = 40) -> Grid | None:
         return grid(caption, results.stored(f"tables/{name}"), most, source)
 
+    def picture(chart: Chart, description: str) -> Picture | None:
+        return Picture(source, description) if (source := draw(chart, results)) else None
+
     confidence, segments = results.settings.hazard.confidence, map_data(results)
     charted = f" The charts show the {CHARTED_TYPES} types with most failures." * (len(results.types) > CHARTED_TYPES)
     money = f" Amounts are in {results.settings.study.currency}." * bool(results.settings.study.currency)
@@ -45,39 +49,39 @@ def _sections(results: Results) -> list[Section]:
     return [
         Section("Work list", f"The jobs that save most within each year's budget. Years after the first are provisional, since failures will reorder them.{money}", [_work_list(results)]),
         Section("Map", "Scroll or use the buttons to zoom, drag to move, and click a segment for its advice.", [SegmentMap(segments) if segments else None]),
-        Section("Stock", "The cable in service, and what the records say of each type.", [picture(fits.stock(results), "Length in service by age and type"), grid("Cable types", types, source="results.hazard_fits")]),
+        Section("Stock", "The cable in service, and what the records say of each type.", [picture(fits.stock, "Length in service by age and type"), grid("Cable types", types, source="results.hazard_fits")]),
         Section(
             "Hazards",
             f"Bands and bars are {confidence:.0%}. Observed rates are of all the cable; where a factor is fitted, the curve is of cable without it. "
             f"A fit says nothing of a wear-out that has not begun.{charted}",
             [
-                picture(fits.hazards(results), "Observed and fitted failure rates by age"), table("Parameters of the selected fits", "parameters", "results.hazard_parameters"),
+                picture(fits.hazards, "Observed and fitted failure rates by age"), table("Parameters of the selected fits", "parameters", "results.hazard_parameters"),
                 table("Models compared", "models", "results.hazard_fits"), table("Do they differ?", "comparisons"),
             ],
         ),
-        Section("Backtest", "The same method, given only the earlier records, against what then happened.", [picture(fits.backtest(results), "Forecast against observed failures")]),
+        Section("Backtest", "The same method, given only the earlier records, against what then happened.", [picture(fits.backtest, "Forecast against observed failures")]),
         Section("Policies", f"What to do with a standard segment in ordinary service. The work list uses each segment's own length, customers and record.{money}{charted}", [
-            picture(decisions.policy_grids(results), "Best action by age and past failures"), table("What to do after a test, by the degradation that it finds", "responses", "results.test_responses", 25),
+            picture(decisions.policy_grids, "Best action by age and past failures"), table("What to do after a test, by the degradation that it finds", "responses", "results.test_responses", 25),
             table("Yearly cost of each type's stock", "policy_costs"), table("Your own policies", "own_policies"), table("The best rule of age and failures", "rules"),
         ]),
         Section("Cash flows", f"Lifecycle cost is that of the plan's years, and of the best policy after them.{money}", [
-            picture(decisions.cash_flows(results), "Spend and failures by year"), table("Ways to spend the budget", "strategies"),
-            picture(decisions.policy_projection(results), "Cash flow and failures under each variant"),
+            picture(decisions.cash_flows, "Spend and failures by year"), table("Ways to spend the budget", "strategies"),
+            picture(decisions.policy_projection, "Cash flow and failures under each variant"),
         ]),
-        Section("Budget", _least_budget(results), [picture(decisions.budget_curve(results), "Lifecycle cost and failures against the yearly budget")]),
+        Section("Budget", _least_budget(results), [picture(decisions.budget_curve, "Lifecycle cost and failures against the yearly budget")]),
         Section("Sensitivity", f"The inputs at the top are the ones worth measuring better.{money}", [
-            picture(decisions.sensitivity(results), "Regret and range of cost for each input"), table("All uncertain inputs drawn together", "uncertainty"),
+            picture(decisions.sensitivity, "Regret and range of cost for each input"), table("All uncertain inputs drawn together", "uncertainty"),
             table("What exact knowledge would save on the planned segments", "information"), table("Scenarios", "scenarios"),
         ]),
-        Section("Forecast", f"Aging failures if cable is only repaired, with a {confidence:.0%} band.", [picture(fits.forecast(results), "Failures by year")]),
+        Section("Forecast", f"Aging failures if cable is only repaired, with a {confidence:.0%} band.", [picture(fits.forecast, "Failures by year")]),
         Section("Yearly totals", "A model that needs only the length laid and the failures of each year.", [
-            picture(thin_data.yearly_totals(results), "Failures and length to replace by year"), table("Its parameters", "totals_parameters"), table("Its backtest", "totals_backtest"),
+            picture(thin_data.yearly_totals, "Failures and length to replace by year"), table("Its parameters", "totals_parameters"), table("Its backtest", "totals_backtest"),
         ]),
         Section("Mechanisms", "The catalog's rate for each design runs high in the field, so it serves only as a weak prior.", [
-            picture(thin_data.mechanisms(results), "Catalog and updated rates by age"), table("What maintenance can address", "maintenance"),
+            picture(thin_data.mechanisms, "Catalog and updated rates by age"), table("What maintenance can address", "maintenance"),
         ]),
         Section("Life tests", "The Crine model, carried from the test conditions to service stress.", [
-            picture(thin_data.life_tests(results), "Life against field, and at service stress"), table("Its parameters", "crine"), table("Which test conditions earn their cost", "conditions"),
+            picture(thin_data.life_tests, "Life against field, and at service stress"), table("Its parameters", "crine"), table("Which test conditions earn their cost", "conditions"),
         ]),
         Section("Decision tree", "The states that the best decisions can lead to.", [table("Best decisions", "decision_tree", "results.decision_tree", 60)]),
         Section("Data quality", "Every input row is loaded, filtered or rejected.", [
@@ -113,7 +117,7 @@ def _changes(results: Results) -> list[Block | None]:
     now, before = runs.iloc[0], runs.iloc[1]
     figures = pd.DataFrame([(label, before[key], now[key]) for key, label in HEADLINES.items()], columns=["Figure", "Last run", "This run"]).dropna(thresh=2)
     figures = figures.astype({"Last run": float, "This run": float})
-    old, new = (pd.json_normalize(json.loads(run["settings"])).iloc[0].map(json.dumps) for run in (before, now))
+    old, new = (pd.Series(pd.json_normalize(json.loads(run["settings"])).to_dict("records")[0], dtype=object).map(json.dumps) for run in (before, now))
     keys = pd.concat([old, new], axis=1, keys=["Last run", "This run"]).fillna("not set").rename_axis("Key").reset_index()
     return [
         grid(f"Against run {before['run_number']}, of {before['published_at']} UTC", figures.assign(Change=(figures["This run"] - figures["Last run"]).round(6))),

@@ -1,7 +1,18 @@
 """The published tables about policies, the plan and their sensitivity. Money is in the currency of the settings."""
 
 from cable_pipeline.tables.description import (
-    AGE_YEARS, CABLE_TYPE, FEEDER_ID, LENGTH_KM, SEGMENT_ID, SEGMENT_KEY, YEAR, flag, number, table, text, whole,
+    AGE_YEARS,
+    CABLE_TYPE,
+    FEEDER_ID,
+    LENGTH_KM,
+    SEGMENT_ID,
+    SEGMENT_KEY,
+    YEAR,
+    flag,
+    number,
+    table,
+    text,
+    whole,
 )
 
 _STRESSORS = text("stressors", "The stressor group; `none` is ordinary service.")

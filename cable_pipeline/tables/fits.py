@@ -1,7 +1,19 @@
 """The published tables about hazards and forecasts."""
 
 from cable_pipeline.tables.description import (
-    AGE_YEARS, CABLE_TYPE, LOWER, SEGMENT_ID, SEGMENT_KEY, UPPER, YEAR, day, flag, number, table, text, whole,
+    AGE_YEARS,
+    CABLE_TYPE,
+    LOWER,
+    SEGMENT_ID,
+    SEGMENT_KEY,
+    UPPER,
+    YEAR,
+    day,
+    flag,
+    number,
+    table,
+    text,
+    whole,
 )
 
 _FIT = (CABLE_TYPE, text("model", "The hazard model."), text("method", "The estimator."))

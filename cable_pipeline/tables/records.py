@@ -3,8 +3,23 @@
 from dataclasses import replace
 
 from cable_pipeline.tables.description import (
-    AGE_YEARS, CABLE_TYPE, FEEDER_ID, FILE, LENGTH_KM, LINE, OUTAGE_ID, SEGMENT_ID, SEGMENT_KEY, Column, Table, day, flag,
-    number, table, text, whole,
+    AGE_YEARS,
+    CABLE_TYPE,
+    FEEDER_ID,
+    FILE,
+    LENGTH_KM,
+    LINE,
+    OUTAGE_ID,
+    SEGMENT_ID,
+    SEGMENT_KEY,
+    Column,
+    Table,
+    day,
+    flag,
+    number,
+    table,
+    text,
+    whole,
 )
 from cable_pipeline.tables.inputs import LOADED
 

@@ -1,7 +1,19 @@
 """The published tables of the models for thin data."""
 
 from cable_pipeline.tables.description import (
-    AGE_YEARS, CABLE_TYPE, LOWER, SEGMENT_ID, SEGMENT_KEY, UPPER, YEAR, day, flag, number, table, text, whole,
+    AGE_YEARS,
+    CABLE_TYPE,
+    LOWER,
+    SEGMENT_ID,
+    SEGMENT_KEY,
+    UPPER,
+    YEAR,
+    day,
+    flag,
+    number,
+    table,
+    text,
+    whole,
 )
 
 _PARAMETER = (text("parameter", "Its name."), number("estimate", "Its value."))

@@ -6,7 +6,21 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from cable_pipeline.policies.life import ACTIONS
-from cable_pipeline.reporting.charts.frame import ACTION_COLOURS, BLUE, GREEN, GREY, INK, ORANGE, PALETTE, VERMILION, label, legend_below, money_scale, panels, short
+from cable_pipeline.reporting.charts.frame import (
+    ACTION_COLOURS,
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PALETTE,
+    VERMILION,
+    label,
+    legend_below,
+    money_scale,
+    panels,
+    short,
+)
 from cable_pipeline.reporting.results import CHARTED_TYPES, Results
 
 STRATEGIES = {"plan": "This plan", "most_failures_first": "Most failures first", "oldest_first": "Oldest first", "no_work": "No work"}
@@ -17,7 +31,7 @@ def policy_grids(results: Results) -> Figure | None:
     names = [name for name in results.types if name in set(rows["cable_type"])][:CHARTED_TYPES]
     if not names:
         return None
-    figure, all_axes = panels(len(names), height=1.9)
+    figure, all_axes = panels(len(names), height=2.0)
     for name, axes in zip(names, all_axes, strict=True):
         own = rows[rows["cable_type"] == name]
         grid = own.assign(code=own["action"].map(ACTIONS.index)).pivot_table("code", "past_failures", "age_years")
@@ -28,7 +42,7 @@ def policy_grids(results: Results) -> Figure | None:
         axes.grid(False)
         axes.hlines(grid.index[1:] - 0.5, *extent[:2], color="white", linewidth=1.5)
         label(axes, "Age (years)", "Past failures", name)
-    figure.legend(handles=[Patch(color=colour, label=action.capitalize()) for action, colour in ACTION_COLOURS.items()], loc="outside lower center", ncols=4)
+    figure.legend(handles=[Patch(color=colour, label=action.capitalize()) for action, colour in ACTION_COLOURS.items()], loc="lower center", ncols=4)
     return figure
 
 
@@ -106,11 +120,11 @@ def sensitivity(results: Results) -> Figure | None:
     if rows.empty:
         return None
     base = results.store.value("SELECT sum(levelized_per_year) FROM results.policy_costs WHERE variant = 'with_testing'")
-    figure, (left, right) = panels(2, height=max(0.27 * len(rows) + 0.7, 1.8))
+    figure, (left, right) = panels(2, height=max(0.25 * len(rows) + 0.9, 1.8), left=1.55, legend=False)
     at, (scale, unit) = np.arange(len(rows)), money_scale(results, rows["regret_per_year"].max())
     left.barh(at, rows["regret_per_year"] / scale, color=VERMILION)
     left.set_xlim(left=0)
-    label(left, f"Greatest regret ({unit} a year)", "", "Cost of keeping the policy if the input is wrong")
+    label(left, f"Greatest regret ({unit} a year)", "", "Regret if the input is wrong")
     scale, unit = money_scale(results, rows["highest_per_year"].max())
     right.use_sticky_edges = False
     right.barh(at, (rows["highest_per_year"] - rows["lowest_per_year"]) / scale, left=rows["lowest_per_year"] / scale, color=BLUE)

@@ -20,7 +20,7 @@ def stock(results: Results) -> Figure | None:
         top, bottom = (np.column_stack([values, np.zeros(len(table))]).ravel()[:-1] for values in (below + table[name], below))
         axes.stairs(top, edges, baseline=bottom, fill=True, color=colour, label=" " + short(name))
         below = below + table[name].to_numpy()
-    label(axes, "Age (years)", "Length in service (km per 2 years of age)")
+    label(axes, "Age (years)", "In service (km per 2 years)")
     legend_below(figure, [axes])
     return figure
 
@@ -61,7 +61,7 @@ def backtest(results: Results) -> Figure | None:
     capture = results("FROM results.backtest_capture ORDER BY ranking, length_share")
     if counts.empty:
         return None
-    figure, all_axes = panels(1 + bool(len(capture)))
+    figure, all_axes = panels(1 + bool(len(capture)), left=1.6, legend=False)
     axes, at = all_axes[0], np.arange(len(counts))
     axes.hlines(at, counts["lower"], counts["upper"], color=BLUE, alpha=0.35, linewidth=10, label="Forecast band")
     axes.plot(counts["expected_failures"], at, "|", color=BLUE, markersize=14, label="Forecast")
@@ -82,7 +82,7 @@ def forecast(results: Results) -> Figure | None:
     rows = results("FROM results.forecast ORDER BY year")
     if rows.empty:
         return None
-    figure, (left, right) = panels(2)
+    figure, (left, right) = panels(2, legend=False)
     whole = rows[rows["cable_type"].isna()]
     left.fill_between(whole["year"], whole["lower"], whole["upper"], color=BLUE, alpha=0.2, linewidth=0, label="Band")
     left.plot(whole["year"], whole["expected_failures"], color=BLUE, linewidth=2, label="Aging failures")

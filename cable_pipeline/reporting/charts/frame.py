@@ -21,6 +21,8 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY, INK = "#0072B2", "#E69F00", "
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, GREY)
 ACTION_COLOURS = {"none": "#E6E6E6", "test": SKY, "rejuvenate": ORANGE, "replace": "#5B2A86"}
 
+_WIDTH = 10
+
 matplotlib.rcParams.update({
     "font.size": 9.5, "axes.titlesize": 10.5, "axes.titleweight": "bold", "axes.titlelocation": "left", "axes.spines.top": False,
     "axes.spines.right": False, "axes.grid": True, "axes.axisbelow": True, "grid.color": "#ECECEC", "legend.frameon": False,
@@ -28,21 +30,28 @@ matplotlib.rcParams.update({
 })
 
 
-def panels(count: int, columns: int = 2, height: float = 3.0) -> tuple[Figure, list[Axes]]:
-    columns = min(count, columns)
-    rows = -(-count // columns)
-    figure = Figure((10, height * rows + 0.4), layout="constrained")
-    return figure, [figure.add_subplot(rows, columns, at + 1) for at in range(count)]
+def panels(count: int, height: float = 3.0, left: float = 0.75, legend: bool = True) -> tuple[Figure, list[Axes]]:
+    """Two to a row, with margins in inches. Matplotlib's own layout would take longer than all the drawing."""
+    columns = min(count, 2)
+    rows, gap, above, below = -(-count // columns), 0.9, 0.3, 0.55
+    tall, wide = height * rows + 0.35 * legend, (_WIDTH - left - 0.15 - gap * (columns - 1)) / columns
+    figure = Figure((_WIDTH, tall))
+    corners = [(left + at % columns * (wide + gap), tall - (at // columns + 1) * height + below) for at in range(count)]
+    return figure, [figure.add_axes((x / _WIDTH, y / tall, wide / _WIDTH, (height - above - below) / tall)) for x, y in corners]
 
 
 def label(axes: Axes, x: str, y: str, title: str = "", *, years: bool = False) -> None:
     axes.set(xlabel=x, ylabel=y)
-    axes.set_title(short(title, 60), y=1.0)
+    axes.set_title(short(title, 50), y=1.0)
+    # Stating where the labels go spares measuring every tick.
+    width, height = axes.bbox.size / axes.figure.dpi
+    axes.xaxis.set_label_coords(0.5, -0.28 / height)
+    axes.yaxis.set_label_coords(-0.52 / width, 0.5)
     if years:
         axes.xaxis.set_major_locator(MaxNLocator(8, integer=True))
 
 
-def short(text: str, most: int = 28) -> str:
+def short(text: str, most: int = 22) -> str:
     return printable(text if len(text) <= most else text[: most - 1] + "…")
 
 
@@ -59,12 +68,24 @@ def plain_log_ticks(axis: Any) -> None:
 
 def legend_below(figure: Figure, axes: Sequence[Axes]) -> None:
     entries = {name: handle for own in axes for handle, name in zip(*own.get_legend_handles_labels(), strict=True)}
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=min(len(entries), 7))
+    figure.legend(entries.values(), entries, loc="lower center", ncols=len(entries), columnspacing=1.2, fontsize=9 if len(entries) < 7 else 8)
 
 
-def as_data_uri(figure: Figure, kind: str = "svg") -> str:
+def draw(chart: Chart, results: Results) -> str | None:
+    """The chart as the address of an SVG image; the one that its stage kept, if it did."""
+    return results.store.note(f"chart:{chart.__name__}") or _as_address(chart(results))
+
+
+def draw_and_keep(chart: Chart, results: Results) -> str | None:
+    results.store.keep_note(f"chart:{chart.__name__}", address := _as_address(chart(results)))
+    return address
+
+
+def _as_address(figure: Figure | None) -> str | None:
+    if figure is None:
+        return None
     content = io.BytesIO()
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # in SVG the browser supplies the font
-        figure.savefig(content, format=kind, dpi=70, metadata={"Date": None} if kind == "svg" else None)
-    return f"data:image/{'svg+xml' if kind == 'svg' else kind};base64,{base64.b64encode(content.getvalue()).decode()}"
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser supplies the font
+        figure.savefig(content, format="svg", metadata={"Date": None, "Creator": None})
+    return f"data:image/svg+xml;base64,{base64.b64encode(content.getvalue()).decode()}"

@@ -3,7 +3,18 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from cable_pipeline.reporting.charts.frame import BLUE, GREY, INK, ORANGE, PALETTE, label, legend_below, panels, plain_log_ticks, short
+from cable_pipeline.reporting.charts.frame import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    PALETTE,
+    label,
+    legend_below,
+    panels,
+    plain_log_ticks,
+    short,
+)
 from cable_pipeline.reporting.results import CHARTED_TYPES, Results
 
 
