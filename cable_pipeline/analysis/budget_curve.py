@@ -29,7 +29,7 @@ def budget_curve(planner: Planner, budgets: np.ndarray, plan: Plan) -> list[dict
 
     def holds(budget: float) -> bool:
         if budget not in rows:
-            add(budget, rough, rough.best(np.full(jobs.years, budget)))
+            add(budget, rough, rough.best(np.full(jobs.years, budget), rough=True))
         return rows[budget]["holds_failures"]
 
     if np.isfinite(budgets[0]) and np.all(budgets == budgets[0]):

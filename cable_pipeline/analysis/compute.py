@@ -1,32 +1,20 @@
 """Where the solves run: on this machine's cores, or on a Dask cluster. The pieces of work are the same either way."""
 
 import itertools
-import os
 import pkgutil
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from collections.abc import Sequence
 
 from cable_pipeline import __version__
 from cable_pipeline.errors import InputError
 from cable_pipeline.policies.portfolio import Answer, Question, answer, joined, split
 from cable_pipeline.settings.records import Operations
-
-_Task = TypeVar("_Task")
-_Result = TypeVar("_Result")
-
-
-def on_all_cores(function: Callable[[_Task], _Result], tasks: Iterable[_Task], operations: Operations) -> list[_Result]:
-    """Threads do, since the time goes into numpy; and unlike processes, they cannot outlive a killed run."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with ThreadPoolExecutor(operations.workers or cores) as pool:
-        return list(pool.map(function, tasks))
+from cable_pipeline.threads import on_all_cores
 
 
 def answer_all(questions: Sequence[Question], operations: Operations) -> list[Answer]:
     pieces = [split(question) for question in questions]
     flat = list(itertools.chain(*pieces))
-    answers = iter(_on_cluster(flat, operations) if operations.dask_scheduler and flat else on_all_cores(answer, flat, operations))
+    answers = iter(_on_cluster(flat, operations) if operations.dask_scheduler and flat else on_all_cores(answer, flat, operations.workers))
     return [joined(list(itertools.islice(answers, len(part)))) for part in pieces]
 
 

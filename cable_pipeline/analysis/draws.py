@@ -29,7 +29,7 @@ from cable_pipeline.warehouse.store import Store, sql_file
 
 TABLES = (UNCERTAINTY, ACTION_CONFIDENCE, VALUE_OF_INFORMATION)
 _GROUPS = ("hazard_fit", "failure_history", "expert_factors", "failure_cost", "work_cost")
-_MOST_CELLS = 2_000_000  # draws times segments judged at once
+_MOST_CELLS = 400_000  # draws times segments judged at once; the value of information rests on a sample of this size
 
 
 class _Draws:
@@ -138,14 +138,18 @@ def _judge(jobs: pd.DataFrame, answer: Answer, of_class: np.ndarray, scale: np.n
     base = jobs[list(JOBS)].fillna(np.inf).to_numpy().T
     chosen = jobs["action"].map(JOBS.index).to_numpy()
     best, worthwhile = np.zeros((2, len(jobs)))
+
+    def drawn(group: str, rows: slice) -> np.ndarray:
+        return base[:, rows] + changes[group].take(of_class[rows], axis=2) * scale[rows]
+
     size = max(_MOST_CELLS // draws.count, 1)
     for start in range(0, len(jobs), size):
         rows = slice(start, start + size)
-        for group, change in changes.items():
-            drawn = base[:, rows] + change[:, :, of_class[rows]] * scale[rows]
-            least = np.minimum(drawn.min(axis=1), 0)
-            worth[group] += max(float(np.sum(np.minimum(drawn.mean(axis=0).min(axis=0), 0) - least.mean(axis=0))), 0.0)
-            if group == "all":
-                own = drawn[:, chosen[rows], np.arange(drawn.shape[2])]
-                best[rows], worthwhile[rows] = (own <= least).mean(axis=0), (own < 0).mean(axis=0)
+        costs = drawn("all", rows)
+        own = costs[:, chosen[rows], np.arange(costs.shape[2])]
+        best[rows], worthwhile[rows] = (own <= np.minimum(costs.min(axis=1), 0)).mean(axis=0), (own < 0).mean(axis=0)
+    for group in changes:
+        costs = drawn(group, slice(None, None, len(jobs) // size + 1))
+        gains = np.minimum(costs.mean(axis=0).min(axis=0), 0) - np.minimum(costs.min(axis=1), 0).mean(axis=0)
+        worth[group] += max(float(gains.mean()), 0.0) * len(jobs)
     return jobs[["segment_key", "segment_id", "year", "action"]].assign(share_best=best, share_worthwhile=worthwhile)

@@ -2,12 +2,13 @@
 
 import datetime
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.errors import InputError
 from cable_pipeline.ingest import history
-from cable_pipeline.ingest.datasets import gather
+from cable_pipeline.ingest.datasets import Dataset, gather
 from cable_pipeline.ingest.extract import (
     SOURCES,
     archived_datasets,
@@ -64,13 +65,13 @@ def read_input(store: Store, intake: Intake, source: str) -> list[Finding]:
     elif spec:
         place = f"cable.toml, inputs.{source}.path"
         datasets = gather(intake.project.folder, spec.path, place, settings.limits, settings.operations.settle_seconds)
-    loaded = stage_source(store, source, spec, datasets, Reading(settings.limits, intake.today, settings.factor_columns))
+    with ThreadPoolExecutor(1) as beside:
+        packed = beside.submit(lambda: {} if intake.read_only else intake.archive.pack(_contents(datasets)))
+        loaded = stage_source(store, source, spec, datasets, Reading(settings.limits, intake.today, settings.factor_columns))
     if not (spec and loaded):
         return []
     refuse_unusable(source, spec, loaded, settings.quality.max_rejected_share)
-    for dataset in [] if intake.read_only else datasets:
-        for member, content in dataset.members.items():
-            intake.archive.keep(content, dataset.hashes[member])
+    intake.archive.keep(packed.result())
 
     findings = [Finding("read_as_meant", note, "note") for note in loaded.notes]
     findings += [Finding("read_as_meant", doubt) for doubt in loaded.doubts]
@@ -85,6 +86,10 @@ def read_input(store: Store, intake: Intake, source: str) -> list[Finding]:
         changed = datetime.date.today() - datetime.timedelta(days=days)
         findings.append(Finding("is_fresh", f"{spec.path} has not changed since about {changed}. Its export may have stalled."))
     return findings
+
+
+def _contents(datasets: list[Dataset]) -> dict[str, bytes]:
+    return {dataset.hashes[member]: content for dataset in datasets for member, content in dataset.members.items()}
 
 
 def account_for_rows(store: Store, intake: Intake) -> list[Finding]:

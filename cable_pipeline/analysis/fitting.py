@@ -19,7 +19,9 @@ from cable_pipeline.hazards.regression import fit_least_squares, fit_rank_regres
 from cable_pipeline.hazards.statistics import no_failure_bound, poisson_bounds
 from cable_pipeline.settings.models import Hazard
 from cable_pipeline.settings.section import name_key
+from cable_pipeline.threads import on_all_cores
 
+_THREADED_SPELLS = 50_000
 FALLBACKS = ("borrowed_shape", "engineering_prior", "constant_rate", "no_failures")
 _SUITS = {
     "likelihood": tuple(MODELS), "least_squares": ("weibull", "piecewise_linear"), "rank_regression": ("weibull",),
@@ -54,7 +56,9 @@ class TypeFits:
 
 def fit_types(records: Mapping[str, TypeRecords], folder: Path) -> dict[str, TypeFits]:
     """Types with enough records go first, so that the others can borrow from them."""
-    results = {name: _fit_type(own) for name, own in records.items()}
+    # Small fits spend their time in the interpreter, where threads only get in one another's way.
+    workers = int(all(len(own.spells) < _THREADED_SPELLS for own in records.values()))
+    results = dict(zip(records, on_all_cores(_fit_type, records.values(), workers), strict=True))
     by_km = [own.data for own in records.values() if own.unit == "km"]
     exposure = sum(data.exposure for data in by_km)
     network_rate = (sum(data.failures for data in by_km) or np.log(2)) / exposure if exposure else None

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from cable_pipeline.analysis.cases import Case
-from cable_pipeline.analysis.compute import on_all_cores
 from cable_pipeline.hazards.grouping import group
 from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.budget import UNSCHEDULED, Offers, Schedule
@@ -16,9 +15,9 @@ from cable_pipeline.policies.options import JOBS, options
 from cable_pipeline.policies.portfolio import Solved
 from cable_pipeline.policies.projection import by_year
 from cable_pipeline.policies.stationary import Solution
-from cable_pipeline.settings.records import Operations
+from cable_pipeline.threads import on_all_cores
 
-MOST_CLASSES, MOST_ROUTES = 40_000, 300
+MOST_CLASSES, MOST_ROUTES = 30_000, 300
 _CHUNK = 1500
 
 
@@ -102,7 +101,7 @@ class Jobs:
         return idle + classes.failures[:, plan.year[planned], plan.job[planned], self.of_class[planned]] @ weights[planned]
 
 
-def load_jobs(cases: list[Case], years: int, operations: Operations, most_classes: int = MOST_CLASSES, most_routes: int = MOST_ROUTES) -> Jobs | None:
+def load_jobs(cases: list[Case], years: int, workers: int, most_classes: int = MOST_CLASSES, most_routes: int = MOST_ROUTES) -> Jobs | None:
     """The jobs on the register's segments, or None if there are none."""
     cases = [replace(case, keys=case.keys[real], stock=case.stock[real]) for case in cases if (real := case.keys >= 0).any()]
     if not cases:
@@ -114,9 +113,9 @@ def load_jobs(cases: list[Case], years: int, operations: Operations, most_classe
         classes = classify(case.stock, case.model, max(most_classes * len(case.stock) // total, most_classes // 40), most_routes)
         return batch, classes, batch.renewals(classes.routes, VARIANTS["with_testing"], tolerance=1e-8)
 
-    prepared = on_all_cores(prepare, cases, operations)
+    prepared = on_all_cores(prepare, cases, workers)
     chunks = [(*parts, slice(at, at + _CHUNK)) for parts in prepared for at in range(0, len(parts[1].members), _CHUNK)]
-    solved = on_all_cores(lambda chunk: _class_jobs(*chunk, years), chunks, operations)
+    solved = on_all_cores(lambda chunk: _class_jobs(*chunk, years), chunks, workers)
     tables = ClassJobs(*(np.concatenate(parts, axis=-1) for parts in zip(*(vars(part).values() for part in solved), strict=True)))
     first = np.cumsum([0] + [len(classes.members) for _, classes, _ in prepared])
     columns = []

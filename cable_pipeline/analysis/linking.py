@@ -1,13 +1,9 @@
 """The core tables: settled type names, segments joined across systems, and outages tied to segments."""
 
-import numpy as np
-import pandas as pd
-import pyproj
-import shapely
 
 from cable_pipeline.analysis.findings import Finding, listed
+from cable_pipeline.analysis.locating import nearby_routes
 from cable_pipeline.errors import InputError, suggestion
-from cable_pipeline.ingest.geometry import WGS84, local_system, reprojected
 from cable_pipeline.settings import Settings
 from cable_pipeline.settings.root import CableType
 from cable_pipeline.settings.section import name_key
@@ -31,8 +27,9 @@ def link_segments(store: Store, settings: Settings) -> list[Finding]:
     """Settle the type names, and join the register to the GIS and the network model."""
     findings = _settle_type_names(store, settings)
     store.build(records.SEGMENTS, sql_file("core/segments"))
-    store.build(records.ROUTES, "SELECT segment_id, geometry, crs, length AS length_km FROM history.gis")
-    for described, source in ((records.NETWORK, "raw.network"), (records.DIAGNOSTICS, "history.diagnostics"), (records.EVIDENCE, "history.evidence"), (records.LIFE_TESTS, "raw.life_tests")):
+    store.execute("CREATE OR REPLACE VIEW core.routes AS SELECT segment_id, geometry, crs, length AS length_km FROM history.gis")
+    store.execute("CREATE OR REPLACE VIEW core.network AS FROM raw.network")
+    for described, source in ((records.DIAGNOSTICS, "history.diagnostics"), (records.EVIDENCE, "history.evidence"), (records.LIFE_TESTS, "raw.life_tests")):
         store.build(described, f"FROM {source}")
     for described in (records.VINTAGES, VINTAGE_PIECES, records.YEARLY_FAILURES, records.RATES, records.LIFETIMES):
         store.build(described, sql_file(described.name.replace(".", "/")))
@@ -95,7 +92,7 @@ def stands_without_records(settings: Settings, cable_type: str) -> bool:
 def link_failures(store: Store, settings: Settings) -> list[Finding]:
     """Tie each outage to a segment, settle its cause, and decide whether it counts."""
     counting = settings.failures
-    nearby, sought = _nearby(store, settings)
+    nearby, sought = nearby_routes(store, settings)
     located = store.query(sql_file("core/located"), nearby=nearby, **settings.linking.model_dump()).to_arrow_table()
     lists = {name: None if (words := getattr(counting, name)) is None else [name_key(word) for word in words] for name in ("causes", "components")}
     store.build(
@@ -131,34 +128,3 @@ def link_failures(store: Store, settings: Settings) -> list[Finding]:
     if len(orphans):
         findings.append(Finding("causes_are_known", f"Evidence names outages that no extract has: {listed(orphans['outage_id'])}.", "note", orphans))
     return findings
-
-
-def _nearby(store: Store, settings: Settings) -> tuple[pd.DataFrame, int]:
-    """Each route within the tolerance of an outage that has a point and no id, and the number of such outages."""
-    points = store.frame("SELECT outage_id, x, y, crs FROM history.outages WHERE segment_id IS NULL AND x IS NOT NULL AND y IS NOT NULL")
-    if points.empty or not store.count(records.ROUTES):
-        nothing = pd.Series([], dtype="str")
-        return pd.DataFrame({"outage_id": nothing, "segment_id": nothing, "distance_m": np.zeros(0)}), 0
-    routes = store.frame("SELECT segment_id, geometry, crs FROM core.routes")
-    lines, system = shapely.from_wkb(routes["geometry"].to_numpy()), routes["crs"].iloc[0]
-    local = local_system(lines, routes["crs"].to_numpy())
-
-    unstated = points[points["crs"].isna() & (points["x"] != 0)]
-    like_degrees = (unstated["x"].abs() <= 180) & (unstated["y"].abs() <= 90)
-    if len(unstated) and (like_degrees.mean() > 0.5) != pyproj.CRS(system).is_geographic:
-        if like_degrees.mean() <= 0.5:
-            raise InputError(
-                f"{settings.inputs['outages'].path}: x and y are not in the GIS's coordinate system, {system[:40]}. "
-                'Set crs, such as "EPSG:26917", under [inputs.outages] in cable.toml.'
-            )
-        system = WGS84
-    spots = reprojected(shapely.points(points[["x", "y"]].to_numpy()), points["crs"].fillna(system).to_numpy(), local)
-    spots[~np.isfinite(shapely.bounds(spots)).all(axis=1)] = None
-    lines = reprojected(lines, routes["crs"].to_numpy(), local)
-    # Reaching past the tolerance shows a rival that is about as near as a segment just within it.
-    spot, line = shapely.STRtree(lines).query(spots, "dwithin", settings.linking.tolerance_m + settings.linking.tie_m)
-    nearby = pd.DataFrame({
-        "outage_id": points["outage_id"].array.take(spot), "segment_id": routes["segment_id"].array.take(line),
-        "distance_m": shapely.distance(spots[spot], lines[line]),
-    })
-    return nearby, len(points)

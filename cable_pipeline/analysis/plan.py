@@ -22,7 +22,7 @@ from cable_pipeline.tables.description import SEGMENT_KEY, number, table
 from cable_pipeline.warehouse.store import Store, sql_file
 
 PLAN_MARGINS = table(
-    "life.plan_margins", "For each planned segment in its year: the cost of each job less that of waiting.",
+    "results.plan_margins", "For each planned segment in its year: the cost of each job less that of waiting.",
     SEGMENT_KEY, *(number(job, "Null where it is not open.").optional for job in JOBS),
 )
 TABLES = (
@@ -35,7 +35,7 @@ _WIDE_GAP = 0.05
 
 def make_planner(store: Store, settings: Settings) -> tuple[Planner | None, list[Finding]]:
     budget, start = settings.budget, first_year(store)
-    jobs = load_jobs(load_cases(store, settings), budget.plan_years, settings.operations)
+    jobs = load_jobs(load_cases(store, settings), budget.plan_years, settings.operations.workers)
     if jobs is None:
         return None, []
     named = [*budget.forbid, *(job.segment_id for job in budget.force)]

@@ -89,7 +89,7 @@ class Planner:
         spend = self.jobs.only(planned).spend(Schedule(plan.year[planned], plan.job[planned]))
         return np.bincount(plan.year[planned], spend, self.jobs.years)
 
-    def best(self, budgets: np.ndarray) -> Plan:
+    def best(self, budgets: np.ndarray, *, rough: bool = False) -> Plan:
         """The best policy's own schedule if it fits; otherwise the least-cost one that does."""
         left = self._left(budgets)
         offers, prices = self._offers.within(left), np.zeros(len(left))
@@ -97,7 +97,7 @@ class Planner:
             plan = self._policy[0]
         else:
             priced = offers if self._priced is self._offers else self._priced.within(np.where(left > 0, np.inf, -1))
-            self._prices = prices = budget_prices(priced, left, self._prices)
+            self._prices = prices = budget_prices(priced, left, self._prices, rough=rough)
             plan = self._with_forced(schedule(offers, left, prices), self.candidates)
         return Plan(plan, saving_bound(offers, left, prices) + float(self.jobs.saving(self.forced).sum()))
 

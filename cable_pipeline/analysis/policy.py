@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.cases import FINE, Case, load_cases
-from cable_pipeline.analysis.compute import on_all_cores
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.forecasts import first_year
 from cable_pipeline.errors import InputError
@@ -22,6 +21,7 @@ from cable_pipeline.settings.decisions import OwnPolicy
 from cable_pipeline.tables import decisions as described
 from cable_pipeline.tables.description import Table
 from cable_pipeline.tables.inputs import INSULATION_CONDITIONS, NEUTRAL_CONDITIONS
+from cable_pipeline.threads import on_all_cores
 from cable_pipeline.warehouse.store import Store
 
 TABLES = (
@@ -33,7 +33,7 @@ _Rows = dict[Table, list[pd.DataFrame]]
 
 def solve_policies(store: Store, settings: Settings) -> list[Finding]:
     cases, start = load_cases(store, settings, stocked=False), first_year(store)
-    solved = on_all_cores(lambda case: _solve(case, start, settings.forecast.years), cases, settings.operations)
+    solved = on_all_cores(lambda case: _solve(case, start, settings.forecast.years), cases, settings.operations.workers)
     store.write_all({table: [part for rows in solved for part in rows[table]] for table in TABLES})
     defaults = sorted({key for case in cases for key in _default_costs(case)})
     findings = [Finding("costs_are_stated", f"Default costs stand in for {listed(defaults)}. Set yours under [costs] in cable.toml.")] * bool(defaults)

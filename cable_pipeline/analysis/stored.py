@@ -45,8 +45,10 @@ def load_fitted(store: Store) -> dict[str, Fitted]:
 
 def load_stock(store: Store, name: str, settings: TypeSettings) -> tuple[np.ndarray, Segments, float]:
     """A type's segment keys, its segments, and its standard length. A vintage has key -1, and is cut into standard ones."""
-    rows = store.frame(sql_file("life/type_segments"), cable_type=name)
-    column = {key: rows[key].to_numpy() for key in rows}
+    if ("stock", name) not in store.memo:
+        rows = store.frame(sql_file("life/type_segments"), cable_type=name)
+        store.memo["stock", name] = {key: rows[key].to_numpy() for key in rows}
+    column = store.memo["stock", name]
     real, length = column["segment_key"] >= 0, column["length_km"]
     standard_km = settings.policy.segment_km or (float(length[real].mean()) if real.any() else _TENTH_OF_A_MILE)
     holds = column["years_since_test"] < settings.policy.test_holds_years

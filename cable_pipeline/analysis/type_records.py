@@ -14,7 +14,7 @@ from cable_pipeline.settings import Settings, TypeSettings
 from cable_pipeline.warehouse.store import Store, sql_file
 
 DAYS_A_YEAR = 365.25
-_MOST_POOL_ENTRIES = 300_000
+_MOST_POOL_ENTRIES = 60_000
 
 
 @dataclass(frozen=True)
@@ -104,9 +104,11 @@ def _pools(spells: pd.DataFrame, pattern: np.ndarray, failures: pd.DataFrame) ->
     born = exit_ - spells["exit_age_years"].to_numpy() * DAYS_A_YEAR
     day, span, counts = (failures[name].to_numpy(float) for name in ("day", "days", "failures"))
     low, high = failures["age_min"].fillna(0).to_numpy(), failures["age_max"].fillna(1e4).to_numpy()
+    cohort = member = np.arange(len(spells))
     for step in (1, 7, 30, 91, 365):
-        cohort, member = group(np.round(born / step), np.floor(np.maximum(entry, born + step) / step), np.floor(exit_ / step), pattern)
-        pool, first = group(np.floor(day / step), span, low, high)
+        merged, kept = group(*(days[member] // step for days in (born.round(), entry, exit_)), pattern[member])
+        cohort, member = merged[cohort], member[kept]
+        pool, first = group(day // step, span, low, high)
         if len(member) * len(first) <= _MOST_POOL_ENTRIES:
             break
     born, entry, exit_ = (group_mean(cohort, days, length) for days in (born, entry, exit_))

@@ -52,8 +52,9 @@ def sandwich(fit: Fit, data: LifeData, information: Array) -> Array:
     cumulative = np.vstack([slopes(fit.model, fit.free, lambda m: m.cumulative(ages)), fit.model.cumulative(ages)])
     entry_at, exit_at = data.grid.spell_ends
     linked = data.failure_count.sum() / data.failures
-    expected = (cumulative[:, exit_at] - cumulative[:, entry_at]) * (linked * data.length * _weights(fit, data)[data.pattern])
-    by_spell = -np.vstack([expected[:-1], expected[-1] * data.design[data.pattern].T])
+    size = -linked * data.length * _weights(fit, data).take(data.pattern)
+    *by_parameter, expected = ((row.take(exit_at) - row.take(entry_at)) * size for row in cumulative)
+    by_spell = np.array([*by_parameter, *(expected * column.take(data.pattern) for column in data.design.T)])
     for row, score in zip(by_spell, scores, strict=True):
         row += np.bincount(data.failure_spell, score * data.failure_count, len(row))
     excess = by_spell @ by_spell.T - scores * data.failure_count @ scores.T

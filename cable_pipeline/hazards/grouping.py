@@ -28,7 +28,7 @@ def _ranks(key: Array) -> Array:
         return np.zeros(0, np.int64)
     whole = key.astype(np.int64)
     span = int(whole.max()) - int(whole.min())
-    if span <= 8 * len(key) and (whole == key).all():  # counting is many times quicker than sorting
+    if span <= 8 * len(key) + 100_000 and (whole == key).all():  # counting is many times quicker than sorting
         whole = whole - whole.min()
         return (np.cumsum(np.bincount(whole) > 0) - 1)[whole]
     return np.unique(key, return_inverse=True)[1]

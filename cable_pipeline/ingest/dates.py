@@ -20,10 +20,12 @@ _TIME = (
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _NUMERIC = re.compile(r"(\d{1,4})\s*([-/. ])\s*(\d{1,2})\s*\2\s*(\d{1,4})\.?(?:z|[+-]\d\d:\d\d)?")
+_ISO = re.compile(r"[12]\d{3}-\d\d-\d\d")
 _NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
 _EXCEL_DAY_0, _EPOCH = datetime.date(1899, 12, 30), datetime.date(1970, 1, 1)
 _PLACEHOLDER = datetime.date.min
 _PLACEHOLDERS = {_EXCEL_DAY_0, datetime.date(1899, 12, 31), datetime.date(1900, 1, 1), datetime.date(1753, 1, 1), _PLACEHOLDER}
+_START_OF_1900 = np.datetime64("1900-01-01")
 _ORDERS = ("dmy", "mdy", "ymd")
 _STRAY_SHARE = 0.05  # of the telling values: fewer than this in another order are bad rows, more are a mixed column
 
@@ -32,25 +34,40 @@ Readings = dict[str, datetime.date]  # by order; a value that reads in one way o
 
 def parse_dates(text: pa.Array, files: np.ndarray, today: datetime.date, date_format: str | None = None) -> Parsed:
     """Read a column. Placeholders come out as missing, and a bare year as its 1 July."""
-    days_only = pc.utf8_trim_whitespace(pc.replace_substring_regex(text, _TIME, r"\1"))
-    values, codes = distinct(text if date_format and "%H" in date_format.replace("%I", "%H") else days_only)
+    encoded = pc.dictionary_encode(text)
+    written = encoded.dictionary
+    if not re.search("%[HI]", date_format or ""):
+        written = pc.utf8_trim_whitespace(pc.replace_substring_regex(written, _TIME, r"\1"))
+    values, codes = distinct(written)
+    codes = codes[encoded.indices.to_numpy()]
     missing = is_missing(pa.array(values, text.type))
     reader = _Reader.for_column(values, today, date_format)
     readings = [{} if missing[at] else reader.read(value) for at, value in enumerate(values)]
-    days = {order: np.array([reading.get(order) for reading in readings], "datetime64[D]") for order in _ORDERS}
+    days = {order: pa.array([reading.get(order) for reading in readings], pa.date32()).to_numpy(zero_copy_only=False) for order in _ORDERS}
     result = np.full(len(codes), np.datetime64("NaT"), "datetime64[D]")
-    stated = _stated_order(date_format)
+    plain = all(np.array_equal(days["dmy"], other, equal_nan=True) for other in days.values())
+    stated = "dmy" if plain else _stated_order(date_format)
     for rows, order in [(np.arange(len(codes)), stated)] if stated else _settle(days, codes, files, values):
         result[rows] = days[order][codes[rows]]
     placeholder = np.isin(result, np.array(sorted(_PLACEHOLDERS), "datetime64[D]")) | (result >= np.datetime64("2999-01-01"))
+    notes = []
+    if _is_real_1900(result, placeholder):
+        placeholder &= result != _START_OF_1900
+        notes.append("1900-01-01 is taken as a real date, as the years around it have as many")
     reasons = {at: "its day and month are not in the column's order" if readings[at] else "it is not a date" for at in np.unique(codes[np.isnat(result)]).tolist() if not missing[at]}
     problems = {row: reason for row, reason in rows_where(codes, reasons).items() if np.isnat(result[row])}
     implausible = ~placeholder & ((result < np.datetime64("1800-01-01")) | (result > np.datetime64("2200-01-01")))
     problems |= dict.fromkeys(np.flatnonzero(implausible).tolist(), "its year is not plausible")
     result[placeholder | implausible] = np.datetime64("NaT")
     bare = np.array([reader.is_year(value) for value in values], bool)[codes] & ~np.isnat(result)
-    notes = [f"{bare.sum():,} dates are a bare year, taken as its 1 July"] if bare.any() else []
+    notes += [f"{bare.sum():,} dates are a bare year, taken as its 1 July"] * bool(bare.any())
     return Parsed(result.astype("datetime64[s]"), problems, notes)
+
+
+def _is_real_1900(days: np.ndarray, placeholder: np.ndarray) -> bool:
+    """A network as old as that has cable from the years around it too, and a placeholder stands out from those."""
+    nearby = np.abs(days[~placeholder] - _START_OF_1900) <= np.timedelta64(5 * 365, "D")
+    return bool(0 < np.sum(days == _START_OF_1900) <= nearby.sum() / 3)
 
 
 def _stated_order(date_format: str | None) -> str | None:
@@ -114,6 +131,8 @@ class _Reader:
     def read(self, value: str) -> Readings:
         try:
             single = self._by_pattern(value)
+            if single is None and _ISO.fullmatch(value):
+                single = datetime.date.fromisoformat(value)
             if single is None:
                 value = re.sub(_TIME, r"\1", value) if ":" in value else value
                 value = _WEEKDAY.sub("", value.lower())

@@ -29,8 +29,8 @@ def filtered_table(source: str) -> Table:
 def stage_source(store: Store, source: str, spec: Input | None, datasets: list[Dataset], reading: Reading) -> Loaded | None:
     """Read an input into its raw tables. An input that is not configured leaves them empty."""
     if spec and source == "register" and store.note("files:gis"):
-        routes = store.frame("SELECT segment_id, sum(length ORDER BY file, line) AS km FROM raw.gis GROUP BY segment_id")
-        reading = replace(reading, route_km=routes.set_index("segment_id")["km"])
+        lengths = "SELECT segment_id, round(sum(length), 9) AS km FROM raw.gis GROUP BY segment_id"
+        reading = replace(reading, route_km=lambda: store.frame(lengths).set_index("segment_id")["km"])
     loaded = read_source(source, spec, datasets, reading) if spec else None
     store.write(LOADED[source], loaded.rows if loaded else [])
     store.write(rejected_table(source), loaded.rejected.assign(source=source) if loaded else [])

@@ -3,7 +3,10 @@
 import re
 from functools import cache
 
+import duckdb
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 import pyproj
 import pyproj.network
 import shapely
@@ -11,13 +14,15 @@ import shapely
 from cable_pipeline.errors import InputError
 from cable_pipeline.ingest.cells import Cells, Request
 from cable_pipeline.ingest.values import Parsed
+from cable_pipeline.threads import on_all_cores
+from cable_pipeline.warehouse.store import CONFIG
 
 pyproj.network.set_network_enabled(False)
 WGS84 = "EPSG:4326"
 _ELLIPSOID = pyproj.Geod(ellps="WGS84")
 _LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
 _SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)
-_BLOCK = 200_000
+BLOCK = 50_000  # shapes at a time; they take far more memory than their WKB
 
 
 def coordinate_system(cells: Cells, request: Request, sample_wkt: str = "") -> str | None:
@@ -60,22 +65,27 @@ def local_system(shapes: np.ndarray, systems: np.ndarray) -> str:
     return f"+proj=tmerc +lat_0={latitude:.4f} +lon_0={longitude:.4f} +datum=WGS84 +units=m"
 
 
-def from_wkt(text: np.ndarray) -> np.ndarray:
-    if len(text) and _SRID.match(text[0]):
-        text = np.array([_SRID.sub("", value) for value in text], object)
+def wkt_as_wkb(text: pa.Array) -> np.ndarray:
+    """None where the text is no shape. DuckDB reads WKT ten times as fast as GEOS does."""
+    if len(text) and _SRID.match(text[0].as_py()):
+        text = pc.replace_substring_regex(text, f"(?i)^{_SRID.pattern}", "")
+    with duckdb.connect(config=CONFIG) as connection:
+        connection.register("shapes", pa.table({"wkt": text}))
+        return connection.sql("SELECT st_aswkb(try_cast(wkt AS GEOMETRY)) FROM shapes").to_arrow_table().column(0).to_numpy()
+
+
+def _shapes(wkb: np.ndarray) -> np.ndarray:
     with np.errstate(invalid="ignore", over="ignore"):
-        try:
-            return shapely.from_wkt(text, on_invalid="ignore")
-        except NotImplementedError:  # curves
-            return shapely.from_wkt([None if re.search("(?i)curve|circular|surface", t) else t for t in text], on_invalid="ignore")
+        return shapely.from_wkb(wkb, on_invalid="ignore")
 
 
-def parse_routes(encoded: np.ndarray, is_wkt: bool, crs: str) -> tuple[Parsed, np.ndarray]:
-    """Each line as WKB, and its length on the ellipsoid in km."""
-    parsed, lengths = Parsed(np.full(len(encoded), None, object)), np.full(len(encoded), np.nan)
-    for start in range(0, len(encoded), _BLOCK):  # shapes take far more memory than their WKB
-        block = slice(start, start + _BLOCK)
-        shapes = from_wkt(encoded[block]) if is_wkt else shapely.from_wkb(encoded[block], on_invalid="ignore")
+def parse_routes(encoded: np.ndarray, crs: str) -> tuple[Parsed, np.ndarray]:
+    """Each line as flat WKB, and its length on the ellipsoid in km."""
+    parsed, lengths = Parsed(encoded.copy()), np.full(len(encoded), np.nan)
+
+    def parse_block(start: int) -> None:
+        block = slice(start, start + BLOCK)
+        shapes = _shapes(encoded[block])
         is_line = np.isin(shapely.get_type_id(shapes), _LINES)
         length = _lengths(np.where(is_line, shapes, None), crs)
         for bad, reason in (
@@ -83,9 +93,12 @@ def parse_routes(encoded: np.ndarray, is_wkt: bool, crs: str) -> tuple[Parsed, n
             (~np.isfinite(length), f"its coordinates lie outside {crs[:40]}; set `crs` if that is the wrong system"),
             (~is_line, "it is not a line"),
         ):
-            parsed.problems |= dict.fromkeys((start + np.flatnonzero(bad)).tolist(), reason)
+            parsed.problems.update(dict.fromkeys((start + np.flatnonzero(bad)).tolist(), reason))
         lengths[block] = np.where(length > 0, length, np.nan)
-        parsed.values[block] = shapely.to_wkb(np.where(length > 0, shapes, None), output_dimension=2)
+        raised = np.flatnonzero(shapely.get_coordinate_dimension(shapes) > 2)
+        parsed.values[start + raised] = shapely.to_wkb(shapes[raised], output_dimension=2)
+
+    on_all_cores(parse_block, range(0, len(encoded), BLOCK))
     return parsed, lengths
 
 
@@ -105,7 +118,7 @@ def _lengths(shapes: np.ndarray, crs: str) -> np.ndarray:
 
 def point_coordinates(wkb: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Of each point; NaN for anything else."""
-    shapes = shapely.from_wkb(wkb, on_invalid="ignore")
+    shapes = _shapes(wkb)
     single = shapely.get_num_coordinates(shapes) == 1
     points = np.full((len(wkb), 2), np.nan)
     points[single] = shapely.get_coordinates(shapes[single])

@@ -1,5 +1,6 @@
 """From one file's cells to our columns: the mapping, the constants, and the rows that are not records."""
 
+import functools
 import re
 from dataclasses import dataclass
 
@@ -9,10 +10,11 @@ import pyarrow.compute as pc
 
 from cable_pipeline.errors import InputError, suggestion
 from cable_pipeline.ingest.cells import Cells, Request
-from cable_pipeline.ingest.values import distinct, is_missing, mask
+from cable_pipeline.ingest.values import distinct, is_missing, mask, may_hold
 from cable_pipeline.settings.records import Input
 from cable_pipeline.settings.section import name_key
 from cable_pipeline.tables.inputs import READABLE
+from cable_pipeline.threads import on_all_cores
 
 _TOTAL = r"(?i)^(grand |sub-?)?(totals?|sum|summe|gesamt|totaal)\s*(:.*|\(.*\)|\d[\d.,]* (rows|records))?$"
 _GEOMETRY_HEADERS = ("geometry", "wkt", "geom", "the_geom", "shape")
@@ -45,7 +47,7 @@ def map_columns(cells: Cells, request: Request, may_lack: set[str], factor_colum
     positions = _positions(cells, request, may_lack)
     for header in factor_columns:
         positions[FACTOR + header] = _required(cells, header, "Correct hazard.factors in cable.toml.")
-    columns = {name: cells.column(position) for name, position in positions.items()}
+    columns = dict(zip(positions, on_all_cores(column := functools.cache(cells.column), positions.values()), strict=True))
     kept = {
         header: cells.column(_required(cells, header, f"Correct `keep` under [inputs.{request.source}] in cable.toml."))[0]
         for header in spec.keep
@@ -54,13 +56,14 @@ def map_columns(cells: Cells, request: Request, may_lack: set[str], factor_colum
     blank = np.ones(size, bool) if cells.geometry is None else np.zeros(size, bool)
     for position in (*positions.values(), *range(len(cells.headers))):
         if blank.any():
-            blank &= mask(pc.equal(cells.column(position)[0], ""))
+            blank &= mask(pc.equal(column(position)[0], ""))
     repeated, total = np.ones(size, bool), np.zeros(size, bool)
     for name, position in positions.items():
         repeated &= mask(pc.equal(columns[name][0], cells.headers[position]))
     labels = [columns[c.name][0] for c in READABLE[request.source].columns if c.name in columns and (not c.nullable or c.kind == "id") and c.kind != "geometry"]
     for text in (*labels, *([cells.column(0)[0]] if cells.headers and 0 not in positions.values() and cells.geometry is None else [])):
-        total |= mask(pc.match_substring_regex(text, _TOTAL))
+        if may_hold(text, "tota", "sum", "gesamt"):
+            total |= mask(pc.match_substring_regex(text, _TOTAL))
     left, filtered = ~blank, []
     tests = [(repeated, "it repeats the header"), (total, "it is a total")]
     tests += [(~_is_one_of(text, spec.keep[header]), f'"{header}" is not among the values to keep') for header, text in kept.items()]

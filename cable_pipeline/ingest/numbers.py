@@ -1,12 +1,15 @@
 """Numbers from text. The decimal mark is settled for a whole column, never value by value."""
 
+import contextlib
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cable_pipeline.ingest.values import Parsed, Undecided, is_missing, mask, settle_by_file
+from cable_pipeline.ingest.values import Parsed, Undecided, is_missing, mask, may_hold, settle_by_file
 
 _SPACES = " '\xa0\u202f\u2009\u2019"
+_LARGEST = 1e15
 _OTHER = {".": ",", ",": "."}
 _STRAY_SHARE = 0.1  # of the telling values: fewer than this with the other mark are bad rows, more are a mixed column
 
@@ -37,6 +40,11 @@ def parse_numbers(
 
     With no evidence, 1.234 has a decimal point unless the file is separated by semicolons, and 1,234 is undecided.
     """
+    if decimal != "," and not semicolons and "," not in elsewhere and not may_hold(text, ",", "n"):
+        with contextlib.suppress(pa.ArrowInvalid):  # plain numbers, the usual case, need no settling
+            values = pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64()).to_numpy(zero_copy_only=False)
+            if not (np.abs(values) >= _LARGEST).any():
+                return Parsed(values)
     reads = {mark: _reads_with(text, mark) for mark in _OTHER}
     doubtful = reads["."] & reads[","] & ~typed
     if doubtful.any():
@@ -69,7 +77,7 @@ def parse_numbers(
         digits = pc.replace_substring_regex(text.filter(pa.array(chosen)), f"[{_OTHER[mark]}{_SPACES}]|^\\+", "")
         digits = pc.replace_substring(pc.replace_substring(digits, ",", "."), "\u2212", "-")
         values[chosen] = digits.cast(pa.float64()).to_numpy(zero_copy_only=False)
-    values[~(np.abs(values) < 1e15)] = np.nan
+    values[~(np.abs(values) < _LARGEST)] = np.nan
     unread = np.flatnonzero(np.isnan(values))
     bad = unread[~is_missing(text.take(unread))]
     return Parsed(values, dict.fromkeys(bad.tolist(), "it is not a number"))

@@ -3,6 +3,7 @@
 import datetime
 import hashlib
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -21,6 +22,7 @@ from cable_pipeline.ingest.values import Parsed, Undecided
 from cable_pipeline.settings.records import KM_PER_UNIT, YEARS_PER_UNIT, Input, Limits
 from cable_pipeline.tables.description import Column
 from cable_pipeline.tables.inputs import LOADED, READABLE
+from cable_pipeline.threads import on_all_cores
 
 _SHOWN_CHARACTERS = 200
 _LONGEST_SEGMENT_KM = 1000
@@ -33,7 +35,7 @@ class Reading:
     limits: Limits
     today: datetime.date  # two-digit years and dates of past events lie on or before it
     factor_columns: list[str] = field(default_factory=list)
-    route_km: pd.Series | None = None  # by segment id, from the GIS
+    route_km: Callable[[], pd.Series] | None = None  # gives the GIS's lengths by segment id
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,8 @@ def read_source(source: str, spec: Input, datasets: list[Dataset], reading: Read
     request.check_size(spec.path, len(text.file), 0)
     rows, problems, notes = text.parse(reading.today)
     doubts = _in_our_units(rows, source, spec)
-    if may_lack and rows["length"].isna().any():
-        rows["length"] = rows["length"].fillna(rows["segment_id"].map(reading.route_km))
+    if may_lack and reading.route_km and rows["length"].isna().any():
+        rows["length"] = rows["length"].fillna(rows["segment_id"].map(reading.route_km()))
     if source == "register":
         problems += [(row, "length", "it is too long for one segment") for row in rows.index[rows["length"] > _LONGEST_SEGMENT_KM]]
         rows["attributes"] = text.attributes()
@@ -97,8 +99,10 @@ class _Text:
         rows = pd.DataFrame({"file": pd.Categorical.from_codes(self.file, [part.cells.file for part in self.parts]), "line": self.line})
         problems: list[validation.Problem] = []
         notes = []
+        plain = [column for column in table.columns if column.kind != "geometry"]
+        columns = dict(zip(plain, on_all_cores(lambda column: self._column(column, today, marks), plain), strict=True))
         for column in table.columns:
-            parsed = self._routes(rows) if column.kind == "geometry" else self._column(column, today, marks)
+            parsed = columns.get(column) or self._routes(rows)
             rows[column.name] = parsed.values
             problems += [(row, column.name, reason) for row, reason in parsed.problems.items()]
             notes += [f"{self.request.source}, {column.name}: {note}." for note in parsed.notes]
@@ -132,12 +136,15 @@ class _Text:
     def _routes(self, rows: pd.DataFrame) -> Parsed:
         result, lengths, systems = Parsed([]), [], []
         for part in self.parts:
-            is_wkt = "geometry" in part.columns or part.cells.geometry is None
-            encoded = part.columns["geometry"][0].to_numpy(zero_copy_only=False) if is_wkt else part.cells.geometry[part.rows]  # type: ignore[index]
-            crs = geometry.coordinate_system(part.cells, self.request, encoded[0] if is_wkt and len(encoded) else "")
+            if "geometry" in part.columns or part.cells.geometry is None:
+                text = part.columns["geometry"][0]
+                encoded, first = geometry.wkt_as_wkb(text), "".join(text[:1].to_pylist())
+            else:
+                encoded, first = part.cells.geometry[part.rows], ""
+            crs = geometry.coordinate_system(part.cells, self.request, first)
             if crs is None:
                 raise InputError(f"{part.cells.file} does not say what its coordinates are. " + self.request.remedy('crs, such as "EPSG:4326",'))
-            parsed, length = geometry.parse_routes(encoded, is_wkt, crs)
+            parsed, length = geometry.parse_routes(encoded, crs)
             result.problems |= {sum(map(len, lengths)) + row: reason for row, reason in parsed.problems.items()}
             result.values.append(parsed.values)
             lengths.append(length)

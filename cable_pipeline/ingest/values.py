@@ -42,6 +42,12 @@ def mask(condition: pa.Array) -> np.ndarray:
     return condition.to_numpy(zero_copy_only=False)
 
 
+def may_hold(text: pa.Array, *pieces: str) -> bool:
+    """False if no value holds any of these lower-case pieces. It reads the bytes, many times quicker than a pattern."""
+    content = (text.buffers()[2] or pa.py_buffer(b"")).to_pybytes().lower()
+    return any(piece.encode() in content for piece in pieces)
+
+
 def is_missing(text: pa.Array, *, words: bool = True) -> np.ndarray:
     spellings = pa.array(_BLANKS + _WORDS_FOR_MISSING * words, text.type)
     return mask(pc.is_in(pc.ascii_lower(text), spellings))
@@ -69,7 +75,7 @@ def parse_text(text: pa.Array) -> Parsed:
 def parse_ids(text: pa.Array) -> Parsed:
     """Ids stay text, with their leading zeros. Only what a spreadsheet adds to them is taken off."""
     damaged = np.zeros(len(text), bool)
-    if pc.any(pc.match_substring_regex(text, r"[.,'=+]")).as_py():
+    if may_hold(text, *".,'=+"):
         text = pc.replace_substring_regex(text, r"""^(?:(\d+)[.,]0+|'(\d+)|="(.*)")$""", r"\1\2\3")
         damaged = mask(pc.match_substring_regex(text, r"^\d([.,]\d+)?[eE]\+\d+$"))
     reason = "a spreadsheet has rounded this id; export the column as text"

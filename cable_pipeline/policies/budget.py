@@ -48,7 +48,7 @@ class Schedule:
         return np.bincount(self.year[planned], self.pick(table)[planned], len(table))
 
 
-def budget_prices(offers: Offers, budgets: Array, start: Array | None = None, sharpest: float = 1e-3) -> Array:
+def budget_prices(offers: Offers, budgets: Array, start: Array | None = None, *, rough: bool = False) -> Array:
     """Prices on each year's money that nearly minimize the bound."""
     item, year, job = np.nonzero(np.isfinite(offers.saving).transpose(2, 0, 1))
     if len(item) == 0:
@@ -69,8 +69,8 @@ def budget_prices(offers: Offers, budgets: Array, start: Array | None = None, sh
         return float(prices @ money + np.sum(softness * (best + np.log(total)))) / unit, (money - used) / unit
 
     prices = np.zeros(len(budgets)) if start is None else start
-    for softness in np.geomspace(0.03, sharpest, 3 if sharpest < 2e-3 else 2):
-        options = {"maxiter": 200, "gtol": 2e-3, "ftol": 1e-12}
+    for softness in (0.02, 0.004) if rough else (0.03, 0.005, 0.001):
+        options = {"maxiter": 200, "gtol": 0.03 if rough else 2e-3, "ftol": 1e-12}
         prices = minimize(smoothed, prices, (softness * size,), "L-BFGS-B", True, bounds=[(0, None)] * len(money), options=options).x
     return np.where(np.isfinite(budgets), prices, 0)
 

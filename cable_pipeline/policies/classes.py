@@ -11,6 +11,8 @@ from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.model import CableModel, Costs
 
 UNKNOWN = -1
+_WIDTHS = 0.04 * 2 ** (np.arange(20) / 2)  # of the bins of log stake
+_MOST_EXACT = 100_000  # more segments than this are not searched for exact copies
 
 
 @dataclass(frozen=True)
@@ -76,9 +78,12 @@ def classify(segments: Segments, model: CableModel, most: int, most_routes: int,
         conventions.periods(segments.years_since_test), record,
     )[0]  # fmt: skip
     age, log_length = conventions.periods(segments.age), np.log(segments.length)
-    for width in (1e-6, *0.04 * 1.5 ** np.arange(16)):
-        ages = age if by_age else age // int(1 + 6 * width / conventions.period_years)
-        label, member = group(state, ages, np.floor(stake / width), np.floor(log_length / (6 * width)))
+    label = member = np.arange(len(segments))
+    for width in (1e-6, *_WIDTHS)[len(segments) > _MOST_EXACT :]:
+        # Each pass looks at one segment of each class so far, and so costs ever less.
+        ages = age[member] // (1 if by_age else 2 ** int(np.log2(1 + 8 * width / conventions.period_years)))
+        merged, kept = group(state[member], ages, np.floor(stake[member] / width), np.floor(log_length[member] / (6 * width)))
+        label, member = merged[label], member[kept]
         if len(member) <= most:
             break
     members = _merged(segments, model, label, member)

@@ -10,7 +10,7 @@ import xlsxwriter.exceptions
 from cable_pipeline.reporting.results import HEADLINES, Results
 from cable_pipeline.warehouse.store import sql_file
 
-MOST_ROWS = 20_000
+MOST_ROWS = 10_000
 _SHEETS = (
     ("Work list", "results.work_plan", sql_file("reports/work_list")),
     ("Unfunded", "results.unfunded", "SELECT * EXCLUDE (segment_key) FROM results.unfunded ORDER BY cost_of_deferring DESC, segment_id"),

@@ -46,12 +46,19 @@ class Archive:
     def __init__(self, state: Path) -> None:
         self.folder = state / "archive"
 
-    def keep(self, content: bytes, digest: str) -> None:
-        if not (path := self.folder / "files" / f"{digest}.gz").exists():
-            write_whole(path, gzip.compress(content, compresslevel=1, mtime=0))
+    def pack(self, contents: dict[str, bytes]) -> dict[str, bytes]:
+        """Of these contents by hash, those that the archive lacks, compressed."""
+        return {digest: gzip.compress(content, 1, mtime=0) for digest, content in contents.items() if not self._file(digest).exists()}
+
+    def keep(self, packed: dict[str, bytes]) -> None:
+        for digest, content in packed.items():
+            write_whole(self._file(digest), content)
+
+    def _file(self, digest: str) -> Path:
+        return self.folder / "files" / f"{digest}.gz"
 
     def content(self, digest: str) -> bytes:
-        path = self.folder / "files" / f"{digest}.gz"
+        path = self._file(digest)
         try:
             content = gzip.decompress(path.read_bytes())
         except (OSError, EOFError, zlib.error):

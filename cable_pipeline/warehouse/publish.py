@@ -30,6 +30,7 @@ def write_database(store: Store, path: Path) -> None:
     connection = store.connection
     connection.execute(f"ATTACH {literal(str(path))} AS published (STORAGE_VERSION 'v1.0.0')")
     try:
+        connection.execute("RESET force_compression")
         with store.transaction():
             for table in PUBLISHED:
                 connection.execute(";".join(_copy_statements(table)))

@@ -39,6 +39,7 @@ class Store:
 
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
+        self.memo: dict[Any, Any] = {}  # for what several stages derive from the life data
         connection.execute("SET enable_progress_bar = false")
 
     @classmethod
@@ -53,7 +54,7 @@ class Store:
         version = _sound_version(path)
         if version > len(_migrations()):
             raise _from_newer_release(path)
-        store = cls(duckdb.connect(path, config={**CONFIG, "checkpoint_threshold": "1GB"}))
+        store = cls(duckdb.connect(path, config={**CONFIG, "checkpoint_threshold": "1GB", "force_compression": "uncompressed"}))
         store._migrate(version)
         return store
 
@@ -106,12 +107,17 @@ class Store:
 
     def build(self, table: Table, sql: str, **parameters: Any) -> None:
         """Replace a table with a query's rows."""
-        self.connection.execute(create_statement(table))
+        self._create(table)
         self.execute(f"INSERT INTO {table.name} BY NAME ({sql}\n)", **parameters)
         numbers = [f'"{column.name}"' for column in table.columns if column.kind == "number"]
         unsound = " OR ".join(f"NOT isfinite({name})" for name in numbers)
         if numbers and (row := self.execute(f"FROM {table.name} WHERE {unsound} LIMIT 1")):
             raise ArithmeticError(f"{table.name} would hold a number that is not finite: {row}")
+
+    def _create(self, table: Table) -> None:
+        if not table.name.startswith("results."):
+            self.memo.clear()
+        self.connection.execute(create_statement(table))
 
     def write(self, table: Table, rows: pd.DataFrame | list[dict[str, Any]] | list[pd.DataFrame]) -> None:
         """Replace a table with these rows. NaN is null, which only an optional column accepts."""
@@ -119,7 +125,7 @@ class Store:
             frames = [part for part in rows if isinstance(part, pd.DataFrame) and len(part)]
             rows = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame([r for r in rows if isinstance(r, dict)])
         if rows.empty:
-            self.connection.execute(create_statement(table))
+            self._create(table)
         else:
             self.build(table, "FROM written_rows", written_rows=rows)
             self.connection.unregister("written_rows")

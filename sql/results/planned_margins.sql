@@ -1,5 +1,5 @@
 SELECT segment_id, year, action, margins.*
 FROM results.work_plan
-JOIN life.plan_margins AS margins USING (segment_key)
+JOIN results.plan_margins AS margins USING (segment_key)
 WHERE cable_type = $cable_type
 ORDER BY segment_key

@@ -1,19 +1,21 @@
 SELECT
     segment_key, segment_id, cable_type, advised::VARCHAR AS action, advised_cost AS cost, advised_benefit AS net_benefit,
-    format(
-        'Aged {:d} with {} on record{}, it has {:.2g} expected failures next year at {:,d} each, so {}.',
-        round(age_years)::BIGINT,
-        CASE past_failures WHEN 0 THEN 'no failures' WHEN 1 THEN '1 failure' ELSE past_failures || ' failures' END,
-        concat(
-            CASE WHEN severe_environment THEN ', in a severe environment' END,
-            CASE WHEN high_utilization THEN ', heavily loaded' END,
-            CASE WHEN is_rejuvenated THEN ', injected' END,
-            ', tested in ' || year(tested_on) || ' with ' || replace(insulation, 'none', 'no') || ' degradation'
-        ),
-        failures_1y,
-        round(failure_cost)::BIGINT,
-        CASE WHEN advised = 'none' THEN 'no work pays yet' ELSE format(
-            '{} it now saves {:,d} over waiting',
+    concat(
+        'Aged ', round(age_years)::INTEGER, ' with ',
+        CASE past_failures WHEN 0 THEN 'no failures' WHEN 1 THEN '1 failure' ELSE past_failures || ' failures' END, ' on record',
+        CASE WHEN severe_environment THEN ', in a severe environment' END,
+        CASE WHEN high_utilization THEN ', heavily loaded' END,
+        CASE WHEN is_rejuvenated THEN ', injected' END,
+        ', tested in ' || year(tested_on) || ' with ' || replace(insulation, 'none', 'no') || ' degradation',
+        ', it can be expected to fail ',
+        CASE
+            WHEN failures_1y >= 0.5 THEN round(failures_1y, 1) || ' times a year'
+            WHEN failures_1y >= 0.001 THEN 'once in ' || round(1 / failures_1y)::INTEGER || ' years'
+            ELSE 'less than once in 1000 years'
+        END,
+        CASE WHEN advised = 'none' THEN ', so no work pays yet.' ELSE format(
+            ' at a cost of {:,d}, so {} it now saves {:,d} over waiting.',
+            round(failure_cost)::BIGINT,
             CASE advised::VARCHAR WHEN 'test' THEN 'testing' WHEN 'rejuvenate' THEN 'rejuvenating' ELSE 'replacing' END,
             round(advised_benefit)::BIGINT
         ) END
