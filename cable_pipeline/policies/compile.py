@@ -1,0 +1,10 @@
+"""`python -m cable_pipeline.policies.compile` compiles and caches the kernels, which the first run would otherwise do."""
+
+import numpy as np
+
+from cable_pipeline.policies.kernels import apply_hidden_factors
+from cable_pipeline.policies.stationary import solve_policy
+
+if __name__ == "__main__":
+    apply_hidden_factors(np.ones((1, 1, 1)), np.ones(1), np.ones(1))
+    solve_policy([[1.0]], failure_cost=1, replace_cost=1, discount_factor=0.5)
