@@ -40,6 +40,7 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[checkout]"
+	$(BIN)/python -m compileall -q cable_pipeline
 	$(BIN)/python -m cable_pipeline.policies.compile
 	touch $@
 

@@ -1,4 +1,4 @@
-"""Where the SQL, defaults, examples and Dagster settings are: beside the package in a checkout, inside it in a wheel."""
+"""The SQL, defaults, examples and Dagster settings: beside the package in a checkout, inside it in a wheel."""
 
 import shutil
 from pathlib import Path

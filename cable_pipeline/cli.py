@@ -16,7 +16,8 @@ from cable_pipeline.errors import PipelineError, printable
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="cable-pipeline", description="Which underground cables to test, rejuvenate or replace with this year's money.",
+        prog="cable-pipeline",
+        description="Which underground cables to test, rejuvenate or replace with this year's money.",
         epilog="Exit status: 0 done; 2 the settings or inputs are at fault; 1 anything else.",
     )
     parser.add_argument("--version", action="version", version=f"cable-pipeline {__version__}")
@@ -36,17 +37,32 @@ def _parser() -> argparse.ArgumentParser:
     check = command("check", "read the settings and inputs, report their problems, and change nothing")
     run = command("run", "materialize every asset and publish")
     for own in (check, run):
-        own.add_argument("--set", dest="overrides", action="append", default=[], metavar="KEY=VALUE", help="override a key of cable.toml")
+        own.add_argument(
+            "--set",
+            dest="overrides",
+            action="append",
+            default=[],
+            metavar="KEY=VALUE",
+            help="override a key of cable.toml",
+        )
         own.add_argument("--accept-shrink", action="store_true", help="accept an extract that has lost many rows")
-    run.add_argument("--from-archive", action="store_true", help="read the latest archived extract, not the input files")
+    run.add_argument(
+        "--from-archive", action="store_true", help="read the latest archived extract, not the input files"
+    )
 
-    command("ui", "serve the Dagster UI and run the schedule, on 127.0.0.1").add_argument("--port", type=int, default=3000, help="default: 3000")
+    command("ui", "serve the Dagster UI and run the schedule, on 127.0.0.1").add_argument(
+        "--port", type=int, default=3000, help="default: 3000"
+    )
 
     query = command("query", "run SQL or a stored query on the published results; with neither, list the stored ones")
     query.add_argument("query", nargs="?", metavar="SQL-OR-NAME")
-    query.add_argument("--param", dest="parameters", action="append", default=[], metavar="NAME=VALUE", help="a parameter of the query")
+    query.add_argument(
+        "--param", dest="parameters", action="append", default=[], metavar="NAME=VALUE", help="a parameter of the query"
+    )
     query.add_argument("--csv", action="store_true", help="print every row as CSV")
-    query.add_argument("--spreadsheet", action="store_true", help="print CSV in which no text can be taken for a formula")
+    query.add_argument(
+        "--spreadsheet", action="store_true", help="print CSV in which no text can be taken for a formula"
+    )
 
     simulate = command("simulate", "write a synthetic project, with its true parameters beside it")
     simulate.add_argument("--segments", type=int, default=6000, metavar="N", help="default: 6000")

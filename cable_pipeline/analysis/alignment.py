@@ -5,6 +5,8 @@ So the repair-only cost, the saving from renewal and the further saving from tes
 lack at the base inputs. The correction fades with the quantity, which therefore never turns negative.
 """
 
+import itertools
+
 import numpy as np
 
 from cable_pipeline.policies.batch import VARIANTS
@@ -14,7 +16,11 @@ Values = dict[str, np.ndarray]  # present values by variant
 
 
 def published_values(store: Store, cable_type: str) -> Values:
-    return dict(store.execute("SELECT variant, present_value FROM results.policy_costs WHERE cable_type = $name", name=cable_type))
+    return dict(
+        store.execute(
+            "SELECT variant, present_value FROM results.policy_costs WHERE cable_type = $name", name=cable_type
+        )
+    )
 
 
 def aligned(values: Values, coarse_base: Values, fine_base: Values) -> Values:
@@ -23,7 +29,10 @@ def aligned(values: Values, coarse_base: Values, fine_base: Values) -> Values:
 
     def steps(costs: Values) -> list[np.ndarray]:
         ordered = [np.asarray(costs[variant]) for variant in variants]
-        return [ordered[0], *(np.maximum(before - after, 0) for before, after in zip(ordered, ordered[1:], strict=False))]
+        return [
+            ordered[0],
+            *(np.maximum(before - after, 0) for before, after in itertools.pairwise(ordered)),
+        ]
 
     first, *savings = (
         step + (fine - coarse) * (np.minimum(step / coarse, 1) if coarse > 0 else 1)

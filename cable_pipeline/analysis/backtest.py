@@ -34,7 +34,13 @@ def backtest(store: Store, project: Project) -> list[Finding]:
     day = (until - datetime.date(1970, 1, 1)).days + 1
     earlier = {name: own.before(day) for name, own in records.items()}
     if sum(own.failures["failures"].sum() for own in earlier.values()) < _LEAST_FAILURES:
-        return [Finding("forecast_met_backtest", f"The forecast is unchecked: too few failures precede {until} for a backtest.", "note")]
+        return [
+            Finding(
+                "forecast_met_backtest",
+                f"The forecast is unchecked: too few failures precede {until} for a backtest.",
+                "note",
+            )
+        ]
 
     rows, simulated, ranked = [], [], []
     for name, own in with_history(earlier, fit_types(earlier, project.folder)).items():
@@ -42,30 +48,59 @@ def backtest(store: Store, project: Project) -> list[Finding]:
         if not len(later):
             continue
         edges = np.linspace(0, years.max(), 6)
-        in_full, expected = (expected_failures(own.hazard, stock, edges, limit).sum(axis=0) for limit in (np.inf, years))
+        in_full, expected = (
+            expected_failures(own.hazard, stock, edges, limit).sum(axis=0) for limit in (np.inf, years)
+        )
         weighted = replace(stock, count=np.maximum(expected / np.maximum(in_full, 1e-300), 1e-12))
-        totals = simulate_totals(own.hazard, weighted, edges, generator_for(settings, "backtest", name), SIMULATED_TOTALS)[1]
+        totals = simulate_totals(
+            own.hazard, weighted, edges, generator_for(settings, "backtest", name), SIMULATED_TOTALS
+        )[1]
         simulated.append(totals.sum(axis=1))
         failures = records[name].failures[records[name].failures["day"] >= day]
-        rows.append({"cable_type": name, "observed_failures": failures["failures"].sum(), "expected_failures": expected.sum()})
-        hits = np.bincount(failures.loc[failures["spell"] >= 0, "spell"], minlength=len(records[name].spells))[later.index]
-        scores = pd.DataFrame({"model": in_full / stock.length, "age": stock.age, "past_failures": stock.failures, "length": stock.length, "hits": hits})
+        rows.append(
+            {"cable_type": name, "observed_failures": failures["failures"].sum(), "expected_failures": expected.sum()}
+        )
+        hits = np.bincount(failures.loc[failures["spell"] >= 0, "spell"], minlength=len(records[name].spells))[
+            later.index
+        ]
+        scores = pd.DataFrame(
+            {
+                "model": in_full / stock.length,
+                "age": stock.age,
+                "past_failures": stock.failures,
+                "length": stock.length,
+                "hits": hits,
+            }
+        )
         ranked.append(scores[((later["entry_day"] < day) & (later["phase"] >= 0)).to_numpy()])
     if not rows:
         return []
     table = pd.DataFrame(rows)
     table = pd.concat([table, table.sum(numeric_only=True).to_frame().T], ignore_index=True)
-    table = table.assign(fitted_until=until, **band(np.column_stack([*simulated, np.sum(simulated, axis=0)]), settings.hazard.confidence))
+    table = table.assign(
+        fitted_until=until, **band(np.column_stack([*simulated, np.sum(simulated, axis=0)]), settings.hazard.confidence)
+    )
     table["is_within_band"] = table["observed_failures"].between(table["lower"], table["upper"])
     scores = pd.concat(ranked)
     store.write(BACKTEST, table)
-    store.write(BACKTEST_CAPTURE, [
-        pd.DataFrame({"ranking": ranking, "length_share": _SHARES, "failure_share": captured(scores[ranking], scores["length"], scores["hits"], _SHARES)})
-        for ranking in ("model", "age", "past_failures") if scores["hits"].any()
-    ])
+    store.write(
+        BACKTEST_CAPTURE,
+        [
+            pd.DataFrame(
+                {
+                    "ranking": ranking,
+                    "length_share": _SHARES,
+                    "failure_share": captured(scores[ranking], scores["length"], scores["hits"], _SHARES),
+                }
+            )
+            for ranking in ("model", "age", "past_failures")
+            if scores["hits"].any()
+        ],
+    )
     missed = table[~table["is_within_band"]]
     misses = [
-        f"{row.cable_type} {row.expected_failures:,.0f} ({row.lower:,.0f} to {row.upper:,.0f}) against {row.observed_failures:,.0f}"
+        f"{row.cable_type} {row.expected_failures:,.0f} ({row.lower:,.0f} to {row.upper:,.0f}) against "
+        f"{row.observed_failures:,.0f}"
         for row in missed.fillna({"cable_type": "all types"}).itertuples()
     ]
     message = f"Fitted to {until}, the forecast missed the failures that followed: {listed(misses)}."
@@ -78,8 +113,13 @@ def _later_stock(records: TypeRecords, earlier: TypeHazard, day: int) -> tuple[p
     years = (later["exit_day"] - np.maximum(later["entry_day"], day)).to_numpy() / DAYS_A_YEAR
     before = positions(earlier.records.spells["phase"], later["phase"])
     stock = Stock(
-        np.maximum(later["exit_age_years"].to_numpy() - years, 0), later["length_km"].to_numpy(), stressor_groups(later), earlier.factor(later),
-        np.r_[earlier.records.counts, 0][before], np.r_[earlier.expected, 0][before], np.ones(len(later)),
+        np.maximum(later["exit_age_years"].to_numpy() - years, 0),
+        later["length_km"].to_numpy(),
+        stressor_groups(later),
+        earlier.factor(later),
+        np.r_[earlier.records.counts, 0][before],
+        np.r_[earlier.expected, 0][before],
+        np.ones(len(later)),
     )
     return later, stock, years
 

@@ -70,12 +70,18 @@ class Case:
         """The standard segment in these stressor groups, at every age of the policy table."""
         conventions, stock = self.model.conventions, self.stock
         oldest = min(max(self.model.hazard.held_from, self.oldest), max(OLDEST_TABULATED_YEARS, self.oldest))
-        ages = np.arange(conventions.periods(conventions.oldest_age_years or oldest) + 1) * conventions.period_years
+        ages = (
+            np.arange(int(conventions.periods(conventions.oldest_age_years or oldest)) + 1) * conventions.period_years
+        )
         customers = np.average(stock.customers, weights=stock.count) if len(stock) else 0.0
         segments = Segments.standard(self.standard_km, stressor_group=groups, customers=customers)
-        return standard_classes(self.model, segments, ages, np.arange(most_failures + 1), self.chain[0].fitted.years_on_record)
+        return standard_classes(
+            self.model, segments, ages, np.arange(most_failures + 1), self.chain[0].fitted.years_on_record
+        )
 
-    def levelized(self, present_value: np.ndarray | float, discount_rate: np.ndarray | float | None = None) -> np.ndarray:
+    def levelized(
+        self, present_value: np.ndarray | float, discount_rate: np.ndarray | float | None = None
+    ) -> np.ndarray:
         """The even cost a year with this present value."""
         period = self.model.conventions.period_years
         rate = self.model.costs.discount_rate if discount_rate is None else discount_rate
@@ -96,16 +102,24 @@ def _chain(link: Link, links: Mapping[str, Link]) -> tuple[Link, ...]:
         latest = sorted(key for key in links if key.startswith(name_key(wanted) + " from "))
         successor = links.get(name_key(wanted)) or (links[latest[-1]] if latest else None)
         if successor is None:
-            raise InputError(f'cable.toml, policy.replace_with: "{wanted}" has no hazard per km. State its hazard or its design under [types."{wanted}"].')
+            raise InputError(
+                f'cable.toml, policy.replace_with: "{wanted}" has no hazard per km. '
+                f'State its hazard or its design under [types."{wanted}"].'
+            )
         if successor is chain[-1]:
             break
         if any(successor is earlier for earlier in chain):
-            raise InputError(f"cable.toml, policy.replace_with: {successor.name} and {chain[-1].name} replace one another. Let one replace itself.")
+            raise InputError(
+                f"cable.toml, policy.replace_with: {successor.name} and {chain[-1].name} replace one another. "
+                "Let one replace itself."
+            )
         chain.append(successor)
     return tuple(chain)
 
 
-def _model(link: Link, hazard: CableHazard, first: TypeSettings, scores: Scores, successor: CableModel | None) -> CableModel:
+def _model(
+    link: Link, hazard: CableHazard, first: TypeSettings, scores: Scores, successor: CableModel | None
+) -> CableModel:
     """Time is counted, and discounted, as for the first type of the chain."""
     own, timing = link.settings, first.policy
     costs, policy, is_paper = own.costs, own.policy, own.policy.family == "pilc"
@@ -118,19 +132,37 @@ def _model(link: Link, hazard: CableHazard, first: TypeSettings, scores: Scores,
     )
     neutral = (0.0, 0.0) if is_paper else (costs.neutral_per_km_year[0], costs.neutral_per_km_year[1])
     return CableModel(
-        replace(hazard, stressors=(first_stressor, second_stressor), history=replace(hazard.history, shifts=record_shifts(own, scores))),
-        insulation_of(own), neutral_of(own),
+        replace(
+            hazard,
+            stressors=(first_stressor, second_stressor),
+            history=replace(hazard.history, shifts=record_shifts(own, scores)),
+        ),
+        insulation_of(own),
+        neutral_of(own),
         tuple(shift(getattr(own.experts, name), name, scores) for name in ("mild", "moderate", "severe")),
         Costs(
-            costs.replace_per_km, costs.rejuvenate_per_km, costs.job, costs.failure, costs.failure_per_customer,
-            costs.critical_factor, costs.test, neutral, first.costs.discount_rate, policy.repeat_rate,
+            costs.replace_per_km,
+            costs.rejuvenate_per_km,
+            costs.job,
+            costs.failure,
+            costs.failure_per_customer,
+            costs.critical_factor,
+            costs.test,
+            neutral,
+            first.costs.discount_rate,
+            policy.repeat_rate,
         ),
         frozenset(policy.actions) - barred,
         None if policy.rejuvenation == "condition" else policy.rejuvenation_years,
         policy.repeat_rejuvenation,
         Conventions(
-            timing.period_years, timing.test_holds_years, timing.max_failures, timing.oldest_age_years,
-            timing.failures_per_period == "at_most_one", timing.hazard_at == "period_start", timing.condition_scale == "no_failures",
+            timing.period_years,
+            timing.test_holds_years,
+            timing.max_failures,
+            timing.oldest_age_years,
+            timing.failures_per_period == "at_most_one",
+            timing.hazard_at == "period_start",
+            timing.condition_scale == "no_failures",
         ),
         successor,
     )

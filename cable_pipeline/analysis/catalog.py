@@ -22,7 +22,11 @@ def read_catalog(path: str, folder: Path) -> pd.DataFrame:
     rows = loaded.rows.assign(**{name: loaded.rows[name].str.lower() for name in _KEY})
     rows["onset_years"] = rows[["onset_min_years", "onset_max_years"]].mean(axis=1)
     problems = [(row.file, row.line, f"{row.column_name}: {row.reason}") for row in loaded.rejected.itertuples()]
-    problems += [(row.file, row.line, "a mechanism that wears out needs an onset") for row in rows.itertuples() if row.timing != "random" and pd.isna(row.onset_years)]
+    problems += [
+        (row.file, row.line, "a mechanism that wears out needs an onset")
+        for row in rows.itertuples()
+        if row.timing != "random" and pd.isna(row.onset_years)
+    ]
     if problems:
         raise InputError("{}, line {}: {}. Correct that row of the catalog.".format(*problems[0]))
     return rows
@@ -37,19 +41,32 @@ def design_mechanisms(design: Engineering, folder: Path, cable_type: str) -> lis
     for column, wanted in (("insulation", design.insulation or ""), ("construction", design.construction)):
         name = wanted.lower().replace("-", "_").replace(" ", "_")
         if name not in set(rows[column]):
-            raise InputError(f'{place}: the catalog has no such {column} as "{wanted}". {suggestion(name, sorted(set(rows[column])))}')
+            raise InputError(
+                f'{place}: the catalog has no such {column} as "{wanted}". '
+                f"{suggestion(name, sorted(set(rows[column])))}"
+            )
         rows = rows[rows[column] == name]
     known = set(" ".join(catalog["stressors"].dropna()).lower().split())
     if unknown := [name for name in design.stressors if name not in known]:
-        raise InputError(f'{place}: the catalog has no stressor "{unknown[0]}". {suggestion(unknown[0], sorted(known))}')
+        raise InputError(
+            f'{place}: the catalog has no stressor "{unknown[0]}". {suggestion(unknown[0], sorted(known))}'
+        )
     if "splice" not in set(rows["part"]) and design.splices:
         rows = pd.concat([rows, catalog[catalog["construction"] == "accessory"].assign(part="splice")])
     counts = {"splice": design.splices, "termination": design.terminations}
     return [
         Mechanism(
-            row.part, row.mechanism, row.timing, row.onset_years, frozenset(row.stressors.lower().split()),
-            DETECTION[row.thermography], DETECTION[row.diagnostic_test], counts.get(row.part, 1.0),
+            row.part,
+            row.mechanism,
+            row.timing,
+            row.onset_years,
+            frozenset(row.stressors.lower().split()),
+            DETECTION[row.thermography],
+            DETECTION[row.diagnostic_test],
+            counts.get(row.part, 1.0),
         )
-        for row in rows.fillna({"stressors": "", "thermography": "", "diagnostic_test": "", "onset_years": 0.0}).itertuples()
+        for row in rows.fillna(
+            {"stressors": "", "thermography": "", "diagnostic_test": "", "onset_years": 0.0}
+        ).itertuples()
         if counts.get(row.part, 1.0)
     ]

@@ -14,16 +14,25 @@ from cable_pipeline.threads import on_all_cores
 def answer_all(questions: Sequence[Question], operations: Operations) -> list[Answer]:
     pieces = [split(question) for question in questions]
     flat = list(itertools.chain(*pieces))
-    answers = iter(_on_cluster(flat, operations) if operations.dask_scheduler and flat else on_all_cores(answer, flat, operations.workers))
+    answers = iter(
+        _on_cluster(flat, operations)
+        if operations.dask_scheduler and flat
+        else on_all_cores(answer, flat, operations.workers)
+    )
     return [joined(list(itertools.islice(answers, len(part)))) for part in pieces]
 
 
 def _on_cluster(questions: list[Question], operations: Operations) -> list[Answer]:
-    place, timeout = f'cable.toml, operations.dask_scheduler = "{operations.dask_scheduler}"', operations.dask_timeout_seconds
+    place, timeout = (
+        f'cable.toml, operations.dask_scheduler = "{operations.dask_scheduler}"',
+        operations.dask_timeout_seconds,
+    )
     try:
         import distributed
     except ImportError:
-        raise InputError(f"{place}: Dask is not installed. Install cable-pipeline with its `dask` extra, or remove the key.") from None
+        raise InputError(
+            f"{place}: Dask is not installed. Install cable-pipeline with its `dask` extra, or remove the key."
+        ) from None
     try:
         client = distributed.Client(operations.dask_scheduler, timeout=timeout, set_as_default=False)
     except (OSError, ValueError) as error:

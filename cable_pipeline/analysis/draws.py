@@ -53,14 +53,21 @@ class _Draws:
         def hazard_of(link: Link) -> CableHazard:
             hazard, frailty = with_draw(link.fitted.hazard, self.departures(link)[draw]), link.fitted.frailty
             if hazard.level_variance:
-                hazard = replace(hazard, level=hazard.level * np.exp(hazard.level_variance**0.5 * self.score("hazard_fit", f"level {link.name}")[draw]))
+                hazard = replace(
+                    hazard,
+                    level=hazard.level
+                    * np.exp(hazard.level_variance**0.5 * self.score("hazard_fit", f"level {link.name}")[draw]),
+                )
             if frailty is None or frailty.lower == frailty.upper:
                 return hazard
             score = self.score("failure_history", link.name)[draw] / ndtri(0.5 + link.settings.hazard.confidence / 2)
             shape = frailty.shape * ((frailty.upper if score > 0 else frailty.lower) / frailty.shape) ** abs(score)
             return replace(hazard, history=replace(hazard.history, frailty_shape=shape))
 
-        failure, work = (self.settings.uncertainty.cost_spread ** (self.score(group, "")[draw] / ndtri(0.9)) for group in ("failure_cost", "work_cost"))
+        failure, work = (
+            self.settings.uncertainty.cost_spread ** (self.score(group, "")[draw] / ndtri(0.9))
+            for group in ("failure_cost", "work_cost")
+        )
         return _at_costs(case.drawn(hazard_of, lambda name: self.score("expert_factors", name)[draw]), failure, work)
 
     def of_group(self, group: str) -> np.ndarray:
@@ -69,7 +76,9 @@ class _Draws:
 
 
 def _at_costs(model: CableModel, failure: float, work: float) -> CableModel:
-    factors = dict.fromkeys(("failure", "failure_per_customer"), failure) | dict.fromkeys(("replace_per_km", "rejuvenate_per_km", "per_job"), work)
+    factors = dict.fromkeys(("failure", "failure_per_customer"), failure) | dict.fromkeys(
+        ("replace_per_km", "rejuvenate_per_km", "per_job"), work
+    )
     costs = replace(model.costs, **{name: getattr(model.costs, name) * factor for name, factor in factors.items()})
     return replace(model, costs=costs, successor=model.successor and _at_costs(model.successor, failure, work))
 
@@ -81,13 +90,19 @@ def draw_uncertainty(store: Store, settings: Settings) -> list[Finding]:
     watched = [_watched(case, jobs, first_year(store)) for case, jobs in zip(cases, planned, strict=True)]
     questions = [
         Question(
-            [case.model, *(own.model(case, draw) for draw in range(own.count))], case.portfolio(ROUGH), case.oldest,
-            ("repair_only", "with_testing"), watched=classes, tolerance=1e-5,
+            [case.model, *(own.model(case, draw) for draw in range(own.count))],
+            case.portfolio(ROUGH),
+            case.oldest,
+            ("repair_only", "with_testing"),
+            watched=classes,
+            tolerance=1e-5,
         )
         for case, own, (classes, _) in zip(cases, draws, watched, strict=True)
     ]
     quantities, confidence, worth = {}, [], dict.fromkeys((*_GROUPS, "all"), 0.0)
-    for case, own, jobs, (classes, scale), answer in zip(cases, draws, planned, watched, answer_all(questions, settings.operations), strict=True):
+    for case, own, jobs, (classes, scale), answer in zip(
+        cases, draws, planned, watched, answer_all(questions, settings.operations), strict=True
+    ):
         quantities[case.name] = _quantities(store, case, answer)
         if classes:
             confidence.append(_judge(jobs, answer, classes.of_segment, scale, own, worth))
@@ -107,7 +122,9 @@ def _watched(case: Case, jobs: pd.DataFrame, start: int) -> tuple[Classes | None
     segments = replace(segments, age=segments.age + jobs["year"].to_numpy() - start).untested()
     classes = classify(segments, case.model, *ROUGH, by_age=False)
     costs = case.model.costs
-    return classes, segments.work_cost(costs, "replace") / classes.members.work_cost(costs, "replace")[classes.of_segment]
+    return classes, segments.work_cost(costs, "replace") / classes.members.work_cost(costs, "replace")[
+        classes.of_segment
+    ]
 
 
 def _quantities(store: Store, case: Case, answer: Answer) -> dict[str, np.ndarray]:
@@ -115,9 +132,13 @@ def _quantities(store: Store, case: Case, answer: Answer) -> dict[str, np.ndarra
     values = answer.present_value
     costs = aligned(values, {variant: own[0] for variant, own in values.items()}, published_values(store, case.name))
     repairing, best = case.levelized(costs["repair_only"]), case.levelized(costs["with_testing"])
-    failures = store.value("SELECT expected_failures FROM results.forecast WHERE cable_type = $name ORDER BY year", name=case.name)
+    failures = store.value(
+        "SELECT expected_failures FROM results.forecast WHERE cable_type = $name ORDER BY year", name=case.name
+    )
     return {
-        "repair_only_per_year": repairing, "best_policy_per_year": best, "saving_per_year": repairing - best,
+        "repair_only_per_year": repairing,
+        "best_policy_per_year": best,
+        "saving_per_year": repairing - best,
         "failures_next_year": failures * answer.failures / answer.failures[0],
     }
 
@@ -127,7 +148,9 @@ def _band(cable_type: str | None, quantity: str, values: np.ndarray) -> dict[str
     return {"cable_type": cable_type, "quantity": quantity, "base": values[0], "p05": p05, "p50": p50, "p95": p95}
 
 
-def _judge(jobs: pd.DataFrame, answer: Answer, of_class: np.ndarray, scale: np.ndarray, draws: _Draws, worth: dict[str, float]) -> pd.DataFrame:
+def _judge(
+    jobs: pd.DataFrame, answer: Answer, of_class: np.ndarray, scale: np.ndarray, draws: _Draws, worth: dict[str, float]
+) -> pd.DataFrame:
     """How often each job stays best. Adds to `worth` what knowing each group of inputs would save."""
     margins = np.nan_to_num(answer.watched_costs[:, 1:] - answer.watched_costs[:, :1], posinf=0)
     changes = {"all": margins[1:] - margins[0]}

@@ -27,17 +27,34 @@ def rate_mechanisms(store: Store, project: Project) -> list[Finding]:
         mechanisms = design_mechanisms(design, project.folder, name)
         prior = MechanismHazard.of(mechanisms, design.stressors)
         early, onset, late = np.array(prior.steps).T
-        parts.append(pd.DataFrame({
-            "cable_type": name, "part": [m.part for m in mechanisms], "mechanism": [m.name for m in mechanisms], "timing": [m.timing for m in mechanisms],
-            "early_rate": early / CABLE_KM, "onset_years": np.where(onset > 0, onset, np.nan), "late_rate": late / CABLE_KM,
-        }))
-        each = np.where(ages[:, None] >= onset, late, early)
+        parts.append(
+            pd.DataFrame(
+                {
+                    "cable_type": name,
+                    "part": [m.part for m in mechanisms],
+                    "mechanism": [m.name for m in mechanisms],
+                    "timing": [m.timing for m in mechanisms],
+                    "early_rate": early / CABLE_KM,
+                    "onset_years": np.where(onset > 0, onset, np.nan),
+                    "late_rate": late / CABLE_KM,
+                }
+            )
+        )
+        each = early + (ages[:, None] >= onset) * (late - early)
         shares = each / np.maximum(each.sum(axis=1, keepdims=True), 1e-300)
         updated = update_prior(prior, load_records(store, settings, name).data, design.prior_failures).model
-        rates.append(pd.DataFrame({
-            "cable_type": name, "age_years": ages, "catalog_rate": prior.hazard(ages), "updated_rate": updated.hazard(ages),
-            "thermography_share": shares @ [m.thermography for m in mechanisms], "diagnostic_share": shares @ [m.diagnostic_test for m in mechanisms],
-        }))
+        rates.append(
+            pd.DataFrame(
+                {
+                    "cable_type": name,
+                    "age_years": ages,
+                    "catalog_rate": prior.hazard(ages),
+                    "updated_rate": updated.hazard(ages),
+                    "thermography_share": shares @ [m.thermography for m in mechanisms],
+                    "diagnostic_share": shares @ [m.diagnostic_test for m in mechanisms],
+                }
+            )
+        )
         templates.append(_template(settings.maintenance, design.is_testable).assign(cable_type=name))
     store.write_all({MECHANISMS: parts, MECHANISM_RATES: rates, MAINTENANCE: []})
     if templates:
@@ -51,6 +68,19 @@ def _template(intervals: Maintenance, is_testable: bool) -> pd.DataFrame:
     for critical, high, severe in itertools.product((True, False), repeat=3):
         criticality = "critical" if critical else "minor"
         name = f"{criticality}/{'high' if high else 'low'}/{'severe' if severe else 'mild'}"
-        thermography, diagnostic = (float(years.get(name, years.get(criticality, np.nan))) for years in (intervals.thermography_years, intervals.diagnostic_years))
+        thermography, diagnostic = (
+            float(years.get(name, years.get(criticality, np.nan)))
+            for years in (intervals.thermography_years, intervals.diagnostic_years)
+        )
         rows.append((critical, high, severe, name, thermography, diagnostic if is_testable else np.nan))
-    return pd.DataFrame(rows, columns=["critical", "high_utilization", "severe_environment", "maintenance_class", "thermography_years", "diagnostic_years"])
+    return pd.DataFrame(
+        rows,
+        columns=[
+            "critical",
+            "high_utilization",
+            "severe_environment",
+            "maintenance_class",
+            "thermography_years",
+            "diagnostic_years",
+        ],
+    )

@@ -27,7 +27,9 @@ def insulation_of(settings: TypeSettings) -> Hidden:
 
 
 def neutral_of(settings: TypeSettings) -> Hidden:
-    return Hidden(np.array(settings.experts.ages), np.array(settings.experts.neutral), np.array(settings.experts.neutral_test))
+    return Hidden(
+        np.array(settings.experts.ages), np.array(settings.experts.neutral), np.array(settings.experts.neutral_test)
+    )
 
 
 def shift(factors: Factors, name: str, scores: Scores = no_scores) -> Shift:

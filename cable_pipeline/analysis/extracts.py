@@ -43,7 +43,10 @@ class Intake:
             raise InputError(f"The archive of {project.folder} holds no extract. Run without --from-archive first.")
         manifest, document = extracts[-1], project.settings.model_dump(exclude_unset=True)
         study = document.get("study", {}) | {"records_end": manifest.date}
-        return cls(replace(project, settings=Settings.model_validate(document | {"inputs": manifest.inputs, "study": study})), manifest)
+        return cls(
+            replace(project, settings=Settings.model_validate(document | {"inputs": manifest.inputs, "study": study})),
+            manifest,
+        )
 
     @property
     def archive(self) -> Archive:
@@ -67,7 +70,9 @@ def read_input(store: Store, intake: Intake, source: str) -> list[Finding]:
         datasets = gather(intake.project.folder, spec.path, place, settings.limits, settings.operations.settle_seconds)
     with ThreadPoolExecutor(1) as beside:
         packed = beside.submit(lambda: {} if intake.read_only else intake.archive.pack(_contents(datasets)))
-        loaded = stage_source(store, source, spec, datasets, Reading(settings.limits, intake.today, settings.factor_columns))
+        loaded = stage_source(
+            store, source, spec, datasets, Reading(settings.limits, intake.today, settings.factor_columns)
+        )
     if not (spec and loaded):
         return []
     refuse_unusable(source, spec, loaded, settings.quality.max_rejected_share)
@@ -76,15 +81,21 @@ def read_input(store: Store, intake: Intake, source: str) -> list[Finding]:
     findings = [Finding("read_as_meant", note, "note") for note in loaded.notes]
     findings += [Finding("read_as_meant", doubt) for doubt in loaded.doubts]
     if len(loaded.rejected):
-        message = f"{source}: {len(loaded.rejected):,} of {loaded.rows_read:,} rows are rejected; see quality.rejected_rows."
+        message = (
+            f"{source}: {len(loaded.rejected):,} of {loaded.rows_read:,} rows are rejected; see quality.rejected_rows."
+        )
         commonest = commonest_reasons(loaded.rejected, 1)[0].strip()
-        findings.append(Finding("rows_are_valid", f"{message} Commonest: {commonest}.", rows=loaded.rejected.drop(columns="row_id")))
+        findings.append(
+            Finding("rows_are_valid", f"{message} Commonest: {commonest}.", rows=loaded.rejected.drop(columns="row_id"))
+        )
     if not loaded.rows_read:
         findings.append(Finding("rows_are_valid", f"{spec.path} has a header but no rows."))
     days = (time.time() - max(dataset.modified for dataset in datasets)) / 86_400
     if source in ("register", "outages") and not intake.archived and days > settings.quality.stale_after_days:
         changed = datetime.date.today() - datetime.timedelta(days=days)
-        findings.append(Finding("is_fresh", f"{spec.path} has not changed since about {changed}. Its export may have stalled."))
+        findings.append(
+            Finding("is_fresh", f"{spec.path} has not changed since about {changed}. Its export may have stalled.")
+        )
     return findings
 
 
@@ -99,14 +110,20 @@ def account_for_rows(store: Store, intake: Intake) -> list[Finding]:
         store.build(table, " UNION ALL ".join(f"SELECT {columns} FROM {part(source).name}" for source in SOURCES))
     counts = [
         {
-            "source": source, "rows_read": read, "rows_filtered": store.count(filtered_table(source)),
-            "rows_rejected": store.count(rejected_table(source)), "rows_loaded": store.count(LOADED[source]),
+            "source": source,
+            "rows_read": read,
+            "rows_filtered": store.count(filtered_table(source)),
+            "rows_rejected": store.count(rejected_table(source)),
+            "rows_loaded": store.count(LOADED[source]),
         }
-        for source in SOURCES if (read := store.note(f"rows_read:{source}")) is not None
+        for source in SOURCES
+        if (read := store.note(f"rows_read:{source}")) is not None
     ]
     store.write(ROW_COUNTS, counts)
     unaccounted = store.frame("FROM quality.row_counts WHERE rows_read <> rows_filtered + rows_rejected + rows_loaded")
-    return [Finding("rows_reconcile", "Some rows are neither loaded, filtered nor rejected.", rows=unaccounted)] * (not unaccounted.empty)
+    return [Finding("rows_reconcile", "Some rows are neither loaded, filtered nor rejected.", rows=unaccounted)] * (
+        not unaccounted.empty
+    )
 
 
 def add_to_history(store: Store, intake: Intake) -> list[Finding]:
@@ -114,7 +131,10 @@ def add_to_history(store: Store, intake: Intake) -> list[Finding]:
     settings, findings = intake.project.settings, []
     study = settings.study
     if study.records_end is None and "outages" in settings.inputs and not store.count(LOADED["outages"]):
-        raise InputError(f"{settings.inputs['outages'].path} has no outage to date the records by. Set study.records_end in cable.toml.")
+        raise InputError(
+            f"{settings.inputs['outages'].path} has no outage to date the records by. "
+            "Set study.records_end in cable.toml."
+        )
     end = study.records_end or store.value(sql_file("core/window"))
     manifest = intake.archived or history.tonight(store, settings, end or intake.today, intake.today)
     with store.transaction():
@@ -124,17 +144,37 @@ def add_to_history(store: Store, intake: Intake) -> list[Finding]:
         intake.archive.record(manifest)
     start = study.records_start or store.value("SELECT min(occurred_on) FROM history.outages")
     if start and end and start > end:
-        raise InputError(f"The records would start on {start} and end on {end}. Correct [study] in cable.toml, or the outage dates.")
+        raise InputError(
+            f"The records would start on {start} and end on {end}. Correct [study] in cable.toml, or the outage dates."
+        )
     store.write(STUDY, [{"records_start": start, "records_end": end}] if end else [])
     if start and not study.records_start:
-        findings.append(Finding(
-            "window_is_known",
-            f"study.records_start is not set, so the earliest outage, {start}, stands in. If records were incomplete "
-            "after that day, every hazard is too low.",
-        ))
+        findings.append(
+            Finding(
+                "window_is_known",
+                f"study.records_start is not set, so the earliest outage, {start}, stands in. "
+                "If records were incomplete "
+                "after that day, every hazard is too low.",
+            )
+        )
     latest = store.value("SELECT max(occurred_on) FROM history.outages")
-    if latest and start and (end - latest).days > max(365, 20 * (end - start).days / store.count(history.history_table("outages"))):
-        findings.append(Finding("window_is_known", f"The latest outage is on {latest}, long before records_end. If the export stops there, every hazard is too low."))
+    if (
+        latest
+        and start
+        and (end - latest).days > max(365, 20 * (end - start).days / store.count(history.history_table("outages")))
+    ):
+        findings.append(
+            Finding(
+                "window_is_known",
+                f"The latest outage is on {latest}, long before records_end. "
+                "If the export stops there, every hazard is too low.",
+            )
+        )
     if later := [other.date for other in intake.archive.extracts() if other.date > manifest.date]:
-        findings.append(Finding("window_is_known", f"This extract is dated {manifest.date}, so {len(later)} later ones, up to {later[-1]}, are left out."))
+        findings.append(
+            Finding(
+                "window_is_known",
+                f"This extract is dated {manifest.date}, so {len(later)} later ones, up to {later[-1]}, are left out.",
+            )
+        )
     return findings

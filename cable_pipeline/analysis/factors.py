@@ -12,7 +12,9 @@ from cable_pipeline.tables.inputs import INPUTS
 
 _LEAST_FAILURES = 10
 _MOST_LEVELS = 8
-_COLUMNS = {"length": "length_km"} | {name: name for name in ("severe_environment", "high_utilization", "critical", "customers", "feeder_id")}
+_COLUMNS = {"length": "length_km"} | {
+    name: name for name in ("severe_environment", "high_utilization", "critical", "customers", "feeder_id")
+}
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,9 @@ class Factor:
     @property
     def name(self) -> str:
         if self.span:
-            return f"{self.column} over {self.span[0]:.4g}" + (f" to {self.span[1]:.4g}" if np.isfinite(self.span[1]) else "")
+            return f"{self.column} over {self.span[0]:.4g}" + (
+                f" to {self.span[1]:.4g}" if np.isfinite(self.span[1]) else ""
+            )
         return self.column if self.level is None else f"{self.column}={self.level}"
 
     def acts_on(self, rows: pd.DataFrame) -> np.ndarray:
@@ -46,7 +50,9 @@ def choose_factors(columns: list[str], spells: pd.DataFrame, failures: np.ndarra
         if values.dtype == bool:
             levels = [Factor(column)]
         elif numbers is not None and numbers.nunique() > _MOST_LEVELS:
-            edges = np.unique(np.nanquantile(np.repeat(numbers.to_numpy(float), failures), [0.25, 0.5, 0.75], method="lower"))
+            edges = np.unique(
+                np.nanquantile(np.repeat(numbers.to_numpy(float), failures), [0.25, 0.5, 0.75], method="lower")
+            )
             levels = [Factor(column, span=span) for span in itertools.pairwise([*edges.tolist(), np.inf])]
         else:
             by_level = pd.Series(failures).groupby(values.to_numpy()).sum().sort_values(ascending=False, kind="stable")
@@ -64,7 +70,9 @@ def _values(rows: pd.DataFrame, column: str) -> pd.Series:
     if column in _COLUMNS:
         return rows[_COLUMNS[column]]
     if column in INPUTS["register"].column_names:
-        raise InputError(f'cable.toml, hazard.factors: "{column}" cannot be a factor. Use {", ".join(_COLUMNS)} or another header.')
+        raise InputError(
+            f'cable.toml, hazard.factors: "{column}" cannot be a factor. Use {", ".join(_COLUMNS)} or another header.'
+        )
     codes, documents = pd.factorize(rows["attributes"])
     levels = np.array([*(json.loads(document).get(column, "") for document in documents), ""], object)
     return pd.Series(levels[codes], rows.index)

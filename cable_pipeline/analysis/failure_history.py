@@ -64,7 +64,9 @@ def with_history(records: Mapping[str, TypeRecords], fits: Mapping[str, TypeFits
         hazard = replace(own.hazard, history=replace(own.hazard.history, frailty_shape=frailty.shape))
         explained = own.expected @ frailty_factor(frailty.shape, counts, own.expected)
         scale = float(own.expected.sum() / explained) if counts.any() and hazard.exposure is not None else 1.0
-        types[own.records.name] = replace(own, hazard=hazard, frailty=frailty, is_pooled=is_pooled, posterior_scale=scale)
+        types[own.records.name] = replace(
+            own, hazard=hazard, frailty=frailty, is_pooled=is_pooled, posterior_scale=scale
+        )
     return {name: _at_recent_level(own) for name, own in types.items()}
 
 
@@ -78,14 +80,20 @@ def _frailty(types: list[TypeHazard], confidence: float) -> Frailty:
 def _curve(records: TypeRecords, fits: TypeFits) -> TypeHazard:
     settings, fit, spells, data = records.settings, fits.selected, records.spells, records.data
     assert fit
-    stressors = [Shift(steady=fit.factors[name]) if name in fit.factors else shift(getattr(settings.experts, name), name) for name in STRESSORS]
+    stressors = [
+        Shift(steady=fit.factors[name]) if name in fit.factors else shift(getattr(settings.experts, name), name)
+        for name in STRESSORS
+    ]
     others = _other_factors(records, fit.factors, spells)
     km_years = (spells["length_km"] * (spells["exit_age_years"] - spells["entry_age_years"])).to_numpy()
     mean_factor = float(km_years @ others / km_years.sum()) if km_years.sum() > 0 else 1.0
     from_records = fit.status not in ("stated", "engineering_prior", "no_failures") and len(spells) > 0
     shares = data.grid.exact_by_pattern @ data.design / max(data.failure_count.sum(), 1) if fit.factors else []
     hazard = CableHazard(
-        fit, fits.reference(data.oldest), History(settings.hazard.history, shifts=record_shifts(settings)), (stressors[0], stressors[1]),
+        fit,
+        fits.reference(data.oldest),
+        History(settings.hazard.history, shifts=record_shifts(settings)),
+        (stressors[0], stressors[1]),
         level=mean_factor,
         held_from=np.inf if fit.status == "stated" else _held_from(records, fit.status),
         exposure=_exposure(records, others / mean_factor) if from_records else None,
@@ -94,7 +102,9 @@ def _curve(records: TypeRecords, fits: TypeFits) -> TypeHazard:
     )
     own = TypeHazard(records, hazard, np.zeros(len(spells)), mean_factor=mean_factor)
     linked_share = len(records.linked) / data.failures if data.failures else 1.0
-    return replace(own, expected=_curve_expects(own, own.factor(spells)) * linked_share * (spells["phase"] >= 0).to_numpy())
+    return replace(
+        own, expected=_curve_expects(own, own.factor(spells)) * linked_share * (spells["phase"] >= 0).to_numpy()
+    )
 
 
 def _held_from(records: TypeRecords, status: str) -> float:
@@ -134,7 +144,10 @@ def _at_recent_level(own: TypeHazard) -> TypeHazard:
     weight = frailty_factor(own.hazard.history.frailty_shape, records.counts, own.expected)
     expected = _curve_expects(own, own.factor(records.spells), since) @ weight
     extra = max(1 / observed - 1 / records.data.failures, 0)
-    return replace(own, hazard=replace(own.hazard, level=float(own.hazard.level * observed / expected), level_variance=float(extra)))
+    return replace(
+        own,
+        hazard=replace(own.hazard, level=float(own.hazard.level * observed / expected), level_variance=float(extra)),
+    )
 
 
 def _exposure(records: TypeRecords, factor: np.ndarray) -> np.ndarray:
@@ -145,9 +158,11 @@ def _exposure(records: TypeRecords, factor: np.ndarray) -> np.ndarray:
     spell, age, nth = spell[nth < 2], linked["age_years"].to_numpy()[nth < 2], nth[nth < 2]
     # Each stretch in one record state adds its length up to its end, and takes it away up to its start.
     events = [
-        (everyone, spells["exit_age_years"].to_numpy(), np.minimum(records.counts, 2), 1), (everyone, spells["entry_age_years"].to_numpy(), 0, -1),
-        (spell, age, nth, 1), (spell, age, nth + 1, -1),
-    ]  # fmt: skip
+        (everyone, spells["exit_age_years"].to_numpy(), np.minimum(records.counts, 2), 1),
+        (everyone, spells["entry_age_years"].to_numpy(), 0, -1),
+        (spell, age, nth, 1),
+        (spell, age, nth + 1, -1),
+    ]
     shape = (int(records.data.oldest) + 2, RECORD_STATES, 4)
     weight, group = spells["length_km"].to_numpy() * factor, stressor_groups(spells)
     total = np.zeros(shape)

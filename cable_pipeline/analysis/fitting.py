@@ -11,7 +11,7 @@ from cable_pipeline.analysis.type_records import TypeRecords
 from cable_pipeline.errors import InputError, suggestion
 from cable_pipeline.hazards.completion import fit_expectation_maximization, fit_naive
 from cable_pipeline.hazards.fit import Fit, NotEstimable
-from cable_pipeline.hazards.life_data import LifeData
+from cable_pipeline.hazards.life_data import LifeData, Pooled
 from cable_pipeline.hazards.likelihood import fit_likelihood, log_likelihood
 from cable_pipeline.hazards.mechanisms import MechanismHazard, update_prior
 from cable_pipeline.hazards.models import MODELS, Exponential, PiecewiseLinear, Weibull
@@ -24,9 +24,12 @@ from cable_pipeline.threads import on_all_cores
 _THREADED_SPELLS = 50_000
 FALLBACKS = ("borrowed_shape", "engineering_prior", "constant_rate", "no_failures")
 _SUITS = {
-    "likelihood": tuple(MODELS), "least_squares": ("weibull", "piecewise_linear"), "rank_regression": ("weibull",),
-    "expectation_maximization": ("weibull",), "naive": ("weibull",),
-}  # fmt: skip
+    "likelihood": tuple(MODELS),
+    "least_squares": ("weibull", "piecewise_linear"),
+    "rank_regression": ("weibull",),
+    "expectation_maximization": ("weibull",),
+    "naive": ("weibull",),
+}
 
 
 @dataclass
@@ -62,7 +65,11 @@ def fit_types(records: Mapping[str, TypeRecords], folder: Path) -> dict[str, Typ
     by_km = [own.data for own in records.values() if own.unit == "km"]
     exposure = sum(data.exposure for data in by_km)
     network_rate = (sum(data.failures for data in by_km) or np.log(2)) / exposure if exposure else None
-    shapes = {name_key(name): fit for name, fits in results.items() if (fit := fits.find("weibull")) and fit.status in ("ok", "stated")}
+    shapes = {
+        name_key(name): fit
+        for name, fits in results.items()
+        if (fit := fits.find("weibull")) and fit.status in ("ok", "stated")
+    }
     for name, fits in results.items():
         if fits.selected is None and (fit := _fallback(records[name], shapes, network_rate, folder)):
             same = (fit.model.name, fit.method)
@@ -78,7 +85,9 @@ def _fit_type(records: TypeRecords) -> TypeFits:
     enough = data.failures >= (choice.min_failures or (15 if records.unit == "km" else 5))
     if choice.model and not free:
         model = MODELS[choice.model](**choice.fixed)
-        result.selected = Fit(model, "stated", "stated", data.failures, log_likelihood(model, data) if data.exposure else np.nan)
+        result.selected = Fit(
+            model, "stated", "stated", data.failures, log_likelihood(model, data) if data.exposure else np.nan
+        )
         result.fits.append(result.selected)
     # With only its level left to find, the chosen model needs a single failure.
     level_only = bool(choice.model and choice.fixed and free == {MODELS[choice.model].level} and data.failures)
@@ -93,9 +102,15 @@ def _fit_type(records: TypeRecords) -> TypeFits:
                     result.failed.append((name, method, str(error)))
     if result.selected is None:
         usable = ("ok", "at_limit") if choice.model or len(models) == 1 else ("ok",)
-        asked = [f for f in result.fits if f.method == choice.method and choice.model in (None, f.model.name) and f.status in usable]
+        asked = [
+            f
+            for f in result.fits
+            if f.method == choice.method and choice.model in (None, f.model.name) and f.status in usable
+        ]
         sound = asked or [fit for fit in result.fits if fit.method == "likelihood" and fit.status == "ok"]
-        result.selected = min(sound, key=lambda fit: fit.aic if fit.squared_error is None else fit.squared_error, default=None)
+        result.selected = min(
+            sound, key=lambda fit: fit.aic if fit.squared_error is None else fit.squared_error, default=None
+        )
     return result
 
 
@@ -104,7 +119,9 @@ def free_parameters(choice: Hazard, cable_type: str) -> set[str]:
         return set()
     place, names = f'cable.toml, hazard of the type "{cable_type}"', MODELS[choice.model].search(1.0)
     if choice.model not in _SUITS[choice.method]:
-        raise InputError(f"{place}: {choice.method} does not fit {choice.model}. Choose {' or '.join(_SUITS[choice.method])}.")
+        raise InputError(
+            f"{place}: {choice.method} does not fit {choice.model}. Choose {' or '.join(_SUITS[choice.method])}."
+        )
     for name, value in choice.fixed.items():
         if name not in names:
             raise InputError(f'{place}: {choice.model} has no parameter "{name}" to fix. {suggestion(name, names)}')
@@ -141,11 +158,13 @@ def _observed_rates(records: TypeRecords) -> tuple[np.ndarray, np.ndarray]:
     if len(records.rates):
         return records.rates["age"].to_numpy(float), (records.rates["failures"] / records.rates["length_km"]).to_numpy()
     data = records.data
-    if len(data.pooled.counts):
-        raise NotEstimable("least squares needs the age of every failure")
+    unplaced = data.pooled.counts.sum() / data.failures
+    if unplaced > 0.5:
+        raise NotEstimable("least squares needs the age of most failures")
     step = age_step(data.oldest)
     edges = np.arange(0, data.oldest + step, step)
-    ages, counts = data.failure_ages(Exponential(1.0))
+    ages, counts = replace(data, pooled=Pooled()).failure_ages(Exponential(1.0))
+    counts = counts / (1 - unplaced)
     exposure, (first, last) = data.exposure_by_age(edges), data.covered_ages()
     covered = (exposure > 1e-9 * data.exposure) & (edges[1:] > first) & (edges[:-1] < last)
     return (edges[:-1] + step / 2)[covered], np.histogram(ages, edges, weights=counts)[0][covered] / exposure[covered]
@@ -179,4 +198,13 @@ def _constant_rate(data: LifeData, confidence: float, network_rate: float | None
     model = Exponential(min(rates))
     upper = max(no_failure_bound(data.exposure, confidence), model.rate) if data.exposure else model.rate * 10
     status = "constant_rate" if data.failures else "no_failures"
-    return Fit(model, "likelihood", status, data.failures, -model.rate * data.exposure, ("rate",), np.array([[np.log(2)]]), known_bounds={"rate": (0.0, upper)})
+    return Fit(
+        model,
+        "likelihood",
+        status,
+        data.failures,
+        -model.rate * data.exposure,
+        ("rate",),
+        np.array([[np.log(2)]]),
+        known_bounds={"rate": (0.0, upper)},
+    )

@@ -41,18 +41,53 @@ def forecast_failures(store: Store, settings: Settings) -> list[Finding]:
         if not len(stock):
             continue
         yearly = expected_failures(fitted.hazard, stock, np.arange(6.0))
-        risks.append(pd.DataFrame({"segment_key": keys, "expected_failures_1y": yearly[0], "expected_failures_5y": yearly.sum(axis=0)}))
-        means, totals = simulate_totals(fitted.hazard, stock, edges, generator_for(settings, "forecast", name), SIMULATED_TOTALS)
+        risks.append(
+            pd.DataFrame(
+                {"segment_key": keys, "expected_failures_1y": yearly[0], "expected_failures_5y": yearly.sum(axis=0)}
+            )
+        )
+        means, totals = simulate_totals(
+            fitted.hazard, stock, edges, generator_for(settings, "forecast", name), SIMULATED_TOTALS
+        )
         simulated.append(totals)
-        forecasts.append(pd.DataFrame({"cable_type": name, "year": years, "expected_failures": means, **band(totals, settings.hazard.confidence), "other_failures": other.get(name, 0.0)}))
+        forecasts.append(
+            pd.DataFrame(
+                {
+                    "cable_type": name,
+                    "year": years,
+                    "expected_failures": means,
+                    **band(totals, settings.hazard.confidence),
+                    "other_failures": other.get(name, 0.0),
+                }
+            )
+        )
     if not forecasts:
         store.write_all({SEGMENT_RISK: [], FORECAST: []})
         return []
     store.build(SEGMENT_RISK, sql_file("results/segment_risk"), risk=pd.concat(risks))
     aging, flat = np.sum([part["expected_failures"] for part in forecasts], axis=0), sum(other.values())
-    whole = pd.DataFrame({"year": years, "expected_failures": aging, **band(np.sum(simulated, axis=0), settings.hazard.confidence), "other_failures": flat})
+    whole = pd.DataFrame(
+        {
+            "year": years,
+            "expected_failures": aging,
+            **band(np.sum(simulated, axis=0), settings.hazard.confidence),
+            "other_failures": flat,
+        }
+    )
     store.write(FORECAST, [*forecasts, whole])
     if not flat:
         return []
-    when = "already exceed" if aging[0] > flat else f"overtake in {years[np.argmax(aging > flat)]}" if aging.max() > flat else f"stay until {years[-1]} below"
-    return [Finding("aging_against_other_causes", f"Without renewal, aging failures {when} the {flat:,.1f} a year from other causes.", "note")]
+    when = (
+        "already exceed"
+        if aging[0] > flat
+        else f"overtake in {years[np.argmax(aging > flat)]}"
+        if aging.max() > flat
+        else f"stay until {years[-1]} below"
+    )
+    return [
+        Finding(
+            "aging_against_other_causes",
+            f"Without renewal, aging failures {when} the {flat:,.1f} a year from other causes.",
+            "note",
+        )
+    ]

@@ -60,7 +60,9 @@ class Jobs:
         return float(self.classes.idle_cost[self.of_class] @ self.scale)
 
     def only(self, rows: np.ndarray) -> "Jobs":
-        return replace(self, **{name: getattr(self, name)[..., rows] for name in self.__dataclass_fields__ if name != "classes"})
+        return replace(
+            self, **{name: getattr(self, name)[..., rows] for name in self.__dataclass_fields__ if name != "classes"}
+        )
 
     def offers(self) -> Offers:
         """The jobs that are due."""
@@ -73,14 +75,18 @@ class Jobs:
         """Each class as if it were one long segment, with one of its segments. Differences in `apart` split a class."""
         label, first = group(self.of_class, *apart)
         price = np.array([np.bincount(label, row) for row in self.price])
-        return replace(self.only(first), price=price, scale=np.bincount(label, self.scale), risk=np.bincount(label, self.risk)), first
+        return replace(
+            self.only(first), price=price, scale=np.bincount(label, self.scale), risk=np.bincount(label, self.risk)
+        ), first
 
     def policy_schedule(self) -> Schedule:
         """The best policy's first job on each segment, if no further failure occurs."""
         action = self.classes.policy_action
         year = np.argmax(action != NONE, axis=0)
         job = action[year, np.arange(len(year))] - 1
-        return Schedule(np.where(job >= 0, year, UNSCHEDULED)[self.of_class], np.maximum(job, 0)[self.of_class].astype(int))
+        return Schedule(
+            np.where(job >= 0, year, UNSCHEDULED)[self.of_class], np.maximum(job, 0)[self.of_class].astype(int)
+        )
 
     def saving(self, plan: Schedule) -> np.ndarray:
         return np.where(plan.year >= 0, self.classes.saving[plan.year, plan.job, self.of_class], 0) * self.scale
@@ -98,34 +104,54 @@ class Jobs:
         """By year, the sum over segments of expected failures times their weight."""
         classes, planned, weights = self.classes, plan.year >= 0, self.risk * weight
         idle = classes.idle_failures @ np.bincount(self.of_class[~planned], weights[~planned], len(classes.idle_cost))
-        return idle + classes.failures[:, plan.year[planned], plan.job[planned], self.of_class[planned]] @ weights[planned]
+        return (
+            idle + classes.failures[:, plan.year[planned], plan.job[planned], self.of_class[planned]] @ weights[planned]
+        )
 
 
-def load_jobs(cases: list[Case], years: int, workers: int, most_classes: int = MOST_CLASSES, most_routes: int = MOST_ROUTES) -> Jobs | None:
+def load_jobs(
+    cases: list[Case], years: int, workers: int, most_classes: int = MOST_CLASSES, most_routes: int = MOST_ROUTES
+) -> Jobs | None:
     """The jobs on the register's segments, or None if there are none."""
-    cases = [replace(case, keys=case.keys[real], stock=case.stock[real]) for case in cases if (real := case.keys >= 0).any()]
+    cases = [
+        replace(case, keys=case.keys[real], stock=case.stock[real]) for case in cases if (real := case.keys >= 0).any()
+    ]
     if not cases:
         return None
     total = sum(len(case.stock) for case in cases)
 
     def prepare(case: Case) -> tuple[Batch, Classes, Solution]:
         batch = Batch([case.model], case.oldest, years)
-        classes = classify(case.stock, case.model, max(most_classes * len(case.stock) // total, most_classes // 40), most_routes)
+        classes = classify(
+            case.stock, case.model, max(most_classes * len(case.stock) // total, most_classes // 40), most_routes
+        )
         return batch, classes, batch.renewals(classes.routes, VARIANTS["with_testing"], tolerance=1e-8)
 
     prepared = on_all_cores(prepare, cases, workers)
     chunks = [(*parts, slice(at, at + _CHUNK)) for parts in prepared for at in range(0, len(parts[1].members), _CHUNK)]
     solved = on_all_cores(lambda chunk: _class_jobs(*chunk, years), chunks, workers)
-    tables = ClassJobs(*(np.concatenate(parts, axis=-1) for parts in zip(*(vars(part).values() for part in solved), strict=True)))
+    tables = ClassJobs(
+        *(np.concatenate(parts, axis=-1) for parts in zip(*(vars(part).values() for part in solved), strict=True))
+    )
     first = np.cumsum([0] + [len(classes.members) for _, classes, _ in prepared])
     columns = []
     for case, (_, classes, _), offset in zip(cases, prepared, first, strict=False):
         stock, label, costs, hazard = case.stock, classes.of_segment, case.model.costs, case.model.hazard
         price = np.array([stock.work_cost(costs, job) for job in JOBS])
-        columns.append((
-            label + offset, case.keys, stock.length, stock.age, stock.failures, stock.customers, stock.failure_cost(costs), price,
-            price[2] / classes.members.work_cost(costs, "replace")[label], stock.size(hazard) / classes.members.size(hazard)[label],
-        ))
+        columns.append(
+            (
+                label + offset,
+                case.keys,
+                stock.length,
+                stock.age,
+                stock.failures,
+                stock.customers,
+                stock.failure_cost(costs),
+                price,
+                price[2] / classes.members.work_cost(costs, "replace")[label],
+                stock.size(hazard) / classes.members.size(hazard)[label],
+            )
+        )
     return Jobs(tables, *(np.concatenate(parts, axis=-1) for parts in zip(*columns, strict=True)))
 
 
@@ -137,7 +163,12 @@ def _class_jobs(batch: Batch, classes: Classes, renewals: Solution, rows: slice,
     step = np.floor(np.arange(years) / period + 1e-9).astype(int)
     sooner = 1 - 1e-4 * (np.arange(years) - step * period)  # of two years in one period, prefer the earlier
     return ClassJobs(
-        (found.idle_cost - found.cost)[step] * sooner[:, None, None], found.due[step], found.follow_up[step],
-        by_year(found.failures[:, step], period, years), np.array([today.valued.choices(at) for at in step]), found.policy_action[step],
-        by_year(found.idle_failures, period, years), found.idle_cost,
+        (found.idle_cost - found.cost)[step] * sooner[:, None, None],
+        found.due[step],
+        found.follow_up[step],
+        by_year(found.failures[:, step], period, years),
+        np.array([today.valued.choices(at) for at in step]),
+        found.policy_action[step],
+        by_year(found.idle_failures, period, years),
+        found.idle_cost,
     )

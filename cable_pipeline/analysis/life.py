@@ -11,13 +11,24 @@ from cable_pipeline.tables.description import CABLE_TYPE, LENGTH_KM, SEGMENT_ID,
 from cable_pipeline.warehouse.store import Store, sql_file
 
 _PHASES = table(
-    "life.phases", "Each segment before and after injection, and each piece of a vintage.",
-    SEGMENT_KEY.optional, SEGMENT_ID.optional, CABLE_TYPE, LENGTH_KM, flag("is_rejuvenated", "After injection."),
-    day("born_on", "The day of age 0."), day("watchable_from", "Its first day past infancy."), day("ends_on", "Its end.").optional,
+    "life.phases",
+    "Each segment before and after injection, and each piece of a vintage.",
+    SEGMENT_KEY.optional,
+    SEGMENT_ID.optional,
+    CABLE_TYPE,
+    LENGTH_KM,
+    flag("is_rejuvenated", "After injection."),
+    day("born_on", "The day of age 0."),
+    day("watchable_from", "Its first day past infancy."),
+    day("ends_on", "Its end.").optional,
 )
 _WINDOWS = table(
-    "life.windows", "When each type's failures were recorded.",
-    CABLE_TYPE, day("starts_on", "First day.").optional, day("ends_on", "The day after the last."), flag("by_year", "Only counts are known."),
+    "life.windows",
+    "When each type's failures were recorded.",
+    CABLE_TYPE,
+    day("starts_on", "First day.").optional,
+    day("ends_on", "The day after the last."),
+    flag("by_year", "Only counts are known."),
 )
 
 
@@ -29,7 +40,9 @@ def derive_life_data(store: Store, settings: Settings) -> list[Finding]:
     for described in (records.LIFE_FAILURES, records.SPELLS, records.EXPOSURE, records.STOCK):
         store.build(described, sql_file(described.name.replace(".", "/")))
     store.execute("DROP TABLE life.phases")
-    stockless = store.frame("SELECT DISTINCT cable_type FROM core.yearly_failures ANTI JOIN life.spells USING (cable_type) ORDER BY 1")
+    stockless = store.frame(
+        "SELECT DISTINCT cable_type FROM core.yearly_failures ANTI JOIN life.spells USING (cable_type) ORDER BY 1"
+    )
     message = f"Yearly failures are unused for types with no stock in those years: {listed(stockless['cable_type'])}."
     return [Finding("failures_have_exposure", message, rows=stockless)] * (not stockless.empty)
 

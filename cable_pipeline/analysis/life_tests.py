@@ -35,14 +35,26 @@ def fit_life_tests(store: Store, settings: Settings) -> list[Finding]:
     tests = LifeTests(
         constants.convert_temperature(rows["temperature"].to_numpy(), choice.temperature_unit, "K"),
         rows["field"].to_numpy() * _VOLTS_PER_METRE[choice.field_unit],
-        rows["life"].to_numpy() * YEARS_PER_UNIT[choice.life_unit] * constants.Julian_year, rows["failed"].to_numpy(),
+        rows["life"].to_numpy() * YEARS_PER_UNIT[choice.life_unit] * constants.Julian_year,
+        rows["failed"].to_numpy(),
     )
     try:
-        fit = fit_crine(tests, scatter=choice.scatter, permittivity=choice.permittivity, resamples=choice.resamples, seed=settings.uncertainty.seed)
+        fit = fit_crine(
+            tests,
+            scatter=choice.scatter,
+            permittivity=choice.permittivity,
+            resamples=choice.resamples,
+            seed=settings.uncertainty.seed,
+        )
     except NotEstimable as error:
         return [Finding(_CHECK, f"The life tests give no Crine model: {error}.")]
     if not fit.converged or len(fit.resamples) < choice.resamples / 2:
-        return [Finding(_CHECK, "The life tests give no Crine model: the fit does not settle. More failures or conditions are needed.")]
+        return [
+            Finding(
+                _CHECK,
+                "The life tests give no Crine model: the fit does not settle. More failures or conditions are needed.",
+            )
+        ]
     tails = [(1 - settings.hazard.confidence) / 2, (1 + settings.hazard.confidence) / 2]
     store.write(LIFE_TEST_PARAMETERS, _parameters(fit, tails))
 
@@ -50,26 +62,47 @@ def fit_life_tests(store: Store, settings: Settings) -> list[Finding]:
         "temperature": rows["temperature"].min() if choice.service_temperature is None else choice.service_temperature,
         "field": choice.service_field or rows["field"].min(),
     }
-    stress = _kelvin(service["temperature"], choice, "cable.toml, life_tests.service_temperature"), service["field"] * _VOLTS_PER_METRE[choice.field_unit]
+    stress = (
+        _kelvin(service["temperature"], choice, "cable.toml, life_tests.service_temperature"),
+        service["field"] * _VOLTS_PER_METRE[choice.field_unit],
+    )
     findings, reachable = [], True
     for parameter, column in (("activation_energy", "temperature"), ("activation_volume", "field")):
         if parameter in fit.unknown:
             tested = rows.loc[rows["failed"], column].iloc[0]
             reachable &= service[column] == tested
-            findings.append(Finding(_CHECK, f"All failures are at the {column} {tested:g}, so the {parameter.replace('_', ' ')} and the prefactor cannot be estimated, nor the life at any other {column}. Test at a second one."))
+            findings.append(
+                Finding(
+                    _CHECK,
+                    f"All failures are at the {column} {tested:g}, so the {parameter.replace('_', ' ')} and the "
+                    f"prefactor cannot be estimated, nor the life at any other {column}. Test at a second one.",
+                )
+            )
     if not reachable:
         return findings
     log_life = fit.model.log_quantile(*stress, _SHARES)
     lower, upper = np.quantile([model.log_quantile(*stress, _SHARES) for model in fit.resamples], tails, axis=0)
     beyond = _bounded(log_life - np.log(tests.seconds.max()))
-    store.write(SERVICE_LIFE, pd.DataFrame({
-        **service, "failed_share": _SHARES, "log10_life_years": (log_life - _LOG_YEAR) / np.log(10), "life_years": _bounded(log_life - _LOG_YEAR),
-        "lower": _bounded(lower - _LOG_YEAR), "upper": _bounded(upper - _LOG_YEAR), "times_longest_test": beyond,
-    }))
+    store.write(
+        SERVICE_LIFE,
+        pd.DataFrame(
+            {
+                **service,
+                "failed_share": _SHARES,
+                "log10_life_years": (log_life - _LOG_YEAR) / np.log(10),
+                "life_years": _bounded(log_life - _LOG_YEAR),
+                "lower": _bounded(lower - _LOG_YEAR),
+                "upper": _bounded(upper - _LOG_YEAR),
+                "times_longest_test": beyond,
+            }
+        ),
+    )
     store.write(LIFE_TEST_CONDITIONS, _ranked_conditions(rows, tests, fit, stress))
     message = (
-        f"The median service life is {beyond[_SHARES == 0.5][0]:.3g} times the longest test, at {service['field'] / rows['field'].min():.2g} times the "
-        f"lowest tested field and {stress[0] - tests.kelvin.min():+.0f} K from the lowest tested temperature. Its bounds assume that the model holds there."
+        f"The median service life is {beyond[_SHARES == 0.5][0]:.3g} times the longest test, at "
+        f"{service['field'] / rows['field'].min():.2g} times the "
+        f"lowest tested field and {stress[0] - tests.kelvin.min():+.0f} K from the lowest tested temperature. "
+        "Its bounds assume that the model holds there."
     )
     return [*findings, Finding(_CHECK, message, "note")]
 
@@ -77,7 +110,9 @@ def fit_life_tests(store: Store, settings: Settings) -> list[Finding]:
 def _kelvin(temperature: float, choice: sections.LifeTests, place: str) -> float:
     kelvin = float(constants.convert_temperature(temperature, choice.temperature_unit, "K"))
     if not _KELVIN_RANGE[0] <= kelvin <= _KELVIN_RANGE[1]:
-        raise InputError(f"{place}: the temperature {temperature:g} is {kelvin:g} K. Correct it, or life_tests.temperature_unit.")
+        raise InputError(
+            f"{place}: the temperature {temperature:g} is {kelvin:g} K. Correct it, or life_tests.temperature_unit."
+        )
     return kelvin
 
 
@@ -86,31 +121,55 @@ def _bounded(logarithm: np.ndarray) -> np.ndarray:
 
 
 def _parameters(fit: CrineFit, tails: list[float]) -> list[dict[str, Any]]:
-    units = {"log_prefactor": ("log_prefactor", 1), "activation_energy": ("activation_energy_ev", constants.eV), "activation_volume": ("activation_volume_nm3", 1e-27), "spread": ("spread", 1)}
+    units = {
+        "log_prefactor": ("log_prefactor", 1),
+        "activation_energy": ("activation_energy_ev", constants.eV),
+        "activation_volume": ("activation_volume_nm3", 1e-27),
+        "spread": ("spread", 1),
+    }
     rows = []
     for name, (label, unit) in units.items():
         if name not in fit.unknown and not (fit.unknown and name == "log_prefactor"):
             lower, upper = fit.bounds(name, tails[1] - tails[0])
-            rows.append({"parameter": label, "estimate": getattr(fit.model, name) / unit, "lower": lower / unit, "upper": upper / unit})
+            rows.append(
+                {
+                    "parameter": label,
+                    "estimate": getattr(fit.model, name) / unit,
+                    "lower": lower / unit,
+                    "upper": upper / unit,
+                }
+            )
     return rows
 
 
-def _ranked_conditions(rows: pd.DataFrame, tests: LifeTests, fit: CrineFit, stress: tuple[float, float]) -> pd.DataFrame:
+def _ranked_conditions(
+    rows: pd.DataFrame, tests: LifeTests, fit: CrineFit, stress: tuple[float, float]
+) -> pd.DataFrame:
     """A condition matters by the move that dropping it makes, in standard errors, plus the widening."""
     model, entries = fit.model, []
     median, error = model.log_quantile(*stress, 0.5), fit.log_median_error(tests, *stress)
     for (temperature, field), samples in rows.groupby(["temperature", "field"]):
         first, rest = samples.index[0], tests[~rows.index.isin(samples.index)]
         entry = {
-            "temperature": temperature, "field": field, "samples": len(samples), "failures": samples["failed"].sum(), "weight": np.inf,
-            "log10_fitted_life_years": float(model.log_quantile(tests.kelvin[first], tests.volts_per_metre[first], 0.5) - _LOG_YEAR) / np.log(10),
+            "temperature": temperature,
+            "field": field,
+            "samples": len(samples),
+            "failures": samples["failed"].sum(),
+            "weight": np.inf,
+            "log10_fitted_life_years": float(
+                model.log_quantile(tests.kelvin[first], tests.volts_per_metre[first], 0.5) - _LOG_YEAR
+            )
+            / np.log(10),
         }
         try:
             without = fit_crine(rest, scatter=model.scatter, permittivity=model.permittivity)
         except NotEstimable:
             without = None
         if without and without.converged and without.unknown == fit.unknown:
-            shift, widening = float(without.model.log_quantile(*stress, 0.5) - median), without.log_median_error(rest, *stress) / error
+            shift, widening = (
+                float(without.model.log_quantile(*stress, 0.5) - median),
+                without.log_median_error(rest, *stress) / error,
+            )
             entry |= {"log10_shift": shift / np.log(10), "widening": widening, "weight": abs(shift) / error + widening}
         entries.append(entry)
     ranked = pd.DataFrame(entries).sort_values("weight", ascending=False, kind="stable").drop(columns="weight")

@@ -22,12 +22,19 @@ from cable_pipeline.tables.description import SEGMENT_KEY, number, table
 from cable_pipeline.warehouse.store import Store, sql_file
 
 PLAN_MARGINS = table(
-    "results.plan_margins", "For each planned segment in its year: the cost of each job less that of waiting.",
-    SEGMENT_KEY, *(number(job, "Null where it is not open.").optional for job in JOBS),
+    "results.plan_margins",
+    "For each planned segment in its year: the cost of each job less that of waiting.",
+    SEGMENT_KEY,
+    *(number(job, "Null where it is not open.").optional for job in JOBS),
 )
 TABLES = (
-    described.WORK_PLAN, described.SEGMENT_ADVICE, described.UNFUNDED, described.PLAN_SUMMARY, described.PLAN_YEARS,
-    described.PLAN_BY_FEEDER, described.BUDGET_CURVE,
+    described.WORK_PLAN,
+    described.SEGMENT_ADVICE,
+    described.UNFUNDED,
+    described.PLAN_SUMMARY,
+    described.PLAN_YEARS,
+    described.PLAN_BY_FEEDER,
+    described.BUDGET_CURVE,
 )
 _DEFAULT_OUTAGE_MINUTES = 120.0
 _WIDE_GAP = 0.05
@@ -39,7 +46,10 @@ def make_planner(store: Store, settings: Settings) -> tuple[Planner | None, list
     if jobs is None:
         return None, []
     named = [*budget.forbid, *(job.segment_id for job in budget.force)]
-    keys = store.execute("SELECT segment_id, segment_key FROM life.stock WHERE segment_id IN (SELECT unnest($named::VARCHAR[]))", named=named)
+    keys = store.execute(
+        "SELECT segment_id, segment_key FROM life.stock WHERE segment_id IN (SELECT unnest($named::VARCHAR[]))",
+        named=named,
+    )
     row = {name: int(found[0]) for name, key in keys if len(found := np.flatnonzero(jobs.keys == key))}
     forced, forbidden = nothing(len(jobs.keys)), np.zeros(len(jobs.keys), bool)
     forbidden[[row[name] for name in budget.forbid if name in row]] = True
@@ -49,10 +59,15 @@ def make_planner(store: Store, settings: Settings) -> tuple[Planner | None, list
         if not 0 <= year < jobs.years:
             ignored.append(f"{job.segment_id} ({job.year} is outside the plan)")
         elif not np.isfinite(jobs.classes.saving[year, JOBS.index(job.action), jobs.of_class[at]]):
-            raise InputError(f'cable.toml, budget.force: "{job.action}" is not open to segment {job.segment_id} in {start + year}. Check policy.actions, its type, and its earlier tests and injection.')
+            raise InputError(
+                f'cable.toml, budget.force: "{job.action}" is not open to segment {job.segment_id} in '
+                f"{start + year}. Check policy.actions, its type, and its earlier tests and injection."
+            )
         else:
             forced.year[at], forced.job[at] = year, JOBS.index(job.action)
-    findings = [Finding("named_segments_exist", f"budget.force and budget.forbid have no effect on {listed(ignored)}.")] * bool(ignored)
+    findings = [
+        Finding("named_segments_exist", f"budget.force and budget.forbid have no effect on {listed(ignored)}.")
+    ] * bool(ignored)
     return Planner(jobs, forced, forbidden, start), findings
 
 
@@ -73,15 +88,33 @@ def plan_work(store: Store, settings: Settings) -> list[Finding]:
     }
     minutes = settings.costs.outage_minutes
     if minutes is None:
-        minutes = store.value("SELECT round(avg(minutes), 6) FROM core.failures WHERE is_counted") or _DEFAULT_OUTAGE_MINUTES
-    years = {name: _by_year(planner, chosen, budgets, minutes).assign(strategy=name) for name, chosen in strategies.items()}
+        minutes = (
+            store.value("SELECT round(avg(minutes), 6) FROM core.failures WHERE is_counted") or _DEFAULT_OUTAGE_MINUTES
+        )
+    years = {
+        name: _by_year(planner, chosen, budgets, minutes).assign(strategy=name) for name, chosen in strategies.items()
+    }
     summary = list(_summary(jobs, strategies, years, plan.saving_bound))
-    store.write_all({described.PLAN_YEARS: list(years.values()), described.PLAN_SUMMARY: summary, described.BUDGET_CURVE: budget_curve(planner, budgets, plan)})
+    store.write_all(
+        {
+            described.PLAN_YEARS: list(years.values()),
+            described.PLAN_SUMMARY: summary,
+            described.BUDGET_CURVE: budget_curve(planner, budgets, plan),
+        }
+    )
     store.build(described.PLAN_BY_FEEDER, sql_file("results/plan_by_feeder"))
     if settings.budget.annual is None:
-        findings.append(Finding("plan_is_near_its_bound", "budget.annual is not set, so the plan has no limit.", "note"))
+        findings.append(
+            Finding("plan_is_near_its_bound", "budget.annual is not set, so the plan has no limit.", "note")
+        )
     elif summary[0]["saving_gap"] > _WIDE_GAP:
-        findings.append(Finding("plan_is_near_its_bound", f"Another plan might save up to {summary[0]['saving_gap']:.0%} more than this one.", "note"))
+        findings.append(
+            Finding(
+                "plan_is_near_its_bound",
+                f"Another plan might save up to {summary[0]['saving_gap']:.0%} more than this one.",
+                "note",
+            )
+        )
     return findings
 
 
@@ -91,14 +124,22 @@ def _write_jobs(store: Store, planner: Planner, plan: Schedule) -> None:
     advised = Schedule(np.where(action == NONE, UNSCHEDULED, 0), np.maximum(action - 1, 0))
     choices = jobs.classes.choices
     saving = jobs.saving(plan)
-    rows = pd.DataFrame({
-        "segment_key": jobs.keys, "advised": pd.Categorical.from_codes(action, ACTIONS), "advised_cost": jobs.spend(advised),
-        "advised_benefit": (choices[0, NONE, jobs.of_class] - choices[0, action, jobs.of_class]) * jobs.scale,
-        "lost_by_deferring": np.maximum(jobs.saving(advised) - saving, 0),
-        "failures_1y": jobs.classes.idle_failures[0, jobs.of_class] * jobs.risk, "failure_cost": jobs.failure_cost,
-        "year": np.where(plan.year >= 0, planner.first_year + plan.year, np.nan), "planned": pd.Categorical.from_codes(plan.job, JOBS),
-        "planned_cost": jobs.spend(plan), "planned_benefit": saving, "is_forced": planner.forced.year >= 0,
-    })
+    rows = pd.DataFrame(
+        {
+            "segment_key": jobs.keys,
+            "advised": pd.Categorical.from_codes(action, ACTIONS),
+            "advised_cost": jobs.spend(advised),
+            "advised_benefit": (choices[0, NONE, jobs.of_class] - choices[0, action, jobs.of_class]) * jobs.scale,
+            "lost_by_deferring": np.maximum(jobs.saving(advised) - saving, 0),
+            "failures_1y": jobs.classes.idle_failures[0, jobs.of_class] * jobs.risk,
+            "failure_cost": jobs.failure_cost,
+            "year": np.where(plan.year >= 0, planner.first_year + plan.year, np.nan),
+            "planned": pd.Categorical.from_codes(plan.job, JOBS),
+            "planned_cost": jobs.spend(plan),
+            "planned_benefit": saving,
+            "is_forced": planner.forced.year >= 0,
+        }
+    )
     for target in (described.SEGMENT_ADVICE, described.WORK_PLAN, described.UNFUNDED):
         store.build(target, sql_file(target.name.replace(".", "/")), jobs=rows, first_year=planner.first_year)
     store.connection.unregister("jobs")
@@ -111,20 +152,41 @@ def _write_jobs(store: Store, planner: Planner, plan: Schedule) -> None:
 def _by_year(planner: Planner, plan: Schedule, budgets: np.ndarray, minutes: float) -> pd.DataFrame:
     jobs, planned = planner.jobs, np.flatnonzero(plan.year >= 0)
     shares = jobs.only(planned).shares(Schedule(plan.year[planned], plan.job[planned]))
-    done = {"jobs": None, "tests": shares[0], "km_rejuvenated": shares[1] * jobs.length[planned], "km_replaced": shares[2] * jobs.length[planned]}
-    return pd.DataFrame({
-        "year": planner.first_year + np.arange(jobs.years), "budget": np.where(np.isfinite(budgets), budgets, np.nan),
-        **{name: np.bincount(plan.year[planned], amounts, jobs.years) for name, amounts in done.items()},
-        "spend": planner.spend_by_year(plan), "failures": jobs.failures(plan), "failure_cost": jobs.failures(plan, jobs.failure_cost),
-        "customer_minutes": jobs.failures(plan, jobs.customers) * minutes,
-    })
+    done = {
+        "jobs": None,
+        "tests": shares[0],
+        "km_rejuvenated": shares[1] * jobs.length[planned],
+        "km_replaced": shares[2] * jobs.length[planned],
+    }
+    return pd.DataFrame(
+        {
+            "year": planner.first_year + np.arange(jobs.years),
+            "budget": np.where(np.isfinite(budgets), budgets, np.nan),
+            **{name: np.bincount(plan.year[planned], amounts, jobs.years) for name, amounts in done.items()},
+            "spend": planner.spend_by_year(plan),
+            "failures": jobs.failures(plan),
+            "failure_cost": jobs.failures(plan, jobs.failure_cost),
+            "customer_minutes": jobs.failures(plan, jobs.customers) * minutes,
+        }
+    )
 
 
-def _summary(jobs: Jobs, strategies: dict[str, Schedule], years: dict[str, pd.DataFrame], bound: float) -> Iterator[dict[str, Any]]:
+def _summary(
+    jobs: Jobs, strategies: dict[str, Schedule], years: dict[str, pd.DataFrame], bound: float
+) -> Iterator[dict[str, Any]]:
     for name, plan in strategies.items():
         saving = float(jobs.saving(plan).sum())
-        row = {"strategy": name, **years[name][["jobs", "spend", "failures", "customer_minutes"]].sum(), "lifecycle_cost": jobs.idle_cost - saving, "saving": saving}
+        row = {
+            "strategy": name,
+            **years[name][["jobs", "spend", "failures", "customer_minutes"]].sum(),
+            "lifecycle_cost": jobs.idle_cost - saving,
+            "saving": saving,
+        }
         if name == "plan":
             short, least = max(bound - saving, 0.0), jobs.idle_cost - bound
-            row |= {"lifecycle_bound": least, "gap": short / least if short else 0.0, "saving_gap": short / max(abs(bound), short) if short else 0.0}
+            row |= {
+                "lifecycle_bound": least,
+                "gap": short / least if short else 0.0,
+                "saving_gap": short / max(abs(bound), short) if short else 0.0,
+            }
         yield row

@@ -52,7 +52,7 @@ class Planner:
 
     @cached_property
     def candidates(self) -> np.ndarray:
-        return np.flatnonzero(self.free & self.jobs.classes.due.any(axis=(0, 1))[self.jobs.of_class])
+        return np.flatnonzero(self.free & np.take(self.jobs.classes.due.any(axis=(0, 1)), self.jobs.of_class))
 
     @cached_property
     def _open(self) -> Jobs:
@@ -82,7 +82,13 @@ class Planner:
     def by_class(self) -> "Planner":
         """A planner that takes or leaves each class whole: much quicker, and close when classes are small."""
         jobs, first = self.jobs.by_class(self.forced.year, self.forced.job, self.forbidden)
-        return Planner(jobs, Schedule(self.forced.year[first], self.forced.job[first]), self.forbidden[first], self.first_year, self._prices)
+        return Planner(
+            jobs,
+            Schedule(self.forced.year[first], self.forced.job[first]),
+            self.forbidden[first],
+            self.first_year,
+            self._prices,
+        )
 
     def spend_by_year(self, plan: Schedule) -> np.ndarray:
         planned = np.flatnonzero(plan.year >= 0)
@@ -107,12 +113,15 @@ class Planner:
         is_open = np.isfinite(self.jobs.classes.saving[0, replace])[self.jobs.of_class]
         rows = np.flatnonzero(self.free & is_open & (priority > 0))
         order = np.lexsort((-tie_break[rows], -priority[rows]))
-        return self._with_forced(schedule_in_order(order, self.jobs.price[replace, rows], self._left(budgets), replace), rows)
+        return self._with_forced(
+            schedule_in_order(order, self.jobs.price[replace, rows], self._left(budgets), replace), rows
+        )
 
     def _left(self, budgets: np.ndarray) -> np.ndarray:
         if (over := np.flatnonzero(self.committed > budgets)).size:
             raise InputError(
-                f"cable.toml, budget.force: the jobs forced in {self.first_year + over[0]} cost {self.committed[over[0]]:,.0f}, "
+                "cable.toml, budget.force: "
+                f"the jobs forced in {self.first_year + over[0]} cost {self.committed[over[0]]:,.0f}, "
                 f"over that year's budget of {budgets[over[0]]:,.0f}. Raise the budget, or force fewer."
             )
         return budgets - self.committed

@@ -25,7 +25,11 @@ from cable_pipeline.threads import on_all_cores
 from cable_pipeline.warehouse.store import Store
 
 TABLES = (
-    described.POLICY, described.TEST_RESPONSES, described.POLICY_SUMMARY, described.POLICY_COSTS, described.OWN_POLICY_COSTS,
+    described.POLICY,
+    described.TEST_RESPONSES,
+    described.POLICY_SUMMARY,
+    described.POLICY_COSTS,
+    described.OWN_POLICY_COSTS,
     described.PROJECTION,
 )
 _Rows = dict[Table, list[pd.DataFrame]]
@@ -36,17 +40,40 @@ def solve_policies(store: Store, settings: Settings) -> list[Finding]:
     solved = on_all_cores(lambda case: _solve(case, start, settings.forecast.years), cases, settings.operations.workers)
     store.write_all({table: [part for rows in solved for part in rows[table]] for table in TABLES})
     defaults = sorted({key for case in cases for key in _default_costs(case)})
-    findings = [Finding("costs_are_stated", f"Default costs stand in for {listed(defaults)}. Set yours under [costs] in cable.toml.")] * bool(defaults)
+    findings = [
+        Finding(
+            "costs_are_stated", f"Default costs stand in for {listed(defaults)}. Set yours under [costs] in cable.toml."
+        )
+    ] * bool(defaults)
     if any(case.settings.costs.per_job is None for case in cases):
-        findings.append(Finding("costs_are_stated", "costs.per_job is not set, so each job has a fixed cost equal to that of replacing 15 m.", "note"))
-    if unserved := [case.name for case in cases if case.settings.costs.failure_per_customer and len(case.stock) and not case.stock.customers.any()]:
-        findings.append(Finding("costs_are_stated", f"costs.failure_per_customer has no effect on {listed(unserved)}: no input gives `customers`."))
+        findings.append(
+            Finding(
+                "costs_are_stated",
+                "costs.per_job is not set, so each job has a fixed cost equal to that of replacing 15 m.",
+                "note",
+            )
+        )
+    if unserved := [
+        case.name
+        for case in cases
+        if case.settings.costs.failure_per_customer and len(case.stock) and not case.stock.customers.any()
+    ]:
+        findings.append(
+            Finding(
+                "costs_are_stated",
+                f"costs.failure_per_customer has no effect on {listed(unserved)}: no input gives `customers`.",
+            )
+        )
     return findings
 
 
 def _default_costs(case: Case) -> set[str]:
     keys = {"test": "test", "rejuvenate": "rejuvenate_per_km", "replace": "replace_per_km"}
-    return {"failure", "discount_rate", *(keys[action] for action in case.model.actions)} - case.settings.costs.model_fields_set
+    return {
+        "failure",
+        "discount_rate",
+        *(keys[action] for action in case.model.actions),
+    } - case.settings.costs.model_fields_set
 
 
 def _solve(case: Case, start: int, years: int) -> _Rows:
@@ -62,41 +89,76 @@ def _solve(case: Case, start: int, years: int) -> _Rows:
         classes = case.portfolio(FINE)
         stock = {variant: solve_classes(batch, classes, variant) for variant in VARIANTS}
         gain = stock["without_testing"].today.valued.value[0, 0] - stock["with_testing"].today.valued.value[0, 0]
-        testing = case.levelized(np.bincount(classes.members.stressor_group, np.maximum(gain, 0) * classes.members.count, len(testing)))
+        testing = case.levelized(
+            np.bincount(classes.members.stressor_group, np.maximum(gain, 0) * classes.members.count, len(testing))
+        )
         costs = _costs(case, stock, "variant")
-        rows[described.POLICY_COSTS] = [costs.assign(levelized_per_period=costs["levelized_per_year"] * case.model.conventions.period_years)]
+        rows[described.POLICY_COSTS] = [
+            costs.assign(levelized_per_period=costs["levelized_per_year"] * case.model.conventions.period_years)
+        ]
         own = {name: _own(case, batch, classes, name, stated) for name, stated in case.settings.policy.own.items()}
         if own:
             stated = _costs(case, own, "policy")
-            rows[described.OWN_POLICY_COSTS] = [stated.assign(excess_per_year=stated["levelized_per_year"] - costs["levelized_per_year"].iloc[-1])]
+            rows[described.OWN_POLICY_COSTS] = [
+                stated.assign(excess_per_year=stated["levelized_per_year"] - costs["levelized_per_year"].iloc[-1])
+            ]
         period = case.model.conventions.period_years
         periods = int(np.ceil(years / period))
         rows[described.PROJECTION] = [
-            pd.DataFrame({"cable_type": case.name, "variant": variant, "year": start + period * np.arange(periods), **project(solved, periods)})
+            pd.DataFrame(
+                {
+                    "cable_type": case.name,
+                    "variant": variant,
+                    "year": start + period * np.arange(periods),
+                    **project(solved, periods),
+                }
+            )
             for variant, solved in (stock | {f"own:{name}": solved for name, solved in own.items()}).items()
         ]
     best = tables["with_testing"]
-    rows[described.POLICY_SUMMARY] = [pd.DataFrame({
-        "cable_type": case.name, "stressors": np.array(STRESSOR_GROUPS)[groups], "segment_km": case.standard_km,
-        "failure_cost": standard.routes.failure_cost(case.model.costs),
-        "stock_km": np.bincount(case.stock.stressor_group, case.stock.length * case.stock.count, len(testing))[groups],
-        "replacement_age_years": first_age(best, REPLACE)[0], "value_of_testing": testing[groups],
-        "description": [_in_words(best, route) for route in range(len(groups))],
-    })]
+    rows[described.POLICY_SUMMARY] = [
+        pd.DataFrame(
+            {
+                "cable_type": case.name,
+                "stressors": np.array(STRESSOR_GROUPS)[groups],
+                "segment_km": case.standard_km,
+                "failure_cost": standard.routes.failure_cost(case.model.costs),
+                "stock_km": np.bincount(case.stock.stressor_group, case.stock.length * case.stock.count, len(testing))[
+                    groups
+                ],
+                "replacement_age_years": first_age(best, REPLACE)[0],
+                "value_of_testing": testing[groups],
+                "description": [_in_words(best, route) for route in range(len(groups))],
+            }
+        )
+    ]
     return rows
 
 
 def _costs(case: Case, solved: dict[str, Solved], label: str) -> pd.DataFrame:
     values = np.array([own.present_value[0] for own in solved.values()])
-    return pd.DataFrame({"cable_type": case.name, label: list(solved), "present_value": values, "levelized_per_year": case.levelized(values)})
+    return pd.DataFrame(
+        {
+            "cable_type": case.name,
+            label: list(solved),
+            "present_value": values,
+            "levelized_per_year": case.levelized(values),
+        }
+    )
 
 
 def _own(case: Case, batch: Batch, classes: Classes, name: str, stated: OwnPolicy) -> Solved:
     place = f'cable.toml, policy.own.{name} for the type "{case.name}"'
     if (stated.at_failures or 0) > case.model.conventions.max_failures:
         raise InputError(f"{place}: at_failures is above policy.max_failures. Raise that to {stated.at_failures}.")
-    limits: dict[str, Any] = {key: value for key in ("at_age", "at_failures", "test_from_age") if (value := getattr(stated, key)) is not None}
-    practice = Practice(stated.action == "rejuvenate", act_on=tuple(outcome in stated.act_on for outcome in INSULATION_CONDITIONS), **limits)
+    limits: dict[str, Any] = {
+        key: value for key in ("at_age", "at_failures", "test_from_age") if (value := getattr(stated, key)) is not None
+    }
+    practice = Practice(
+        stated.action == "rejuvenate",
+        act_on=tuple(outcome in stated.act_on for outcome in INSULATION_CONDITIONS),
+        **limits,
+    )
     solved = solve_practice(batch, classes, practice)
     if not np.isfinite(solved.present_value).all():
         raise InputError(f'{place}: it needs replacing, which policy.actions bars. Add "replace" there.')
@@ -105,34 +167,56 @@ def _own(case: Case, batch: Batch, classes: Classes, name: str, stated: OwnPolic
 
 def _states(case: Case, solved: Solved) -> pd.DataFrame:
     members = solved.classes.members
-    return pd.DataFrame({"cable_type": case.name, "stressors": np.array(STRESSOR_GROUPS)[members.stressor_group], "age_years": members.age, "past_failures": members.failures})
+    return pd.DataFrame(
+        {
+            "cable_type": case.name,
+            "stressors": np.array(STRESSOR_GROUPS)[members.stressor_group],
+            "age_years": members.age,
+            "past_failures": members.failures,
+        }
+    )
 
 
 def _policy_rows(case: Case, solved: Solved) -> pd.DataFrame:
     valued = solved.today.valued
-    return _states(case, solved).assign(action=np.array(ACTIONS)[valued.decisions.action[0, 0]], present_value=valued.value[0, 0])
+    return _states(case, solved).assign(
+        action=np.array(ACTIONS)[valued.decisions.action[0, 0]], present_value=valued.value[0, 0]
+    )
 
 
 def _responses(case: Case, solved: Solved) -> list[pd.DataFrame]:
     decisions, tests = solved.today.valued.decisions, solved.today.valued.life.tests
     if tests is None or decisions.acts is None:
         return []
-    outcomes = INSULATION_CONDITIONS if tests.chance.shape[1] == 4 else [f"{a}/{b}" for a in INSULATION_CONDITIONS for b in NEUTRAL_CONDITIONS]
+    outcomes = (
+        INSULATION_CONDITIONS
+        if tests.chance.shape[1] == 4
+        else [f"{a}/{b}" for a in INSULATION_CONDITIONS for b in NEUTRAL_CONDITIONS]
+    )
     states = _states(case, solved)
     return [
-        states.assign(outcome=outcome, chance=chance, action=np.array(ACTIONS)[np.where(acts, decisions.work[0], NONE)])[decisions.action[0, 0] == TEST]
+        states.assign(
+            outcome=outcome, chance=chance, action=np.array(ACTIONS)[np.where(acts, decisions.work[0], NONE)]
+        )[decisions.action[0, 0] == TEST]
         for outcome, chance, acts in zip(outcomes, tests.chance[0], decisions.acts[0, 0, :, 0], strict=True)
     ]
 
 
 def _in_words(solved: Solved, route: int) -> str:
+    """What is done with no failures, and with the fewest failures that call for renewal, or else for a test."""
     members, action = solved.classes.members, solved.today.valued.decisions.action[0, 0]
-    own = solved.classes.route == route
-    steps = sorted((age, ACTIONS[work]) for work in (TEST, REJUVENATE, REPLACE) if np.isfinite(age := first_age(solved, work)[0, route]))
-    words = ", ".join(f"{name} from age {age:g}" for age, name in steps) or "no work on age alone"
-    for count in np.unique(members.failures[members.failures > 0]):
-        renewed = np.flatnonzero(own & (members.failures == count) & (action >= REJUVENATE) & (members.age > 0))
-        if len(renewed):
-            first = renewed[np.argmin(members.age[renewed])]
-            return f"{words}; after {count:g} failure{'s' * int(count > 1)}, {ACTIONS[action[first]]} from age {members.age[first]:g}"
-    return words if steps else "never replace; repair each failure"
+    own = (solved.classes.route == route) & ((members.age > 0) | (members.failures == 0))
+
+    def steps(count: int) -> str:
+        ages = {
+            work: members.age[own & (members.failures == count) & (action == work)]
+            for work in (TEST, REJUVENATE, REPLACE)
+        }
+        firsts = sorted((found.min(), ACTIONS[work]) for work, found in ages.items() if len(found))
+        return ", ".join(f"{name} from age {age:g}" for age, name in firsts)
+
+    for least in (REJUVENATE, TEST):
+        if len(counts := members.failures[own & (members.failures > 0) & (action >= least)]):
+            count = int(counts.min())
+            return f"{steps(0) or 'no work on age alone'}; after {count} failure{'s' * (count > 1)}, {steps(count)}"
+    return steps(0) or "never replace; repair each failure"

@@ -25,15 +25,19 @@ def record_run(store: Store, settings: Settings, earlier: list[dict[str, Any]], 
         **store.query(sql_file("results/headline")).to_arrow_table().to_pylist()[0],
         "inputs": [
             {"source": source, "file": name if len(members) == 1 else f"{name}/{member}", "sha256": digest}
-            for source in SOURCES for name, members in store.note(f"files:{source}").items() for member, digest in members.items()
+            for source in SOURCES
+            for name, members in store.note(f"files:{source}").items()
+            for member, digest in members.items()
         ],
     }
     runs = [*earlier, run][-settings.operations.keep_run_records :]
-    store.write_all({
-        RUNS: [{name: entry.get(name) for name in RUNS.column_names} for entry in runs],
-        RUN_INPUTS: [{"run_number": entry["run_number"], **file} for entry in runs for file in entry["inputs"]],
-        ASSUMPTIONS: list(_assumptions(settings)),
-    })
+    store.write_all(
+        {
+            RUNS: [{name: entry.get(name) for name in RUNS.column_names} for entry in runs],
+            RUN_INPUTS: [{"run_number": entry["run_number"], **file} for entry in runs for file in entry["inputs"]],
+            ASSUMPTIONS: list(_assumptions(settings)),
+        }
+    )
     return runs
 
 
@@ -43,7 +47,12 @@ def _assumptions(settings: Settings) -> Iterator[dict[str, Any]]:
         for key, value in section.model_dump(mode="json").items():
             value = section.job if (name, key) == ("costs", "per_job") else value
             if value not in (None, {}, "") or key in section.model_fields_set:
-                yield {"cable_type": None, "key": f"{name}.{key}", "value": _shown(value), "is_default": key not in section.model_fields_set}
+                yield {
+                    "cable_type": None,
+                    "key": f"{name}.{key}",
+                    "value": _shown(value),
+                    "is_default": key not in section.model_fields_set,
+                }
     for cable_type, entry in settings.types.items():
         for name, overrides in entry.overrides.items():
             for key, value in overrides.items():
@@ -53,4 +62,10 @@ def _assumptions(settings: Settings) -> Iterator[dict[str, Any]]:
 def _shown(value: Any) -> str:
     if isinstance(value, list) and len(value) == 1 and isinstance(value[0], float):
         value = value[0]
-    return f"{value:.12g}" if isinstance(value, float) else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return (
+        f"{value:.12g}"
+        if isinstance(value, float)
+        else value
+        if isinstance(value, str)
+        else json.dumps(value, ensure_ascii=False)
+    )

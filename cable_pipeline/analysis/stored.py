@@ -16,8 +16,10 @@ from cable_pipeline.tables.description import number, table, whole
 from cable_pipeline.warehouse.store import Store, sql_file
 
 STOCK_HISTORY = table(
-    "life.stock_history", "What the fits say of each row of life.stock.",
-    whole("stock_row", "Its rowid."), number("factor", "Its factor on the type's hazard."),
+    "life.stock_history",
+    "What the fits say of each row of life.stock.",
+    whole("stock_row", "Its rowid."),
+    number("factor", "Its factor on the type's hazard."),
     number("expected", "The failures that the curve expected of it over its records."),
 )
 _TENTH_OF_A_MILE = 0.1609344
@@ -32,7 +34,10 @@ class Fitted:
     years_on_record: float
 
 
-_CLASSES = {kind.__name__: kind for kind in (Fitted, CableHazard, History, Shift, Fit, Frailty, MechanismHazard, *MODELS.values())}
+_CLASSES = {
+    kind.__name__: kind
+    for kind in (Fitted, CableHazard, History, Shift, Fit, Frailty, MechanismHazard, *MODELS.values())
+}
 
 
 def keep_fitted(store: Store, fitted: dict[str, Fitted]) -> None:
@@ -44,7 +49,7 @@ def load_fitted(store: Store) -> dict[str, Fitted]:
 
 
 def load_stock(store: Store, name: str, settings: TypeSettings) -> tuple[np.ndarray, Segments, float]:
-    """A type's segment keys, its segments, and its standard length. A vintage has key -1, and is cut into standard ones."""
+    """A type's segment keys, segments and standard length. A vintage has key -1, and is cut to that length."""
     if ("stock", name) not in store.memo:
         rows = store.frame(sql_file("life/type_segments"), cable_type=name)
         store.memo["stock", name] = {key: rows[key].to_numpy() for key in rows}
@@ -53,17 +58,29 @@ def load_stock(store: Store, name: str, settings: TypeSettings) -> tuple[np.ndar
     standard_km = settings.policy.segment_km or (float(length[real].mean()) if real.any() else _TENTH_OF_A_MILE)
     holds = column["years_since_test"] < settings.policy.test_holds_years
     segments = Segments(
-        column["age_years"], np.where(real, length, standard_km), column["stressor_group"], column["factor"],
-        column["past_failures"], column["expected"], np.where(real, 1.0, length / standard_km), column["customers"],
-        column["critical"].astype(float), column["is_rejuvenated"], np.where(holds, column["insulation"], UNKNOWN),
-        np.where(holds & any(settings.costs.neutral_per_km_year), column["neutral"], UNKNOWN), column["years_since_test"] * holds,
+        column["age_years"],
+        np.where(real, length, standard_km),
+        column["stressor_group"],
+        column["factor"],
+        column["past_failures"],
+        column["expected"],
+        np.where(real, 1.0, length / standard_km),
+        column["customers"],
+        column["critical"].astype(float),
+        column["is_rejuvenated"],
+        np.where(holds, column["insulation"], UNKNOWN),
+        np.where(holds & any(settings.costs.neutral_per_km_year), column["neutral"], UNKNOWN),
+        column["years_since_test"] * holds,
     )
     return column["segment_key"], segments, standard_km
 
 
 def _encoded(value: Any) -> Any:
     if is_dataclass(value):
-        return {"class": type(value).__name__, "fields": {f.name: _encoded(getattr(value, f.name)) for f in fields(value)}}
+        return {
+            "class": type(value).__name__,
+            "fields": {f.name: _encoded(getattr(value, f.name)) for f in fields(value)},
+        }
     if isinstance(value, np.ndarray):
         return {"array": value.ravel().tolist(), "shape": value.shape}
     if isinstance(value, dict):

@@ -25,9 +25,13 @@ from cable_pipeline.tables.decisions import SENSITIVITY, SENSITIVITY_RANKING, TW
 from cable_pipeline.warehouse.store import Store, sql_file
 
 _COSTS = {
-    "failure_cost": "failure", "customer_cost": "failure_per_customer", "replacement_cost": "replace_per_km", "test_cost": "test",
-    "discount_rate": "discount_rate", "repeat_rate": "repeat_rate",
-}  # fmt: skip
+    "failure_cost": "failure",
+    "customer_cost": "failure_per_customer",
+    "replacement_cost": "replace_per_km",
+    "test_cost": "test",
+    "discount_rate": "discount_rate",
+    "repeat_rate": "repeat_rate",
+}
 _SHIFTS = {"steady_rate": "steady", "onset": "onset", "doubling_time": "doubling"}
 _REPEAT_RATES = [0.1, 0.2, 0.3]  # tried when the base has none, since a multiple of nothing shows nothing
 _TOLERANCE = 1e-10
@@ -44,16 +48,26 @@ def varied(model: CableModel, parameter: str, value: float) -> CableModel:
     hazard, successor = model.hazard, model.successor
     if parameter in _COSTS:
         base = base_value(model, parameter)
-        successor = successor and varied(successor, parameter, base_value(successor, parameter) * value / base if base else value)
-        return replace(model, costs=replace(model.costs, **{_COSTS[parameter]: value}), successor=successor)
+        successor = successor and varied(
+            successor, parameter, base_value(successor, parameter) * value / base if base else value
+        )
+        change: dict[str, Any] = {_COSTS[parameter]: value}
+        return replace(model, costs=replace(model.costs, **change), successor=successor)
     if parameter in _SHIFTS:
         return replace(model, hazard=replace(hazard, change=replace(hazard.change, **{_SHIFTS[parameter]: value})))
     if parameter == "failure_acceleration":
         one, more = (Shift(*np.exp(shift.logs * value)) for shift in hazard.history.shifts)
         shape = min(hazard.history.frailty_shape / max(value, 1e-9), NO_EFFECT)
-        return replace(model, hazard=replace(hazard, history=replace(hazard.history, frailty_shape=shape, shifts=(one, more))))
+        return replace(
+            model, hazard=replace(hazard, history=replace(hazard.history, frailty_shape=shape, shifts=(one, more)))
+        )
     successor = successor and varied(successor, parameter, value)
-    return replace(model, insulation=_sharpened(model.insulation, value), neutral=_sharpened(model.neutral, value), successor=successor)
+    return replace(
+        model,
+        insulation=_sharpened(model.insulation, value),
+        neutral=_sharpened(model.neutral, value),
+        successor=successor,
+    )
 
 
 def _sharpened(hidden: Hidden, accuracy: float) -> Hidden:
@@ -66,19 +80,30 @@ def _sharpened(hidden: Hidden, accuracy: float) -> Hidden:
 def _values(model: CableModel, parameter: Any, choice: Sensitivity) -> list[float]:
     """The values to try, with the base among them; none if the input plays no part."""
     base = base_value(model, parameter)
-    tried = choice.values.get(parameter) or (_REPEAT_RATES if parameter == "repeat_rate" and not base else [base * f for f in choice.factors])
+    tried = choice.values.get(parameter) or (
+        _REPEAT_RATES if parameter == "repeat_rate" and not base else [base * f for f in choice.factors]
+    )
     low, high = SWEEP_RANGES.get(parameter, (0, np.inf))
     values = sorted({base, *(float(f"{value:.12g}") for value in tried if low <= value <= high)})
     return values if len(values) > 1 and ("test" in model.actions or not parameter.startswith("test_")) else []
 
 
-def _questions(case: Case, variations: list[Variation], variants: tuple[str, ...], regret: bool) -> Iterator[tuple[list[Variation], Question]]:
+def _questions(
+    case: Case, variations: list[Variation], variants: tuple[str, ...], regret: bool
+) -> Iterator[tuple[list[Variation], Question]]:
     """The base comes first. A lower discount rate looks further ahead, so those variations are kept from the rest."""
     stock, standard = case.portfolio(COARSE), case.standard(np.array([0]), 0)
     for _, like in itertools.groupby(sorted({(), *variations}, key=lambda v: (_own_rate(v), v)), key=_own_rate):
         part = list(like)
-        models = [functools.reduce(lambda model, change: varied(model, *change), variation, case.model) for variation in part]
-        yield part, Question(models, stock, case.oldest, variants, case.model if regret else None, standard, tolerance=_TOLERANCE)
+        models = [
+            functools.reduce(lambda model, change: varied(model, *change), variation, case.model) for variation in part
+        ]
+        yield (
+            part,
+            Question(
+                models, stock, case.oldest, variants, case.model if regret else None, standard, tolerance=_TOLERANCE
+            ),
+        )
 
 
 def _own_rate(variation: Variation) -> bool:
@@ -95,13 +120,18 @@ def _rows(case: Case, parts: list[tuple[list[Variation], Question]], answer: Ans
         return case.levelized(difference * (difference > 100 * _TOLERANCE * coarse["repair_only"]), rates)
 
     return pd.concat(
-        pd.DataFrame({
-            "variation": [variation for part, _ in parts for variation in part], "cable_type": case.name, "variant": variant,
-            "levelized_per_year": case.levelized(own, rates), "repair_only_per_year": case.levelized(values["repair_only"], rates),
-            "value_of_testing": yearly(values.get("without_testing", own) - values["with_testing"]),
-            "replacement_age_years": answer.replacement_age[variant],
-            "regret_per_year": yearly(answer.base_policy_value.get(variant, coarse[variant]) - coarse[variant]),
-        })
+        pd.DataFrame(
+            {
+                "variation": [variation for part, _ in parts for variation in part],
+                "cable_type": case.name,
+                "variant": variant,
+                "levelized_per_year": case.levelized(own, rates),
+                "repair_only_per_year": case.levelized(values["repair_only"], rates),
+                "value_of_testing": yearly(values.get("without_testing", own) - values["with_testing"]),
+                "replacement_age_years": answer.replacement_age[variant],
+                "regret_per_year": yearly(answer.base_policy_value.get(variant, coarse[variant]) - coarse[variant]),
+            }
+        )
         for variant, own in values.items()
     )
 
@@ -115,15 +145,32 @@ def sweep(store: Store, settings: Settings) -> list[Finding]:
     parameters = typing.get_args(Parameter) if choice.parameters is None else dict.fromkeys(choice.parameters)
     for case in load_cases(store, settings):
         model = case.model
-        one_way = [
-            {"parameter": name, "value": value, "is_base": value == base_value(model, name), "variation": _variation(model, (name, value))}
-            for name in parameters for value in _values(model, name, choice)
+        one_way: list[dict[str, Any]] = [
+            {
+                "parameter": name,
+                "value": value,
+                "is_base": value == base_value(model, name),
+                "variation": _variation(model, (name, value)),
+            }
+            for name in parameters
+            for value in _values(model, name, choice)
         ]
-        two_way = [
-            {"parameter": first, "value": a, "second_parameter": second, "second_value": b, "variation": _variation(model, (first, a), (second, b))}
-            for first, second in choice.two_way for a in _values(model, first, choice) for b in _values(model, second, choice)
+        two_way: list[dict[str, Any]] = [
+            {
+                "parameter": first,
+                "value": a,
+                "second_parameter": second,
+                "second_value": b,
+                "variation": _variation(model, (first, a), (second, b)),
+            }
+            for first, second in choice.two_way
+            for a in _values(model, first, choice)
+            for b in _values(model, second, choice)
         ]
-        for table, rows, variants in ((SENSITIVITY, one_way, tuple(VARIANTS)), (TWO_WAY, two_way, ("repair_only", "with_testing"))):
+        for table, rows, variants in (
+            (SENSITIVITY, one_way, tuple(VARIANTS)),
+            (TWO_WAY, two_way, ("repair_only", "with_testing")),
+        ):
             if rows:
                 parts = list(_questions(case, [row["variation"] for row in rows], variants, table is SENSITIVITY))
                 asked.append((case, table, pd.DataFrame(rows), parts))

@@ -27,7 +27,10 @@ def model_yearly_totals(store: Store, settings: Settings) -> list[Finding]:
         stock = store.frame(sql_file("results/type_vintages"), cable_type=name)
         if stock.empty:
             continue
-        vintages, choice = Vintages(*(stock[column].to_numpy() for column in stock)), settings.for_type(name).yearly_totals
+        vintages, choice = (
+            Vintages(*(stock[column].to_numpy() for column in stock)),
+            settings.for_type(name).yearly_totals,
+        )
         observed = counts.set_index("year")["failures"]
         try:
             fit = _fit(vintages, observed, choice)
@@ -41,35 +44,75 @@ def model_yearly_totals(store: Store, settings: Settings) -> list[Finding]:
         schedule = sample.replacement_schedule(ahead, target, choice.confidence)
         backtest = list(_backtest(vintages, observed, choice, generator))
         rows = {
-            TOTALS_PARAMETERS: [dict(zip(("parameter", "estimate", "lower", "upper", "is_identified"), (key, *values), strict=True)) for key, values in fit.parameters().items()],
+            TOTALS_PARAMETERS: [
+                dict(zip(("parameter", "estimate", "lower", "upper", "is_identified"), (key, *values), strict=True))
+                for key, values in fit.parameters().items()
+            ],
             TOTALS_FORECAST: [
-                {**_forecast(fit, sample, year), "observed_failures": observed.get(year), **{f"level_{level}": sample.quantile(level / 100, year) for level in (50, 75, 95)}}
+                {
+                    **_forecast(fit, sample, year),
+                    "observed_failures": observed.get(year),
+                    **{f"level_{level}": sample.quantile(level / 100, year) for level in (50, 75, 95)},
+                }
                 for year in (*observed.index, *ahead)
             ],
-            TOTALS_SCHEDULE: [{"year": year, "replace_km": km, "target_failures": target, "chance": chance} for year, (km, chance) in zip(ahead, schedule, strict=True)],
+            TOTALS_SCHEDULE: [
+                {"year": year, "replace_km": km, "target_failures": target, "chance": chance}
+                for year, (km, chance) in zip(ahead, schedule, strict=True)
+            ],
             TOTALS_BACKTEST: backtest,
         }
         for table, entries in rows.items():
             tables[table] += [{"cable_type": name, **entry} for entry in entries]
         if vague := [key for key, values in fit.parameters().items() if not values[-1]]:
-            findings.append(Finding("totals_are_identified", f"{name}: the yearly counts cannot tell {listed(vague)} apart. The forecast's bands allow for that; do not quote the parameters."))
+            findings.append(
+                Finding(
+                    "totals_are_identified",
+                    f"{name}: the yearly counts cannot tell {listed(vague)} apart. "
+                    "The forecast's bands allow for that; do not quote the parameters.",
+                )
+            )
         if short := [year for year, (_, chance) in zip(ahead, schedule, strict=True) if chance < choice.confidence]:
-            findings.append(Finding("totals_are_identified", f"{name}: even replacing all the old cable does not hold the target in {listed(short)}."))
+            findings.append(
+                Finding(
+                    "totals_are_identified",
+                    f"{name}: even replacing all the old cable does not hold the target in {listed(short)}.",
+                )
+            )
         if (missed := sum(not row["is_within_band"] for row in backtest)) > max(1, len(backtest) / 5):
-            findings.append(Finding("totals_met_backtest", f"{name}: {missed} of {len(backtest)} backtest counts lie outside the 95% band."))
+            findings.append(
+                Finding(
+                    "totals_met_backtest",
+                    f"{name}: {missed} of {len(backtest)} backtest counts lie outside the 95% band.",
+                )
+            )
     store.write_all(tables)
     return findings
 
 
 def _fit(vintages: Vintages, observed: pd.Series, choice: YearlyTotals) -> TotalsFit:
-    return fit_yearly_totals(vintages, observed.index, observed, quiet_years=choice.quiet_years, growth=choice.growth, length_exponent=choice.length_exponent)
+    return fit_yearly_totals(
+        vintages,
+        observed.index,
+        observed,
+        quiet_years=choice.quiet_years,
+        growth=choice.growth,
+        length_exponent=choice.length_exponent,
+    )
 
 
 def _forecast(fit: TotalsFit, sample: TotalsSample, year: int) -> dict[str, Any]:
-    return {"year": year, "expected_failures": fit.expected(year), "lower": sample.quantile(0.025, year), "upper": sample.quantile(0.975, year)}
+    return {
+        "year": year,
+        "expected_failures": fit.expected(year),
+        "lower": sample.quantile(0.025, year),
+        "upper": sample.quantile(0.975, year),
+    }
 
 
-def _backtest(vintages: Vintages, observed: pd.Series, choice: YearlyTotals, generator: np.random.Generator) -> Iterator[dict[str, Any]]:
+def _backtest(
+    vintages: Vintages, observed: pd.Series, choice: YearlyTotals, generator: np.random.Generator
+) -> Iterator[dict[str, Any]]:
     for last in observed.index[_LEAST_BACKTEST_YEARS - 1 : -1][-_MOST_BACKTESTS:]:
         try:
             fit = _fit(vintages, observed.loc[:last], choice)
@@ -78,4 +121,9 @@ def _backtest(vintages: Vintages, observed: pd.Series, choice: YearlyTotals, gen
         sample = fit.sample(generator)
         for ahead in (ahead for ahead in (1, 3) if last + ahead in observed.index):
             row, count = _forecast(fit, sample, last + ahead), observed[last + ahead]
-            yield {**row, "years_ahead": ahead, "observed_failures": count, "is_within_band": row["lower"] <= count <= row["upper"]}
+            yield {
+                **row,
+                "years_ahead": ahead,
+                "observed_failures": count,
+                "is_within_band": row["lower"] <= count <= row["upper"],
+            }

@@ -50,16 +50,30 @@ class TypeRecords:
         if len(self.lifetimes):
             table = self.lifetimes
             return LifeData.from_lifetimes(
-                table["age"], table["failed"], entry_age=table["entry_age"].fillna(0), age_upper=table["age_upper"],
+                table["age"],
+                table["failed"],
+                entry_age=table["entry_age"].fillna(0),
+                age_upper=table["age_upper"],
                 count=table["count"].fillna(1),
             )
         if len(self.rates):
             age, failures = self.rates["age"].to_numpy(float), self.rates["failures"].to_numpy(float)
             entry, failed = np.maximum(age - 0.5, 0), np.flatnonzero(failures)
-            return LifeData.from_segments(entry, age + 0.5, self.rates["length_km"], failed, np.maximum(age, 0.25)[failed], failure_count=failures[failed])
+            return LifeData.from_segments(
+                entry,
+                age + 0.5,
+                self.rates["length_km"],
+                failed,
+                np.maximum(age, 0.25)[failed],
+                failure_count=failures[failed],
+            )
         spells = self.spells
         data = LifeData.from_segments(
-            spells["entry_age_years"], spells["exit_age_years"], spells["length_km"], self.linked["spell"], self.linked["age_years"],
+            spells["entry_age_years"],
+            spells["exit_age_years"],
+            spells["length_km"],
+            self.linked["spell"],
+            self.linked["age_years"],
             factors={factor.name: factor.acts_on(spells) for factor in self.factors},
         )
         unlinked = self.failures[self.failures["spell"] < 0]
@@ -70,7 +84,9 @@ class TypeRecords:
         kept = (self.spells["entry_day"] < day).to_numpy()
         spells = self.spells[kept].reset_index(drop=True)
         cut = np.maximum(spells["exit_day"] - day, 0)
-        spells = spells.assign(exit_day=spells["exit_day"] - cut, exit_age_years=spells["exit_age_years"] - cut / DAYS_A_YEAR)
+        spells = spells.assign(
+            exit_day=spells["exit_day"] - cut, exit_age_years=spells["exit_age_years"] - cut / DAYS_A_YEAR
+        )
         failures = self.failures[self.failures["day"] < day]
         position = np.r_[np.cumsum(kept) - 1, -1]
         return replace(self, spells=spells, failures=failures.assign(spell=position[failures["spell"]]))
@@ -81,12 +97,25 @@ def load_records(store: Store, settings: Settings, name: str) -> TypeRecords:
     failures = store.frame(sql_file("life/type_failures"), cable_type=name)
     failures["spell"] = positions(spells["phase"], failures["phase"])
     lifetimes = store.frame("FROM core.lifetimes WHERE cable_type = $name ORDER BY file, line", name=name)
-    rates = store.frame("SELECT *, year - installed_year AS age FROM core.rates WHERE cable_type = $name ORDER BY file, line", name=name)
-    kinds = [kind for kind, rows in (("outages or yearly counts", spells), ("lifetimes", lifetimes), ("rates", rates)) if len(rows)]
-    if len(lifetimes) and len(kinds) == 1 and store.value("SELECT count(*) FROM life.stock WHERE cable_type = $name", name=name):
+    rates = store.frame(
+        "SELECT *, year - installed_year AS age FROM core.rates WHERE cable_type = $name ORDER BY file, line", name=name
+    )
+    kinds = [
+        kind
+        for kind, rows in (("outages or yearly counts", spells), ("lifetimes", lifetimes), ("rates", rates))
+        if len(rows)
+    ]
+    if (
+        len(lifetimes)
+        and len(kinds) == 1
+        and store.value("SELECT count(*) FROM life.stock WHERE cable_type = $name", name=name)
+    ):
         kinds.append("a stock in km")
     if len(kinds) > 1:
-        raise InputError(f'The cable type "{name}" has both {" and ".join(kinds)}, which cannot share one hazard. Give one of them another cable_type.')
+        raise InputError(
+            f'The cable type "{name}" has both {" and ".join(kinds)}, which cannot share one hazard. '
+            "Give one of them another cable_type."
+        )
     return TypeRecords(name, settings.for_type(name), spells, failures, lifetimes, rates)
 
 
@@ -99,7 +128,7 @@ def positions(keys: pd.Series, wanted: pd.Series) -> np.ndarray:
 
 
 def _pools(spells: pd.DataFrame, pattern: np.ndarray, failures: pd.DataFrame) -> Pooled:
-    """For each failure without a segment, the stock that it may have hit. Days are rounded if that would be too much."""
+    """For each failure without a segment, the stock that it may have hit. Days are rounded if there are many."""
     length, entry, exit_ = (spells[name].to_numpy(float) for name in ("length_km", "entry_day", "exit_day"))
     born = exit_ - spells["exit_age_years"].to_numpy() * DAYS_A_YEAR
     day, span, counts = (failures[name].to_numpy(float) for name in ("day", "days", "failures"))
@@ -123,6 +152,15 @@ def _pools(spells: pd.DataFrame, pattern: np.ndarray, failures: pd.DataFrame) ->
         # A guess that fits no cable says nothing of the age, but the failure still happened.
         moment, hit = np.nonzero(within if within.any() else standing if standing.any() else np.ones_like(within))
         share = days / DAYS_A_YEAR / 4 if days > 1 else 1.0
-        entries.append((np.full(len(hit), at), np.maximum(np.round(age[moment, hit] * 2 * DAYS_A_YEAR), 1) / (2 * DAYS_A_YEAR), hit, np.full(len(hit), share)))
+        entries.append(
+            (
+                np.full(len(hit), at),
+                np.maximum(np.round(age[moment, hit] * 2 * DAYS_A_YEAR), 1) / (2 * DAYS_A_YEAR),
+                hit,
+                np.full(len(hit), share),
+            )
+        )
     in_pool, ages, hit, share = (np.concatenate(column) for column in zip(*entries, strict=True))
-    return Pooled(np.bincount(pool, counts), in_pool, ages, np.bincount(cohort, length)[hit] * share, pattern[member][hit])
+    return Pooled(
+        np.bincount(pool, counts), in_pool, ages, np.bincount(cohort, length)[hit] * share, pattern[member][hit]
+    )

@@ -42,8 +42,17 @@ def _raw(name: str, description: str, sources: list[str], deps: tuple[Stage, ...
 
     run.__doc__ = description
     return Stage(
-        name, run, "extracts", [LOADED[source] for source in sources], deps,
-        reads=[*(f"inputs.{source}" for source in sources), "limits", "quality", *["hazard.factors"] * ("register" in sources)],
+        name,
+        run,
+        "extracts",
+        [LOADED[source] for source in sources],
+        deps,
+        reads=[
+            *(f"inputs.{source}" for source in sources),
+            "limits",
+            "quality",
+            *["hazard.factors"] * ("register" in sources),
+        ],
         checks=["rows_are_valid", "read_as_meant", *["is_fresh"] * (sources[0] in ("register", "outages"))],
         notes=[f"files:{source}" for source in sources],
     )
@@ -53,21 +62,28 @@ raw_gis = _raw("raw_gis", "The GIS routes, archived, validated and measured in t
 raw_register = _raw("raw_register", "The asset register, archived and validated.", ["register"], (raw_gis,))
 raw_outages = _raw("raw_outages", "The outage reports, archived and validated.", ["outages"])
 raw_other_inputs = _raw(
-    "raw_other_inputs", "The network model, diagnostics, evidence, yearly totals, life tables and life tests.",
+    "raw_other_inputs",
+    "The network model, diagnostics, evidence, yearly totals, life tables and life tests.",
     [source for source in SOURCES if source not in ("gis", "register", "outages")],
 )
 _RAW = (raw_gis, raw_register, raw_outages, raw_other_inputs)
 
 
-@stage("extracts", [records.ROW_COUNTS, records.REJECTED_ROWS, records.FILTERED_ROWS], deps=_RAW, checks=["rows_reconcile"])
+@stage(
+    "extracts", [records.ROW_COUNTS, records.REJECTED_ROWS, records.FILTERED_ROWS], deps=_RAW, checks=["rows_reconcile"]
+)
 def row_counts(work: Workspace) -> list[Finding]:
     """What became of every row: loaded, filtered or rejected, with the reason."""
     return extracts.account_for_rows(work.store, work.intake)
 
 
 @stage(
-    "core", [records.STUDY, *map(history_table, ACCUMULATED)], deps=_RAW, reads=["study.records_start", "study.records_end"],
-    checks=["window_is_known"], notes=["extracts"],
+    "core",
+    [records.STUDY, *map(history_table, ACCUMULATED)],
+    deps=_RAW,
+    reads=["study.records_start", "study.records_end"],
+    checks=["window_is_known"],
+    notes=["extracts"],
 )
 def extract_history(work: Workspace) -> list[Finding]:
     """Tonight's extract folded into the earlier ones, so that retired cable and old outages are kept."""
@@ -75,7 +91,10 @@ def extract_history(work: Workspace) -> list[Finding]:
 
 
 @stage(
-    "core", [records.SEGMENTS, records.ROUTES, records.LINK_GAPS], deps=[extract_history], reads=["aliases", "split_at"],
+    "core",
+    [records.SEGMENTS, records.ROUTES, records.LINK_GAPS],
+    deps=[extract_history],
+    reads=["aliases", "split_at"],
     checks=["systems_agree", "types_are_known"],
 )
 def segments(work: Workspace) -> list[Finding]:
@@ -84,7 +103,10 @@ def segments(work: Workspace) -> list[Finding]:
 
 
 @stage(
-    "core", [records.FAILURES, records.CAUSE_DISAGREEMENTS], deps=[segments], reads=["failures", "linking"],
+    "core",
+    [records.FAILURES, records.CAUSE_DISAGREEMENTS],
+    deps=[segments],
+    reads=["failures", "linking"],
     checks=["outages_are_linked", "causes_are_known"],
 )
 def failures(work: Workspace) -> list[Finding]:
@@ -93,8 +115,17 @@ def failures(work: Workspace) -> list[Finding]:
 
 
 @stage(
-    "life_data", [records.SPELLS, records.LIFE_FAILURES, records.EXPOSURE, records.STOCK], deps=[segments, failures],
-    reads=["policy.rejuvenation", "policy.rejuvenation_years", "policy.family", "experts.ages", "experts.pilc.insulation", "experts.extruded.insulation"],
+    "life_data",
+    [records.SPELLS, records.LIFE_FAILURES, records.EXPOSURE, records.STOCK],
+    deps=[segments, failures],
+    reads=[
+        "policy.rejuvenation",
+        "policy.rejuvenation_years",
+        "policy.family",
+        "experts.ages",
+        "experts.pilc.insulation",
+        "experts.extruded.insulation",
+    ],
     checks=["failures_have_exposure"],
 )
 def life_data(work: Workspace) -> list[Finding]:
@@ -104,9 +135,20 @@ def life_data(work: Workspace) -> list[Finding]:
 
 @stage(
     "hazards",
-    [fits.HAZARD_FITS, fits.HAZARD_PARAMETERS, fits.HAZARD_CURVES, fits.OBSERVED_RATES, fits.FAILURE_HISTORY, fits.LIFE_STATISTICS, fits.TYPE_COMPARISONS],
-    deps=[life_data], reads=["hazard", "engineering", "experts", "forecast", "uncertainty.seed"], notes=["fitted"],
-    checks=["types_are_fitted", "hazards_do_not_fall"], chart=fit_charts.hazards,
+    [
+        fits.HAZARD_FITS,
+        fits.HAZARD_PARAMETERS,
+        fits.HAZARD_CURVES,
+        fits.OBSERVED_RATES,
+        fits.FAILURE_HISTORY,
+        fits.LIFE_STATISTICS,
+        fits.TYPE_COMPARISONS,
+    ],
+    deps=[life_data],
+    reads=["hazard", "engineering", "experts", "forecast", "uncertainty.seed"],
+    notes=["fitted"],
+    checks=["types_are_fitted", "hazards_do_not_fall"],
+    chart=fit_charts.hazards,
 )
 def hazard_fits(work: Workspace) -> list[Finding]:
     """Every hazard model fitted to each cable type, with the selected one marked, and the effect of past failures."""
@@ -132,8 +174,12 @@ def mechanisms(work: Workspace) -> list[Finding]:
 
 
 @stage(
-    "thin_data", totals.TABLES, deps=[segments], reads=["yearly_totals", "uncertainty.seed"],
-    checks=["totals_are_identified", "totals_met_backtest"], chart=thin_charts.yearly_totals,
+    "thin_data",
+    totals.TABLES,
+    deps=[segments],
+    reads=["yearly_totals", "uncertainty.seed"],
+    checks=["totals_are_identified", "totals_met_backtest"],
+    chart=thin_charts.yearly_totals,
 )
 def yearly_totals(work: Workspace) -> list[Finding]:
     """From yearly lengths and counts alone: a forecast, and the length to replace to hold failures level."""
@@ -141,8 +187,12 @@ def yearly_totals(work: Workspace) -> list[Finding]:
 
 
 @stage(
-    "thin_data", life_tests.TABLES, deps=[segments], reads=["life_tests", "hazard.confidence", "uncertainty.seed"],
-    checks=["tests_estimate_service_life"], chart=thin_charts.life_tests,
+    "thin_data",
+    life_tests.TABLES,
+    deps=[segments],
+    reads=["life_tests", "hazard.confidence", "uncertainty.seed"],
+    checks=["tests_estimate_service_life"],
+    chart=thin_charts.life_tests,
 )
 def service_life(work: Workspace) -> list[Finding]:
     """The Crine model fitted to accelerated tests, and the life that it gives at service stress."""
@@ -174,7 +224,10 @@ def work_plan(work: Workspace) -> list[Finding]:
 
 
 @stage(
-    "sensitivity", [decisions.SENSITIVITY, decisions.SENSITIVITY_RANKING, decisions.TWO_WAY], deps=[policies], reads=["sensitivity", "study.currency"],
+    "sensitivity",
+    [decisions.SENSITIVITY, decisions.SENSITIVITY_RANKING, decisions.TWO_WAY],
+    deps=[policies],
+    reads=["sensitivity", "study.currency"],
     chart=decision_charts.sensitivity,
 )
 def sensitivity(work: Workspace) -> list[Finding]:
@@ -195,9 +248,23 @@ def uncertainty(work: Workspace) -> list[Finding]:
 
 
 @stage(
-    "published", [records.RUNS, records.WARNINGS],
-    deps=[row_counts, backtest, mechanisms, yearly_totals, service_life, age_and_failures_rule, decision_tree, sensitivity, scenarios, uncertainty],
-    freshness=dg.FreshnessPolicy.time_window(fail_window=datetime.timedelta(hours=30), warn_window=datetime.timedelta(hours=26)),
+    "published",
+    [records.RUNS, records.WARNINGS],
+    deps=[
+        row_counts,
+        backtest,
+        mechanisms,
+        yearly_totals,
+        service_life,
+        age_and_failures_rule,
+        decision_tree,
+        sensitivity,
+        scenarios,
+        uncertainty,
+    ],
+    freshness=dg.FreshnessPolicy.time_window(
+        fail_window=datetime.timedelta(hours=30), warn_window=datetime.timedelta(hours=26)
+    ),
 )
 def published(work: Workspace) -> list[Finding]:
     """The database, the report, the workbook and the GeoPackage, put in place together."""

@@ -12,11 +12,17 @@ JOB = "cable_pipeline"
 def build_definitions(workspace: WorkspaceConfig, schedule: Schedule) -> dg.Definitions:
     job = dg.define_asset_job(JOB, description="From the extracts to the published results.")
     nightly = dg.ScheduleDefinition(
-        name="nightly", job=job, cron_schedule=schedule.cron_expression, execution_timezone=schedule.timezone,
+        name="nightly",
+        job=job,
+        cron_schedule=schedule.cron_expression,
+        execution_timezone=schedule.timezone,
         default_status=dg.DefaultScheduleStatus.RUNNING if schedule.enabled else dg.DefaultScheduleStatus.STOPPED,
     )
     # One process holds the lock and the store for the whole run, and starts fifteen times sooner than one a step.
     return dg.Definitions(
-        assets=[stage.asset() for stage in STAGES], jobs=[job], schedules=[nightly], resources={"workspace": workspace},
+        assets=[stage.asset() for stage in STAGES],
+        jobs=[job],
+        schedules=[nightly],
+        resources={"workspace": workspace},
         executor=dg.in_process_executor,
     )

@@ -18,10 +18,14 @@ _PREVIEW_ROWS, _OFFENDING_ROWS = 5, 50
 
 
 def table_schema(table: Table) -> dg.TableSchema:
-    return dg.TableSchema([
-        dg.TableColumn(column.name, column.sql_type, column.meaning, dg.TableColumnConstraints(nullable=column.nullable))
-        for column in table.columns
-    ])
+    return dg.TableSchema(
+        [
+            dg.TableColumn(
+                column.name, column.sql_type, column.meaning, dg.TableColumnConstraints(nullable=column.nullable)
+            )
+            for column in table.columns
+        ]
+    )
 
 
 def stage_metadata(store: Store, settings: Settings, tables: Sequence[Table], chart: Chart | None) -> dict[str, Any]:
@@ -54,5 +58,8 @@ def _as_table(rows: pd.DataFrame) -> dg.MetadataValue:
             return f"{value:%Y-%m-%d}"
         return float(f"{value:.6g}") if isinstance(value, float) and not value.is_integer() else value
 
-    records = [dg.TableRecord({name: None if pd.isna(value) else cell(value) for name, value in row.items()}) for row in rows.to_dict("records")]
+    records = [
+        dg.TableRecord({name: None if pd.isna(value) else cell(value) for name, value in row.items()})
+        for row in rows.to_dict("records")
+    ]
     return dg.MetadataValue.table(records, schema=dg.TableSchema([dg.TableColumn(name) for name in rows.columns]))

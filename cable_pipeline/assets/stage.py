@@ -59,10 +59,15 @@ class Stage:
 
     def asset(self) -> dg.AssetsDefinition:
         @dg.asset(
-            name=self.name, description=self.run.__doc__, group_name=self.group, deps=[dep.name for dep in self.deps], kinds={"duckdb"},
+            name=self.name,
+            description=self.run.__doc__,
+            group_name=self.group,
+            deps=[dep.name for dep in self.deps],
+            kinds={"duckdb"},
             check_specs=[dg.AssetCheckSpec(name, asset=self.name, description=CHECKS[name]) for name in self.checks],
             metadata={"dagster/column_schema": table_schema(self.tables[0]), "dagster/table_name": self.tables[0].name},
-            required_resource_keys={"workspace"}, freshness_policy=self.freshness,
+            required_resource_keys={"workspace"},
+            freshness_policy=self.freshness,
         )
         def materialize(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
             workspace = context.resources.workspace
@@ -71,10 +76,18 @@ class Stage:
             PROGRESS.info(self.name)
             try:
                 return self._materialize(workspace)
-            except (PipelineError, OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+            except (
+                PipelineError,
+                OSError,
+                duckdb.IOException,
+                duckdb.FatalException,
+                duckdb.TransactionException,
+            ) as error:
                 message = str(error) if isinstance(error, PipelineError) else _disk_message(error)
                 workspace.fail(message, context.log)
-                raise dg.Failure(message, {"exit_status": getattr(error, "exit_status", 1)}, allow_retries=False) from None
+                raise dg.Failure(
+                    message, {"exit_status": getattr(error, "exit_status", 1)}, allow_retries=False
+                ) from None
             except Exception as error:
                 workspace.fail(f"{self.name} failed: {error!r}", context.log)
                 raise
@@ -84,7 +97,11 @@ class Stage:
     def _materialize(self, workspace: Workspace) -> dg.MaterializeResult:
         store = workspace.store
         recorded = dict(store.execute("SELECT stage, fingerprint FROM meta.stages"))
-        if stale := [stage.name for stage in self._upstream() if recorded.get(stage.name) != stage._fingerprint(workspace, recorded)]:
+        if stale := [
+            stage.name
+            for stage in self._upstream()
+            if recorded.get(stage.name) != stage._fingerprint(workspace, recorded)
+        ]:
             raise InputError(
                 f"{self.name} would mix results of different inputs: {', '.join(stale)} did not run on the present "
                 "files and settings. Materialize from there, or run the whole job."
@@ -94,29 +111,54 @@ class Stage:
         findings = self.run(workspace)
         with store.transaction():
             for finding in findings:
-                store.execute("INSERT INTO quality.warnings VALUES ($a, $b, $c, $d)", a=self.name, b=finding.check, c=finding.severity, d=finding.message)
-            store.execute("INSERT INTO meta.stages VALUES ($name, $mark)", name=self.name, mark=self._fingerprint(workspace, recorded))
-        return dg.MaterializeResult(metadata=stage_metadata(store, workspace.settings, self.tables, self.chart), check_results=list(self._check_results(findings)))
+                store.execute(
+                    "INSERT INTO quality.warnings VALUES ($a, $b, $c, $d)",
+                    a=self.name,
+                    b=finding.check,
+                    c=finding.severity,
+                    d=finding.message,
+                )
+            store.execute(
+                "INSERT INTO meta.stages VALUES ($name, $mark)",
+                name=self.name,
+                mark=self._fingerprint(workspace, recorded),
+            )
+        return dg.MaterializeResult(
+            metadata=stage_metadata(store, workspace.settings, self.tables, self.chart),
+            check_results=list(self._check_results(findings)),
+        )
 
     def _check_results(self, findings: list[Finding]) -> Iterator[dg.AssetCheckResult]:
         for name in self.checks:
             found = [finding for finding in findings if finding.check == name]
             passed = all(finding.severity == "note" for finding in found)
-            yield dg.AssetCheckResult(check_name=name, passed=passed, severity=dg.AssetCheckSeverity.WARN, metadata=check_metadata(found))
+            yield dg.AssetCheckResult(
+                check_name=name, passed=passed, severity=dg.AssetCheckSeverity.WARN, metadata=check_metadata(found)
+            )
 
     def _upstream(self) -> list["Stage"]:
         return list(dict.fromkeys(stage for dep in self.deps for stage in (*dep._upstream(), dep)))
 
     def _fingerprint(self, workspace: Workspace, recorded: dict[str, str]) -> str:
         notes = [workspace.store.note(name) for name in self.notes]
-        parts = [__version__, workspace.settings.digest(self.reads), notes, *(recorded.get(dep.name) for dep in self.deps)]
+        parts = [
+            __version__,
+            workspace.settings.digest(self.reads),
+            notes,
+            *(recorded.get(dep.name) for dep in self.deps),
+        ]
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
-def stage(group: str, tables: Sequence[Table], **options: Any) -> Callable[[Callable[[Workspace], list[Finding]]], Stage]:
+def stage(
+    group: str, tables: Sequence[Table], **options: Any
+) -> Callable[[Callable[[Workspace], list[Finding]]], Stage]:
     """Make a stage of a function, under the function's name and with its docstring."""
     return lambda run: Stage(run.__name__, run, group, tables, **options)
 
 
 def _disk_message(error: Exception) -> str:
-    return f"The run could not write or read its files: {error}\nThe last results are unchanged. Check that the disk has room, and run again."
+    return (
+        f"The run could not write or read its files: {error}\nThe last results are unchanged. "
+        "Check that the disk has room, and run again."
+    )

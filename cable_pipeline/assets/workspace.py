@@ -19,7 +19,9 @@ _ALERT_SECONDS = 60
 class Workspace:
     """Nothing is opened until a step asks for it, so that any fault is that step's, with its own message."""
 
-    def __init__(self, config: "WorkspaceConfig", instance: dg.DagsterInstance | None, run_id: str, held: contextlib.ExitStack) -> None:
+    def __init__(
+        self, config: "WorkspaceConfig", instance: dg.DagsterInstance | None, run_id: str, held: contextlib.ExitStack
+    ) -> None:
         self._config, self._instance, self.run_id, self._held = config, instance, run_id, held
         self.has_failed = False
 

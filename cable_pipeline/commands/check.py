@@ -28,7 +28,10 @@ def main(folder: Path, overrides: list[str], accept_shrink: bool) -> None:
     findings += extracts.account_for_rows(store, intake) + extracts.add_to_history(store, intake)
     for step in (linking.link_segments, linking.link_failures, life.derive_life_data, rules.decide_stages):
         findings += step(store, settings)
-    for name in {*settings.types, *(name for (name,) in store.execute("SELECT DISTINCT cable_type FROM core.type_names"))}:
+    for name in {
+        *settings.types,
+        *(name for (name,) in store.execute("SELECT DISTINCT cable_type FROM core.type_names")),
+    }:
         own = settings.for_type(name)
         free_parameters(own.hazard, name)
         if own.engineering.insulation:

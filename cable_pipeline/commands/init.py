@@ -28,7 +28,9 @@ def main(folder: Path, example: str | None, register: str | None, outages: str |
     folder.mkdir(parents=True, exist_ok=True)
     (folder / SETTINGS_FILE).write_text(head + usual_inputs + tail, encoding="utf-8")
     task = "Check each line marked GUESS, and set" if files else "Name your files in it, and set"
-    print(f'Wrote {folder / SETTINGS_FILE}. {task} records_start and your costs.\nNext: cable-pipeline check "{folder}"')
+    print(
+        f'Wrote {folder / SETTINGS_FILE}. {task} records_start and your costs.\nNext: cable-pipeline check "{folder}"'
+    )
 
 
 def refuse_overwriting(folder: Path, names: Iterable[str]) -> None:

@@ -58,7 +58,11 @@ def _resolved(query: str, parameters: list[str]) -> tuple[str, dict[str, str]]:
 
 def _print_csv(result: duckdb.DuckDBPyConnection, for_spreadsheet: bool) -> None:
     def cell(value: Any) -> Any:
-        return f"'{value}" if for_spreadsheet and isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) else value
+        return (
+            f"'{value}"
+            if for_spreadsheet and isinstance(value, str) and value.lstrip().startswith(tuple("=+-@"))
+            else value
+        )
 
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(cell(column[0]) for column in result.description)
@@ -70,7 +74,9 @@ def _print_table(result: duckdb.DuckDBPyConnection) -> None:
     def cell(value: Any) -> Text:
         if isinstance(value, float):
             return Text(f"{value:.0f}" if abs(value) >= 1e5 else f"{value:.6g}", justify="right")
-        return Text("" if value is None else printable(str(value)), justify="right" if isinstance(value, int) else "left")
+        return Text(
+            "" if value is None else printable(str(value)), justify="right" if isinstance(value, int) else "left"
+        )
 
     table = Table(box=None, pad_edge=False)
     for column in result.description:

@@ -24,11 +24,15 @@ from cable_pipeline.settings.records import Schedule
 
 def main(folder: Path, overrides: list[str], accept_shrink: bool, from_archive: bool) -> None:
     project = load_project(folder, overrides)
-    workspace = WorkspaceConfig(folder=os.fspath(project.folder), overrides=overrides, accept_shrink=accept_shrink, from_archive=from_archive)
+    workspace = WorkspaceConfig(
+        folder=os.fspath(project.folder), overrides=overrides, accept_shrink=accept_shrink, from_archive=from_archive
+    )
     job = build_definitions(workspace, Schedule()).resolve_job_def(JOB)
     quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
     with dg.DagsterInstance.from_config(os.fspath(dagster_home(project))) as instance, _progress():
-        result = job.execute_in_process(quiet, instance=instance, raise_on_error=False, tags={"launched_from": "command line"})
+        result = job.execute_in_process(
+            quiet, instance=instance, raise_on_error=False, tags={"launched_from": "command line"}
+        )
     if not result.success:
         raise _first_failure(result)
     print((project.state / SUMMARY_FILE).read_text(encoding="utf-8"))
@@ -40,8 +44,13 @@ def _first_failure(result: dg.ExecuteInProcessResult) -> PipelineError:
             failure = event.step_failure_data
             explained = failure.user_failure_data
             if explained and "exit_status" in explained.metadata:
-                return (InputError if explained.metadata["exit_status"].value == InputError.exit_status else PipelineError)(explained.description)
-            return PipelineError(f"{event.step_key} failed. The last results are unchanged.\n{failure.error.to_string() if failure.error else ''}")
+                return (
+                    InputError if explained.metadata["exit_status"].value == InputError.exit_status else PipelineError
+                )(explained.description)
+            return PipelineError(
+                f"{event.step_key} failed. "
+                f"The last results are unchanged.\n{failure.error.to_string() if failure.error else ''}"
+            )
     return PipelineError("The run failed. The Dagster UI shows its log.")
 
 

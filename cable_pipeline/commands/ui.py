@@ -26,20 +26,32 @@ def main(folder: Path, port: int) -> None:
     try:
         build_definitions(WorkspaceConfig(folder=os.fspath(project.folder)), schedule)
     except dg.DagsterInvalidDefinitionError:
-        raise InputError(f'cable.toml, schedule.cron: "{schedule.cron}" is no cron expression. Write it like "0 2 * * *".') from None
+        raise InputError(
+            f'cable.toml, schedule.cron: "{schedule.cron}" is no cron expression. Write it like "0 2 * * *".'
+        ) from None
     try:
         socket.create_server((HOST, port)).close()
     except (OSError, OverflowError):
         raise InputError(f"Port {port} is in use or not allowed. Choose another with --port.") from None
     home = dagster_home(project)
-    locations = {"load_from": [{"python_module": {"module_name": "cable_pipeline.definitions", "location_name": "cable_pipeline"}}]}
+    locations = {
+        "load_from": [
+            {"python_module": {"module_name": "cable_pipeline.definitions", "location_name": "cable_pipeline"}}
+        ]
+    }
     (home / "workspace.yaml").write_text(json.dumps(locations))
     environment = {**os.environ, "DAGSTER_HOME": os.fspath(home), "CABLE_PIPELINE_PROJECT": os.fspath(project.folder)}
     shared = ["--workspace", "workspace.yaml", "--log-level", "warning", "--code-server-log-level", "warning"]
     commands = (["dagster_webserver", "--host", HOST, "--port", str(port)], ["dagster._daemon", "run"])
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    servers = [subprocess.Popen([sys.executable, "-m", *command, *shared], cwd=home, env=environment) for command in commands]
-    when = f'runs on the schedule "{schedule.cron_expression}" ({schedule.timezone})' if schedule.enabled else "has its schedule turned off"
+    servers = [
+        subprocess.Popen([sys.executable, "-m", *command, *shared], cwd=home, env=environment) for command in commands
+    ]
+    when = (
+        f'runs on the schedule "{schedule.cron_expression}" ({schedule.timezone})'
+        if schedule.enabled
+        else "has its schedule turned off"
+    )
     print(f"The Dagster UI is starting at http://{HOST}:{port}. The pipeline {when}. Press Ctrl+C to stop.", flush=True)
     try:
         while all(server.poll() is None for server in servers):

@@ -15,9 +15,16 @@ def main(folder: Path, date: datetime.date | None, undo: bool) -> None:
     project = load_project(folder)
     archive = Archive(project.state)
     if date is None:
-        listed = [(manifest, "stands") for manifest in archive.extracts()] + [(manifest, "withdrawn") for manifest in archive.withdrawn()]
+        listed = [(manifest, "stands") for manifest in archive.extracts()] + [
+            (manifest, "withdrawn") for manifest in archive.withdrawn()
+        ]
         for manifest, state in sorted(listed, key=lambda entry: entry[0].date):
-            print(printable(f"{manifest.date}  {state:9}  read on {manifest.read_on}  {', '.join(spec['path'] for spec in manifest.inputs.values())}"))
+            print(
+                printable(
+                    f"{manifest.date}  {state:9}  read on {manifest.read_on}  "
+                    f"{', '.join(spec['path'] for spec in manifest.inputs.values())}"
+                )
+            )
         if not listed:
             print("The archive holds no extract yet.")
         return
@@ -27,6 +34,7 @@ def main(folder: Path, date: datetime.date | None, undo: bool) -> None:
         with contextlib.closing(Store.open(project.store_path)) as store:
             store.keep_note("extracts", None)
     print(
-        f"The extract of {date} {'stands again' if undo else 'is withdrawn'}. The next run rebuilds the history from the archive; "
+        f"The extract of {date} {'stands again' if undo else 'is withdrawn'}. "
+        "The next run rebuilds the history from the archive; "
         "if the input files are still the bad ones, add --from-archive."
     )

@@ -51,8 +51,15 @@ class Crine:
     def log_life(self, kelvin: ArrayLike, volts_per_metre: ArrayLike) -> Array:
         """The logarithm of the model's life in seconds."""
         thermal = constants.k * np.asarray(kelvin, float)
-        log_argument = _log_argument_per_volume(kelvin, volts_per_metre, self.permittivity) + np.log(self.activation_volume)
-        return self.log_prefactor + np.log(constants.h / (2 * thermal)) + self.activation_energy / thermal + _log_csch(log_argument)
+        log_argument = _log_argument_per_volume(kelvin, volts_per_metre, self.permittivity) + np.log(
+            self.activation_volume
+        )
+        return (
+            self.log_prefactor
+            + np.log(constants.h / (2 * thermal))
+            + self.activation_energy / thermal
+            + _log_csch(log_argument)
+        )
 
     def log_quantile(self, kelvin: ArrayLike, volts_per_metre: ArrayLike, failed_share: ArrayLike) -> Array:
         """The logarithm of the time by which this share has failed."""
@@ -94,7 +101,9 @@ def fit_crine(
     """Maximum likelihood on censored lives, with this many parametric resamples."""
     fit = _maximize(tests, scatter, permittivity, None)
     generator = np.random.default_rng(seed)
-    condition = np.unique(np.column_stack([tests.kelvin, tests.volts_per_metre]), axis=0, return_inverse=True)[1].ravel()
+    condition = np.unique(np.column_stack([tests.kelvin, tests.volts_per_metre]), axis=0, return_inverse=True)[
+        1
+    ].ravel()
     stop = np.full(condition.max() + 1, -np.inf)
     np.maximum.at(stop, condition[~tests.failed], np.log(tests.seconds[~tests.failed]))
     stop = np.where(np.isfinite(stop), stop, 600)[condition]  # a condition with no survivor ran until all had failed
@@ -127,7 +136,9 @@ class _Space:
         failed = tests[tests.failed]
         temperatures, fields = len(np.unique(failed.kelvin)), len(np.unique(failed.volts_per_metre))
         if min(temperatures, fields) > 1 and len(failed.conditions) == 2:
-            raise NotEstimable("with failures at two conditions, the effects of temperature and field cannot be told apart")
+            raise NotEstimable(
+                "with failures at two conditions, the effects of temperature and field cannot be told apart"
+            )
         self.free = np.array([True, temperatures > 1, fields > 1, True])
         self.coldness = 1 / (constants.k * tests.kelvin)
         self.energy_unit = 1 / self.coldness.std() if temperatures > 1 else 0.0
@@ -139,7 +150,9 @@ class _Space:
         """All four coordinates, and each sample's log life with a prefactor of 1."""
         point = np.zeros(4)
         point[self.free] = searched
-        return point, self.log_frequency + point[1] * self.energy_unit * self.coldness + _log_csch(self.log_argument + point[2])
+        return point, self.log_frequency + point[1] * self.energy_unit * self.coldness + _log_csch(
+            self.log_argument + point[2]
+        )
 
     def loss(self, searched: Array) -> float:
         point, log_life = self._unpacked(searched)
@@ -153,27 +166,46 @@ class _Space:
     def model_at(self, searched: Array) -> Crine:
         point, log_life = self._unpacked(searched)
         return replace(
-            self.template, log_prefactor=float(point[0] - log_life.mean()), activation_energy=float(point[1] * self.energy_unit),
-            activation_volume=float(np.exp(point[2] + self.log_volume_unit)), spread=float(np.exp(point[3])),
+            self.template,
+            log_prefactor=float(point[0] - log_life.mean()),
+            activation_energy=float(point[1] * self.energy_unit),
+            activation_volume=float(np.exp(point[2] + self.log_volume_unit)),
+            spread=float(np.exp(point[3])),
         )
 
     def point_of(self, model: Crine) -> Array:
         middle = model.log_life(self.tests.kelvin, self.tests.volts_per_metre).mean()
         argument = np.log(model.activation_volume) - self.log_volume_unit
-        return np.array([middle, model.activation_energy / (self.energy_unit or 1), argument, np.log(model.spread)])[self.free]
+        return np.array([middle, model.activation_energy / (self.energy_unit or 1), argument, np.log(model.spread)])[
+            self.free
+        ]
 
     def first_guesses(self) -> list[Array]:
         """For a large argument, log life is linear in 1/T and F**2/T."""
-        columns = [np.ones(len(self.coldness)), (self.coldness - self.coldness.mean()) * self.energy_unit, -np.exp(self.log_argument)]
+        columns = [
+            np.ones(len(self.coldness)),
+            (self.coldness - self.coldness.mean()) * self.energy_unit,
+            -np.exp(self.log_argument),
+        ]
         line = np.linalg.lstsq(np.column_stack(columns), self.log_seconds, rcond=None)[0]
-        return [np.array([self.log_seconds.mean(), line[1], np.log(size), 0.0])[self.free] for size in (max(line[2], 1), 0.3)]
+        return [
+            np.array([self.log_seconds.mean(), line[1], np.log(size), 0.0])[self.free]
+            for size in (max(line[2], 1), 0.3)
+        ]
 
 
 def _maximize(tests: LifeTests, scatter: Scatter, permittivity: float, near: Crine | None) -> CrineFit:
     space = _Space(tests, scatter, permittivity)
-    lower, upper = np.array([[-200, -100, np.log(0.05), np.log(0.01)], [200, 100, np.log(500), np.log(20)]])[:, space.free]
+    lower, upper = np.array([[-200, -100, np.log(0.05), np.log(0.01)], [200, 100, np.log(500), np.log(20)]])[
+        :, space.free
+    ]
     with np.errstate(over="ignore", invalid="ignore"):
-        found = [minimize(space.loss, start, lower, upper, 1e-6) for start in ([space.point_of(near)] if near else space.first_guesses())]
+        found = [
+            minimize(space.loss, start, lower, upper, 1e-6)
+            for start in ([space.point_of(near)] if near else space.first_guesses())
+        ]
     best = min(found, key=lambda minimum: minimum.value)
-    unknown = tuple(name for name, free in zip(("activation_energy", "activation_volume"), space.free[1:3], strict=True) if not free)
+    unknown = tuple(
+        name for name, free in zip(("activation_energy", "activation_volume"), space.free[1:3], strict=True) if not free
+    )
     return CrineFit(space.model_at(best.point), best.converged, unknown)

@@ -49,10 +49,12 @@ class Fit:
         """Estimate, lower and upper bound of each parameter and factor. A fixed one has no width."""
         reach = ndtri(0.5 + confidence / 2) * np.sqrt(np.diag(self.covariance))
         ratios = dict(zip((*self.free, *self.factors), np.exp(np.minimum(reach, _WIDEST)), strict=True))
-        return {
-            name: (value, *self.known_bounds.get(name, (value / ratios.get(name, 1), value * ratios.get(name, 1))))
-            for name, value in {**self.model.parameters, **self.factors}.items()
-        }
+        result = {}
+        for name, value in {**self.model.parameters, **self.factors}.items():
+            ratio = float(ratios.get(name, 1))
+            lower, upper = self.known_bounds.get(name, (value / ratio, value * ratio))
+            result[name] = (float(value), lower, upper)
+        return result
 
     def band(self, ages: ArrayLike, confidence: float = 0.95) -> tuple[Array, Array]:
         """Pointwise bounds on the hazard, from its logarithm."""
@@ -72,7 +74,10 @@ class Fit:
 
     def moved(self, departure: Array) -> HazardModel:
         """The model with the logarithms of its free parameters moved by this much."""
-        return replace(self.model, **{name: getattr(self.model, name) * step for name, step in zip(self.free, np.exp(departure), strict=True)})
+        return replace(
+            self.model,
+            **{name: getattr(self.model, name) * step for name, step in zip(self.free, np.exp(departure), strict=True)},
+        )
 
     def draw(self, generator: np.random.Generator, draws: int) -> Array:
         """Departures of the log parameters and log factors from their estimates, a row for each draw."""

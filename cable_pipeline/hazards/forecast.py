@@ -45,10 +45,13 @@ def expected_failures(hazard: CableHazard, stock: Stock, edges: Array, leaves_af
     def reached(years: float) -> Array:
         position = (stock.age + np.minimum(years, leaves_after)) * _STEPS_A_YEAR
         below = position.astype(int)
-        return size * np.array([
-            cumulative[below, record, stock.stressor_group] + (position - below) * steps[below, record, stock.stressor_group]
-            for record in range(RECORD_STATES if worsens else 1)
-        ])  # fmt: skip
+        return size * np.array(
+            [
+                cumulative[below, record, stock.stressor_group]
+                + (position - below) * steps[below, record, stock.stressor_group]
+                for record in range(RECORD_STATES if worsens else 1)
+            ]
+        )
 
     record = (np.minimum(stock.failures, 2) == np.arange(RECORD_STATES)[:, None]).astype(float) if worsens else None
     result, before = [], reached(edges[0])
@@ -69,13 +72,20 @@ def simulate_totals(
 ) -> tuple[Array, Array]:
     """The whole stock's expected failures by interval; and draws of them, with the noise of fit, frailty and chance."""
     size = stock.size(hazard)
-    cohort, member = group(stock.stressor_group, np.round(stock.age), np.minimum(stock.failures, 2), np.round(np.log(size)))
+    cohort, member = group(
+        stock.stressor_group, np.round(stock.age), np.minimum(stock.failures, 2), np.round(np.log(size))
+    )
     count = np.bincount(cohort, stock.count)
     ones = np.ones(len(member))
     cohorts = Stock(
-        group_mean(cohort, stock.age, size * stock.count), group_mean(cohort, size, stock.count),
-        stock.stressor_group[member], ones, stock.failures[member], stock.failures[member], count,
-    )  # fmt: skip
+        group_mean(cohort, stock.age, size * stock.count),
+        group_mean(cohort, size, stock.count),
+        stock.stressor_group[member],
+        ones,
+        stock.failures[member],
+        stock.failures[member],
+        count,
+    )
     means = expected_failures(hazard, cohorts, edges) * count
     fit = hazard.fit
     middle = np.minimum(cohorts.age + (edges[:-1, None] + edges[1:, None]) / 2, hazard.held_from)

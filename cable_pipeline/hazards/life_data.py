@@ -126,7 +126,9 @@ class LifeData:
         if not self.factor_names:
             return self
         pooled = replace(self.pooled, pattern=np.zeros_like(self.pooled.pattern))
-        return replace(self, pattern=np.zeros_like(self.pattern), design=np.zeros((1, 0)), factor_names=(), pooled=pooled)
+        return replace(
+            self, pattern=np.zeros_like(self.pattern), design=np.zeros((1, 0)), factor_names=(), pooled=pooled
+        )
 
     @cached_property
     def failures(self) -> float:
@@ -204,9 +206,14 @@ class AgeGrid:
         ages, spread = _thinned(self.ages, points)
         failure_ages, failure_spread = _thinned(self.failure_ages, points)
         return AgeGrid(
-            ages, (self.exposure @ spread).toarray(), failure_ages, self.exact @ failure_spread, self.exact_by_pattern,
-            self.pools @ failure_spread, (_none(int), _none(int)),
-        )  # fmt: skip
+            ages,
+            (self.exposure @ spread).toarray(),
+            failure_ages,
+            self.exact @ failure_spread,
+            self.exact_by_pattern,
+            self.pools @ failure_spread,
+            (_none(int), _none(int)),
+        )
 
 
 def _thinned(ages: Array, points: int) -> tuple[Array, sparse.csr_array]:

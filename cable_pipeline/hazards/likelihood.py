@@ -40,9 +40,10 @@ def fit_likelihood(
         else:
             fit = _search(family, data, held)
             information = (
-                score_information(fit, data) if family.corner and getattr(fit.model, family.corner) > 0
+                score_information(fit, data)
+                if family.corner and getattr(fit.model, family.corner) > 0
                 else observed_information(fit, lambda m, factors: log_likelihood(m, data, factors))
-            )  # fmt: skip
+            )
         return replace(fit, covariance=sandwich(fit, data, information))
 
 
@@ -63,7 +64,9 @@ def _evaluate(
     exposed = weights @ (grid.exposure @ model.cumulative(grid.ages))
     within = units = None
     if len(spell := data.interval_spell):
-        within = (model.cumulative(data.interval_upper) - model.cumulative(data.exit[spell])) * weights[data.pattern[spell]]
+        within = (model.cumulative(data.interval_upper) - model.cumulative(data.exit[spell])) * weights[
+            data.pattern[spell]
+        ]
         units = data.length[spell]
     scale = 1.0 if expected is None else expected / (exposed + (0 if within is None else units @ within / 2))
     hazard = scale * model.hazard(grid.failure_ages)
@@ -77,7 +80,7 @@ def _evaluate(
 
 @dataclass(frozen=True)
 class _Space:
-    """The smooth part of a search: log parameters, then log factors, then the log of expected over observed failures."""
+    """The smooth part of a search: log parameters, log factors, and the log of expected over observed failures."""
 
     template: HazardModel
     names: tuple[str, ...]
@@ -87,7 +90,11 @@ class _Space:
     def evaluate(self, point: Array, grid: AgeGrid) -> tuple[float, HazardModel, Array, float]:
         size, factors = len(self.names), self.data.design.shape[1]
         model = replace(self.template, **dict(zip(self.names, np.exp(point[:size]).tolist(), strict=True)))
-        expected = self.data.failures * (math.exp(point[-1]) if len(point) > size + factors else 1) if self.level_is_free else None
+        expected = (
+            self.data.failures * (math.exp(point[-1]) if len(point) > size + factors else 1)
+            if self.level_is_free
+            else None
+        )
         value, scale = _evaluate(model, self.data, grid, point[size : size + factors], expected)
         return value, model, point[size : size + factors], scale
 

@@ -61,7 +61,7 @@ class MechanismHazard(HazardModel):
 
     def hazard(self, age: ArrayLike) -> Array:
         early, onset, late = np.array(self.steps).T
-        return self.multiple / CABLE_KM * np.where(np.asarray(age)[..., None] >= onset, late, early).sum(axis=-1)
+        return self.multiple / CABLE_KM * (early.sum() + (np.asarray(age)[..., None] >= onset) @ (late - early))
 
     def cumulative(self, age: ArrayLike) -> Array:
         early, onset, late = np.array(self.steps).T
@@ -85,6 +85,12 @@ def update_prior(prior: MechanismHazard, data: LifeData, prior_failures: float =
     model = prior.scaled(shape / rate)
     lower, upper = gammaincinv(shape, [(1 - confidence) / 2, (1 + confidence) / 2]) / rate
     return Fit(
-        model, "prior", "engineering_prior", data.failures, log_likelihood(model, data), ("multiple",),
-        np.array([[np.log1p(1 / shape)]]), known_bounds={"multiple": (float(lower), float(upper))},
-    )  # fmt: skip
+        model,
+        "prior",
+        "engineering_prior",
+        data.failures,
+        log_likelihood(model, data),
+        ("multiple",),
+        np.array([[np.log1p(1 / shape)]]),
+        known_bounds={"multiple": (float(lower), float(upper))},
+    )

@@ -60,7 +60,7 @@ def minimize(
                 point, value = trial, trial_value
                 break
         else:
-            converged = gain < 1e-3  # rounding, not the function, ended the descent
+            converged = bool(gain < 1e-3)  # rounding, not the function, ended the descent
             break
         if gain < tolerance + 1e-13 * abs(value):
             converged = True

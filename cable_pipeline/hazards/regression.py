@@ -52,9 +52,15 @@ def fit_least_squares(
     meat = jacobian * (y - response(fitted, x)) ** 2 @ jacobian.T * len(x) / max(len(x) - len(free), 1)
     flat = isinstance(fitted, PiecewiseLinear) and fitted.doubling >= _flattest(age)
     return Fit(
-        fitted, "least_squares", "at_limit" if flat else "ok", 0.0, np.nan, free, bread @ meat @ bread,
+        fitted,
+        "least_squares",
+        "at_limit" if flat else "ok",
+        0.0,
+        np.nan,
+        free,
+        bread @ meat @ bread,
         squared_error=float(np.sum((fitted.hazard(age) - rate) ** 2)),
-    )  # fmt: skip
+    )
 
 
 def _flattest(age: Array) -> float:
@@ -69,7 +75,9 @@ def _corner_line(age: Array, rate: Array, onset: float, held: dict[str, float]) 
     if steady <= 0:
         return None
     slope = max(float(beyond @ (rate - steady) / (beyond @ beyond)), 0.0)
-    return PiecewiseLinear(steady, onset, held.get("doubling", min(steady / slope if slope else np.inf, _flattest(age))))
+    return PiecewiseLinear(
+        steady, onset, held.get("doubling", min(steady / slope if slope else np.inf, _flattest(age)))
+    )
 
 
 def _log_line(age: Array, log_rate: Array, held: dict[str, float]) -> Weibull:
@@ -113,16 +121,24 @@ def fit_rank_regression(
         return model, float(1 - np.sum((y - fitted) ** 2) / max(np.sum((y - y.mean()) ** 2), 1e-300))
 
     if searched:
-        best = minimize_scalar(lambda start: -line(start)[1], bounds=(0, age[0] * 0.9999), options={"xatol": 1e-9 * age[0]})
+        best = minimize_scalar(
+            lambda start: -line(start)[1], bounds=(0, age[0] * 0.9999), options={"xatol": 1e-9 * age[0]}
+        )
         location = float(best.x) if -best.fun > line(0.0)[1] else 0.0
     if (location or 0) >= age[0]:
         raise NotEstimable("a failure lies within the failure-free period")
     model, r_squared = line(location or 0.0)
     fit = Fit(
-        model, "rank_regression", "ok", data.failures, log_likelihood(model, data),
-        free=("scale",) if shape else ("shape", "scale"), r_squared=r_squared,
-        at_limit=("location",) if searched else (), known_bounds={"location": (0.0, float(age[0]))} if searched else {},
-    )  # fmt: skip
+        model,
+        "rank_regression",
+        "ok",
+        data.failures,
+        log_likelihood(model, data),
+        free=("scale",) if shape else ("shape", "scale"),
+        r_squared=r_squared,
+        at_limit=("location",) if searched else (),
+        known_bounds={"location": (0.0, float(age[0]))} if searched else {},
+    )
     return replace(fit, covariance=inverse(score_information(fit, data)))
 
 
@@ -138,6 +154,8 @@ def _plotting_positions(data: LifeData) -> tuple[Array, Array]:
     units = data.length.sum()
     remaining = (units - np.cumsum(data.length[order]) + data.length[order])[failed[order]]
     counts = data.length[order][failed[order]].astype(int)
-    reverse_rank = np.repeat(remaining, counts) - (np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts))
+    reverse_rank = np.repeat(remaining, counts) - (
+        np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    )
     rank = (units + 1) * (1 - np.cumprod(reverse_rank / (reverse_rank + 1)))
     return np.repeat(age[order][failed[order]], counts), -np.log1p(-(rank - 0.3) / (units + 0.4))

@@ -143,7 +143,7 @@ def fit_yearly_totals(
 
     def over(exponents: Array) -> TotalsFit:
         grid = np.stack(np.meshgrid(quiets, growths, exponents, indexing="ij"), axis=-1).reshape(-1, 3)
-        unit = np.zeros((len(quiets), len(growths), len(exponents), len(year)))
+        unit: Array = np.zeros((len(quiets), len(growths), len(exponents), len(year)))
         ages = np.arange(max(year.max() - vintages.years.min(), 0) + 1)
         by_age = _aging(ages, quiets[:, None, None], growths[:, None])
         for column, at in enumerate(year):

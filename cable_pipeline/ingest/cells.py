@@ -35,7 +35,9 @@ class Request:
     def check_size(self, file: str, rows: int, columns: int) -> None:
         for count, what in ((rows, "rows"), (columns, "columns")):
             if count > (most := getattr(self.limits, what)):
-                raise InputError(f"{file} has {count:,} {what}, over the limit of {most:,}. Split it, or raise limits.{what}.")
+                raise InputError(
+                    f"{file} has {count:,} {what}, over the limit of {most:,}. Split it, or raise limits.{what}."
+                )
 
 
 @dataclass
@@ -58,7 +60,9 @@ class Cells:
         exact = [at for at, name in enumerate(self.headers) if name == header.strip()]
         found = exact or [at for at, name in enumerate(self.headers) if header_key(name) == header_key(header)]
         if len(found) > 1:
-            raise InputError(f'{self.file}: columns {found[0] + 1} and {found[1] + 1} are both named "{header}". Rename one.')
+            raise InputError(
+                f'{self.file}: columns {found[0] + 1} and {found[1] + 1} are both named "{header}". Rename one.'
+            )
         return found[0] if found else None
 
 

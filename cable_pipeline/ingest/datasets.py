@@ -46,10 +46,15 @@ def gather(folder: Path, pattern: str, setting: str, limits: Limits, settle_seco
     names = [pattern] if exact.exists() else sorted(name for name in matches if not Path(name).name.startswith("~$"))
     if not names:
         beside = [path.name for path in exact.parent.iterdir()] if exact.parent.is_dir() else []
-        raise InputError(f'{setting}: no file matches "{pattern}" in {folder}. Correct the path. {suggestion(exact.name, beside)}')
+        raise InputError(
+            f'{setting}: no file matches "{pattern}" in {folder}. Correct the path. {suggestion(exact.name, beside)}'
+        )
     shown = [Path(name).name for name in names]
     shown = shown if len(set(shown)) == len(shown) else names
-    return [_steady(folder / Path(name).expanduser(), label, limits, settle_seconds) for name, label in zip(names, shown, strict=True)]
+    return [
+        _steady(folder / Path(name).expanduser(), label, limits, settle_seconds)
+        for name, label in zip(names, shown, strict=True)
+    ]
 
 
 def _parts(path: Path) -> list[Path]:
@@ -58,7 +63,10 @@ def _parts(path: Path) -> list[Path]:
     if not path.is_file():
         raise InputError(f'{path} is not a file. Name a file, or several with a glob such as "{path.name}/*.csv".')
     if path.suffix.lower() == ".shp":
-        return [path, *sorted(p for p in path.parent.iterdir() if p.stem == path.stem and p.suffix.lower() in _SIDECARS)]
+        return [
+            path,
+            *sorted(p for p in path.parent.iterdir() if p.stem == path.stem and p.suffix.lower() in _SIDECARS),
+        ]
     log = path.with_name(path.name + "-wal")  # a GeoPackage that is open in a GIS keeps its latest edits here
     return [path, log] if log.is_file() else [path]
 
@@ -71,21 +79,30 @@ def _steady(path: Path, name: str, limits: Limits, settle_seconds: float) -> Dat
         for _ in range(_PATIENCE):
             before = state()
             if (size := sum(size for _, size, _ in before)) > limits.file_mb * _MB:
-                raise InputError(f"{name} is {size / _MB:,.1f} MB, over the limit of {limits.file_mb:g}. Split it, or raise limits.file_mb.")
+                raise InputError(
+                    f"{name} is {size / _MB:,.1f} MB, over the limit of {limits.file_mb:g}. "
+                    "Split it, or raise limits.file_mb."
+                )
             modified = max((changed for _, _, changed in before), default=0.0)
             time.sleep(min(max(modified + settle_seconds - time.time(), 0), settle_seconds))
             members = {part.name: part.read_bytes() for part, _, _ in before}
             if state() == before:
                 return Dataset(name, members, modified)
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check its permissions, or close what holds it.") from None
-    raise InputError(f"{name} is still being written. Run again once the export has finished, or schedule the run later.")
+        raise InputError(
+            f"{path} cannot be read: {error.strerror}. Check its permissions, or close what holds it."
+        ) from None
+    raise InputError(
+        f"{name} is still being written. Run again once the export has finished, or schedule the run later."
+    )
 
 
 def unpacked(dataset: Dataset, limits: Limits) -> list[Dataset]:
     """What a gzip or zip holds; anything else, a workbook included, as it is."""
     most = int(limits.unzipped_mb * _MB)
-    too_large = InputError(f"{dataset.name} unzips to over {limits.unzipped_mb:g} MB. Split it, or raise limits.unzipped_mb.")
+    too_large = InputError(
+        f"{dataset.name} unzips to over {limits.unzipped_mb:g} MB. Split it, or raise limits.unzipped_mb."
+    )
     try:
         if dataset.content[:2] == b"\x1f\x8b":
             with gzip.open(io.BytesIO(dataset.content)) as file:
@@ -116,7 +133,10 @@ def _zipped(name: str, archive: zipfile.ZipFile) -> list[Dataset]:
         if path.parent.suffix.lower() == ".gdb":
             groups.setdefault(path.parent, []).append(path)
         elif path.suffix.lower() == ".shp":
-            groups[path] = [path, *(p for p in entries if p.with_suffix("") == path.with_suffix("") and p.suffix.lower() in _SIDECARS)]
+            groups[path] = [
+                path,
+                *(p for p in entries if p.with_suffix("") == path.with_suffix("") and p.suffix.lower() in _SIDECARS),
+            ]
         elif path.suffix.lower() in _DATA_SUFFIXES:
             groups[path] = [path]
     if not groups:

@@ -13,7 +13,20 @@ import pyarrow.compute as pc
 
 from cable_pipeline.ingest.values import Parsed, Undecided, distinct, is_missing, rows_where, settle_by_file
 
-_MONTHS = ("january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december")
+_MONTHS = (
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+)
 _TIME = (
     r"(?i)(?:[T\s,:]\s*|\s+at\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
     r"\s*(?:Z|[A-Z]{2,5})?\s*(?:[+-]\d{1,2}(?::?\d\d)?)?(?:\s*\([A-Z ]+\))?(\s+\d{4})?$"
@@ -24,7 +37,13 @@ _ISO = re.compile(r"[12]\d{3}-\d\d-\d\d")
 _NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
 _EXCEL_DAY_0, _EPOCH = datetime.date(1899, 12, 30), datetime.date(1970, 1, 1)
 _PLACEHOLDER = datetime.date.min
-_PLACEHOLDERS = {_EXCEL_DAY_0, datetime.date(1899, 12, 31), datetime.date(1900, 1, 1), datetime.date(1753, 1, 1), _PLACEHOLDER}
+_PLACEHOLDERS = {
+    _EXCEL_DAY_0,
+    datetime.date(1899, 12, 31),
+    datetime.date(1900, 1, 1),
+    datetime.date(1753, 1, 1),
+    _PLACEHOLDER,
+}
 _START_OF_1900 = np.datetime64("1900-01-01")
 _ORDERS = ("dmy", "mdy", "ymd")
 _STRAY_SHARE = 0.05  # of the telling values: fewer than this in another order are bad rows, more are a mixed column
@@ -43,18 +62,27 @@ def parse_dates(text: pa.Array, files: np.ndarray, today: datetime.date, date_fo
     missing = is_missing(pa.array(values, text.type))
     reader = _Reader.for_column(values, today, date_format)
     readings = [{} if missing[at] else reader.read(value) for at, value in enumerate(values)]
-    days = {order: pa.array([reading.get(order) for reading in readings], pa.date32()).to_numpy(zero_copy_only=False) for order in _ORDERS}
+    days = {
+        order: pa.array([reading.get(order) for reading in readings], pa.date32()).to_numpy(zero_copy_only=False)
+        for order in _ORDERS
+    }
     result = np.full(len(codes), np.datetime64("NaT"), "datetime64[D]")
     plain = all(np.array_equal(days["dmy"], other, equal_nan=True) for other in days.values())
     stated = "dmy" if plain else _stated_order(date_format)
     for rows, order in [(np.arange(len(codes)), stated)] if stated else _settle(days, codes, files, values):
         result[rows] = days[order][codes[rows]]
-    placeholder = np.isin(result, np.array(sorted(_PLACEHOLDERS), "datetime64[D]")) | (result >= np.datetime64("2999-01-01"))
+    placeholder = np.isin(result, np.array(sorted(_PLACEHOLDERS), "datetime64[D]")) | (
+        result >= np.datetime64("2999-01-01")
+    )
     notes = []
     if _is_real_1900(result, placeholder):
         placeholder &= result != _START_OF_1900
         notes.append("1900-01-01 is taken as a real date, as the years around it have as many")
-    reasons = {at: "its day and month are not in the column's order" if readings[at] else "it is not a date" for at in np.unique(codes[np.isnat(result)]).tolist() if not missing[at]}
+    reasons = {
+        at: "its day and month are not in the column's order" if readings[at] else "it is not a date"
+        for at in np.unique(codes[np.isnat(result)]).tolist()
+        if not missing[at]
+    }
     problems = {row: reason for row, reason in rows_where(codes, reasons).items() if np.isnat(result[row])}
     implausible = ~placeholder & ((result < np.datetime64("1800-01-01")) | (result > np.datetime64("2200-01-01")))
     problems |= dict.fromkeys(np.flatnonzero(implausible).tolist(), "its year is not plausible")
@@ -75,7 +103,9 @@ def _stated_order(date_format: str | None) -> str | None:
     return letters if letters in _ORDERS else None
 
 
-def _settle(days: dict[str, np.ndarray], codes: np.ndarray, files: np.ndarray, values: list[str]) -> list[tuple[np.ndarray, str]]:
+def _settle(
+    days: dict[str, np.ndarray], codes: np.ndarray, files: np.ndarray, values: list[str]
+) -> list[tuple[np.ndarray, str]]:
     setting = 'date_format = "%d/%m/%Y" or "%m/%d/%Y"'
     fits = {order: ~np.isnat(days[order]) for order in _ORDERS}
     short_years = np.array([bool(re.fullmatch(r"\d\d-\d\d-\d\d", value)) for value in values], bool)
@@ -84,7 +114,9 @@ def _settle(days: dict[str, np.ndarray], codes: np.ndarray, files: np.ndarray, v
         counts = {order: int(fits[order][codes[rows]].sum()) for order in _ORDERS}
         best = [order for order in _ORDERS if counts[order] == max(counts.values())]
         # Nearly every 03/04/05 also reads year-first, but only a form with dashes is ever meant so.
-        return best if short_years[codes[rows]].any() or best == ["ymd"] else [order for order in best if order != "ymd"]
+        return (
+            best if short_years[codes[rows]].any() or best == ["ymd"] else [order for order in best if order != "ymd"]
+        )
 
     def settle(rows: np.ndarray) -> str | None:
         first, *tied = best_orders(rows)
@@ -94,7 +126,11 @@ def _settle(days: dict[str, np.ndarray], codes: np.ndarray, files: np.ndarray, v
             if len(against) > _STRAY_SHARE * (support + len(against)):
                 raise Undecided(int(against[0]), "some values are day-first and some month-first", setting)
         if first == "ymd" and not short_years[codes[rows]].any():
-            raise Undecided(int(rows[(fits["ymd"] & ~fits["dmy"])[codes[rows]]][0]), "the two-digit years may come first", 'date_format = "%y/%m/%d" or "%d/%m/%y"')
+            raise Undecided(
+                int(rows[(fits["ymd"] & ~fits["dmy"])[codes[rows]]][0]),
+                "the two-digit years may come first",
+                'date_format = "%y/%m/%d" or "%d/%m/%y"',
+            )
         return None if tied else first
 
     def fallback(rows: np.ndarray, shown: set[str]) -> str:
@@ -105,7 +141,11 @@ def _settle(days: dict[str, np.ndarray], codes: np.ndarray, files: np.ndarray, v
             differ = rows[((days[orders[0]] != days[other]) & fits[other])[codes[rows]]]
             if len(differ):
                 doubt = "day-first and month-first" if other == "mdy" else "with the year first and with the year last"
-                raise Undecided(int(differ[0]), f"every value reads both {doubt}", setting if other == "mdy" else 'date_format = "%y-%m-%d" or "%d-%m-%y"')
+                raise Undecided(
+                    int(differ[0]),
+                    f"every value reads both {doubt}",
+                    setting if other == "mdy" else 'date_format = "%y-%m-%d" or "%d-%m-%y"',
+                )
         return orders[0]
 
     return settle_by_file(files, settle, fallback)
@@ -121,7 +161,9 @@ class _Reader:
     def for_column(cls, values: list[str], today: datetime.date, date_format: str | None) -> "_Reader":
         if date_format in ("excel", "epoch_ms", "epoch_s"):
             return cls(today, None, date_format)
-        sizes = [abs(float(value.replace(",", "."))) for value in values if len(value) < 30 and _NUMBER.fullmatch(value)]
+        sizes = [
+            abs(float(value.replace(",", "."))) for value in values if len(value) < 30 and _NUMBER.fullmatch(value)
+        ]
         in_milliseconds = sum(1e10 <= size < 1e13 for size in sizes) > len(sizes) / 2
         return cls(today, date_format, "epoch_ms" if in_milliseconds else "")
 
@@ -164,7 +206,9 @@ class _Reader:
         if len(first) == 4:
             return dict.fromkeys(_ORDERS, self._day(first, int(middle), int(last)))
         readings = {}
-        for order, (year, month, day) in zip(_ORDERS, ((last, middle, first), (last, first, middle), (first, middle, last)), strict=True):
+        for order, (year, month, day) in zip(
+            _ORDERS, ((last, middle, first), (last, first, middle), (first, middle, last)), strict=True
+        ):
             try:
                 readings[order] = self._day(year, int(month), int(day))
             except ValueError:
@@ -192,7 +236,11 @@ class _Reader:
         words = re.findall(r"[^\W\d]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", " ", value))
         names = [word for word in words if not word.isdigit()]
         numbers = [word for word in words if word.isdigit()]
-        months = [at for at, month in enumerate(_MONTHS, 1) if len(names) == 1 and len(names[0]) > 2 and month.startswith(names[0])]
+        months = [
+            at
+            for at, month in enumerate(_MONTHS, 1)
+            if len(names) == 1 and len(names[0]) > 2 and month.startswith(names[0])
+        ]
         if not months or len(numbers) != 2:
             return None
         year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]

@@ -14,9 +14,12 @@ from cable_pipeline.errors import InputError
 from cable_pipeline.ingest.cells import HEADER_SEARCH_ROWS, Cells, Request, header_names, header_row, trimmed
 
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
-)  # fmt: skip
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
 _DELIMITERS = ",;\t|"
 _BATCH = 50_000
 _LONGEST_RECORD_LINES = 200
@@ -28,7 +31,9 @@ def as_utf8(file: str, content: bytes, request: Request) -> tuple[bytes, bool]:
     unmarked = None
     if start.count(0) > len(start) / 4:
         unmarked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    stated = next((name for mark, name in _MARKS if content.startswith(mark)), None) or request.spec.encoding or unmarked
+    stated = (
+        next((name for mark, name in _MARKS if content.startswith(mark)), None) or request.spec.encoding or unmarked
+    )
     guessed = False
     if stated or not content.isascii():
         try:
@@ -43,7 +48,8 @@ def as_utf8(file: str, content: bytes, request: Request) -> tuple[bytes, bool]:
         except UnicodeError as error:
             line = content[: getattr(error, "start", 0)].count(b"\n") + 1
             raise InputError(
-                f"{file}, line {line}: this is not {stated or 'UTF-8 or Windows-1252'} text. {request.remedy('encoding')}"
+                f"{file}, line {line}: this is not {stated or 'UTF-8 or Windows-1252'} text. "
+                f"{request.remedy('encoding')}"
             ) from None
     content = content.rstrip(b"\x1a\0")
     if b"\0" in content:
@@ -74,10 +80,14 @@ def read_delimited(file: str, content: bytes, request: Request) -> Cells:
         table, lines, malformed = _irregular(body.decode().split("\n"), delimiter, len(headers))
     first = header_lines + 1
     return Cells(
-        file, headers, lines + first, lambda position: (trimmed(table.column(position)), np.zeros(len(lines), bool)),
+        file,
+        headers,
+        lines + first,
+        lambda position: (trimmed(table.column(position)), np.zeros(len(lines), bool)),
         [(line + first, text, reason) for line, text, reason in malformed],
-        semicolons=delimiter == ";", guessed_encoding=guessed,
-    )  # fmt: skip
+        semicolons=delimiter == ";",
+        guessed_encoding=guessed,
+    )
 
 
 def _dialect(file: str, top: list[str], request: Request) -> tuple[str, list[str], int]:
@@ -152,7 +162,12 @@ def _record(lines: list[str], start: int, delimiter: str, width: int) -> tuple[l
         line = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', line)
     following = (lines[at] for at in range(start + 1, min(start + _LONGEST_RECORD_LINES, len(lines))))
     spaced = delimiter != " "
-    reader = csv.reader((text + "\n" for text in itertools.chain([line], following)), delimiter=delimiter, skipinitialspace=spaced, strict=True)
+    reader = csv.reader(
+        (text + "\n" for text in itertools.chain([line], following)),
+        delimiter=delimiter,
+        skipinitialspace=spaced,
+        strict=True,
+    )
     try:
         row = next(reader)
     except csv.Error:

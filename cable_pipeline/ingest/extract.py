@@ -19,14 +19,20 @@ SOURCES = ("gis", *(source for source in INPUTS if source != "gis"))  # the regi
 
 
 def rejected_table(source: str) -> Table:
-    return replace(REJECTED_ROWS, name=f"raw.{source}_rejected", columns=(*REJECTED_ROWS.columns, text("row_id", "Its id.").optional))
+    return replace(
+        REJECTED_ROWS,
+        name=f"raw.{source}_rejected",
+        columns=(*REJECTED_ROWS.columns, text("row_id", "Its id.").optional),
+    )
 
 
 def filtered_table(source: str) -> Table:
     return replace(FILTERED_ROWS, name=f"raw.{source}_filtered")
 
 
-def stage_source(store: Store, source: str, spec: Input | None, datasets: list[Dataset], reading: Reading) -> Loaded | None:
+def stage_source(
+    store: Store, source: str, spec: Input | None, datasets: list[Dataset], reading: Reading
+) -> Loaded | None:
     """Read an input into its raw tables. An input that is not configured leaves them empty."""
     if spec and source == "register" and store.note("files:gis"):
         lengths = "SELECT segment_id, round(sum(length), 9) AS km FROM raw.gis GROUP BY segment_id"
@@ -46,12 +52,14 @@ def refuse_unusable(source: str, spec: Input, loaded: Loaded, max_rejected_share
     if len(loaded.rejected) > max_rejected_share * considered:
         raise InputError(
             f"{spec.path}: {len(loaded.rejected):,} of {considered:,} rows are rejected, more than "
-            f"{max_rejected_share:.0%}.\n" + "\n".join(commonest_reasons(loaded.rejected))
+            f"{max_rejected_share:.0%}.\n"
+            + "\n".join(commonest_reasons(loaded.rejected))
             + f"\nMend the file or [inputs.{source}] in cable.toml, or raise quality.max_rejected_share."
-        )  # fmt: skip
+        )
     if spec.keep and len(loaded.filtered) and not considered:
         raise InputError(
-            f"{spec.path}: `keep` leaves none of its {loaded.rows_read:,} rows ({loaded.filtered['reason'].mode()[0]}). "
+            f"{spec.path}: "
+            f"`keep` leaves none of its {loaded.rows_read:,} rows ({loaded.filtered['reason'].mode()[0]}). "
             f"Correct it under [inputs.{source}] in cable.toml."
         )
 

@@ -39,7 +39,8 @@ def coordinate_system(cells: Cells, request: Request, sample_wkt: str = "") -> s
             raise pyproj.exceptions.CRSError("not on the globe")
     except pyproj.exceptions.ProjError:
         raise InputError(
-            f'{cells.file}: "{name[:60]}" is no coordinate system on the globe. ' + request.remedy('crs, such as "EPSG:26917",')
+            f'{cells.file}: "{name[:60]}" is no coordinate system on the globe. '
+            + request.remedy('crs, such as "EPSG:26917",')
         ) from None
     return name if len(name) < 40 else ":".join(system.to_authority(min_confidence=100) or [name])
 
@@ -61,7 +62,9 @@ def reprojected(shapes: np.ndarray, systems: np.ndarray, target: str) -> np.ndar
 def local_system(shapes: np.ndarray, systems: np.ndarray) -> str:
     """A projection in metres about the middle of these shapes. Its scale is off by 0.3% at 500 km from there."""
     sample = slice(None, None, len(shapes) // 1000 + 1)
-    longitude, latitude = np.quantile(shapely.get_coordinates(reprojected(shapes[sample], systems[sample], WGS84)), 0.5, axis=0, method="lower")
+    longitude, latitude = np.quantile(
+        shapely.get_coordinates(reprojected(shapes[sample], systems[sample], WGS84)), 0.5, axis=0, method="lower"
+    )
     return f"+proj=tmerc +lat_0={latitude:.4f} +lon_0={longitude:.4f} +datum=WGS84 +units=m"
 
 
@@ -71,7 +74,12 @@ def wkt_as_wkb(text: pa.Array) -> np.ndarray:
         text = pc.replace_substring_regex(text, f"(?i)^{_SRID.pattern}", "")
     with duckdb.connect(config=CONFIG) as connection:
         connection.register("shapes", pa.table({"wkt": text}))
-        return connection.sql("SELECT st_aswkb(try_cast(wkt AS GEOMETRY)) FROM shapes").to_arrow_table().column(0).to_numpy()
+        return (
+            connection.sql("SELECT st_aswkb(try_cast(wkt AS GEOMETRY)) FROM shapes")
+            .to_arrow_table()
+            .column(0)
+            .to_numpy()
+        )
 
 
 def _shapes(wkb: np.ndarray) -> np.ndarray:
@@ -87,7 +95,8 @@ def parse_routes(encoded: np.ndarray, crs: str) -> tuple[Parsed, np.ndarray]:
         block = slice(start, start + BLOCK)
         shapes = _shapes(encoded[block])
         is_line = np.isin(shapely.get_type_id(shapes), _LINES)
-        length = _lengths(np.where(is_line, shapes, None), crs)
+        shapes[~is_line] = None
+        length = _lengths(shapes, crs)
         for bad, reason in (
             (length == 0, "the line has no length"),
             (~np.isfinite(length), f"its coordinates lie outside {crs[:40]}; set `crs` if that is the wrong system"),

@@ -29,14 +29,18 @@ def history_table(source: str, schema: str = "history") -> Table:
 def tonight(store: Store, settings: Settings, date: datetime.date, today: datetime.date) -> Manifest:
     """The manifest of the inputs now in the store."""
     return Manifest(
-        date.isoformat(), today.isoformat(),
+        date.isoformat(),
+        today.isoformat(),
         {source: spec.model_dump(exclude_unset=True) for source, spec in settings.inputs.items()},
         {source: store.note(f"files:{source}") for source in SOURCES if source in settings.inputs},
-        settings.factor_columns, settings.quality.second_life_years,
-    )  # fmt: skip
+        settings.factor_columns,
+        settings.quality.second_life_years,
+    )
 
 
-def fold(store: Store, archive: Archive, manifest: Manifest, settings: Settings, *, accept_shrink: bool = False) -> Manifest:
+def fold(
+    store: Store, archive: Archive, manifest: Manifest, settings: Settings, *, accept_shrink: bool = False
+) -> Manifest:
     """Bring `history` up to the extract in `raw`. Gives the manifest to archive once the store has committed."""
     extracts = archive.extracts()
     earlier = [other for other in extracts if other.date < manifest.date]
@@ -44,10 +48,14 @@ def fold(store: Store, archive: Archive, manifest: Manifest, settings: Settings,
     unchanged = replaced is not None and replaced.files == manifest.files
     if replaced and replace(manifest, read_on=replaced.read_on) == replaced:
         manifest = replaced
-    if not unchanged and any(other.files == manifest.files and other.date == manifest.date for other in archive.withdrawn()):
+    if not unchanged and any(
+        other.files == manifest.files and other.date == manifest.date for other in archive.withdrawn()
+    ):
         raise InputError(
-            f"The input files are those of the extract of {manifest.date}, which was withdrawn. Put good files in their "
-            f"place, run with --from-archive, or take it back with `cable-pipeline withdraw DIR {manifest.date} --undo`."
+            f"The input files are those of the extract of {manifest.date}, which was withdrawn. "
+            "Put good files in their "
+            f"place, run with --from-archive, or take it back with `cable-pipeline withdraw DIR {manifest.date} "
+            "--undo`."
         )
     _settle(store, archive, earlier, settings)
     _fold_in(store, store, manifest)
@@ -101,19 +109,27 @@ def _fold_in(store: Store, staged: Store, manifest: Manifest) -> None:
             store.build(history_table(source), f"FROM settled.{source}")
             continue
         store.build(
-            history_table(source), sql_file(f"history/{source}"),
+            history_table(source),
+            sql_file(f"history/{source}"),
             incoming=staged.query(f"FROM raw.{source}").to_arrow_table(),
             rejected=staged.query(f"FROM {rejected_table(source).name}").to_arrow_table(),
-            extract_date=datetime.date.fromisoformat(manifest.date), second_life_years=manifest.second_life_years,
-        )  # fmt: skip
+            extract_date=datetime.date.fromisoformat(manifest.date),
+            second_life_years=manifest.second_life_years,
+        )
         store.connection.unregister("incoming")
 
 
-def _refuse_shrunken(store: Store, archive: Archive, manifest: Manifest, replaced: Manifest | None, settings: Settings) -> None:
+def _refuse_shrunken(
+    store: Store, archive: Archive, manifest: Manifest, replaced: Manifest | None, settings: Settings
+) -> None:
     losses = store.execute(sql_file("history/losses"))
     for source in ("register", "outages"):
         # A file of the same date that is read in another way belongs to a user who is still setting up.
-        read_alike = replaced and source in manifest.inputs and {**replaced.inputs.get(source, {}), "path": ""} == {**manifest.inputs[source], "path": ""}
+        read_alike = (
+            replaced
+            and source in manifest.inputs
+            and {**replaced.inputs.get(source, {}), "path": ""} == {**manifest.inputs[source], "path": ""}
+        )
         if replaced and read_alike and replaced.files.get(source) != manifest.files[source]:
             before = stage_archived(archive, replaced, ("gis", source), settings.limits).count(LOADED[source])
             losses.append((source, before, before - store.count(LOADED[source])))

@@ -42,7 +42,7 @@ def read_layers(dataset: Dataset, driver: str, request: Request) -> list[Cells]:
         try:
             single = driver in ("GeoJSON", "ESRI Shapefile")
             names = [None] if single else [name for name, _ in pyogrio.list_layers(path)]
-            return [_layer(dataset, *pyogrio.read_arrow(path, layer=name, **options), name, request) for name in names]
+            return [_layer(dataset, pyogrio.read_arrow(path, layer=name, **options), name, request) for name in names]
         except _ERRORS as error:
             reason = str(error).replace(folder, "").split(";")[0]
             raise InputError(f"{dataset.name} cannot be read as {driver}: {reason}. Export it again.") from None
@@ -66,7 +66,9 @@ def _private_copy(dataset: Dataset, driver: str, folder: Path) -> str:
         for suffix, content in zip((".gpkg", ".gpkg-wal"), dataset.members.values(), strict=False):
             (folder / f"layer{suffix}").write_bytes(content)
         return str(folder / "layer.gpkg")
-    parts = {Path(name).suffix.lower(): content for name, content in dataset.members.items()} | {".shp": dataset.content}
+    parts = {Path(name).suffix.lower(): content for name, content in dataset.members.items()} | {
+        ".shp": dataset.content
+    }
     for needed in (".shx", ".dbf"):
         if needed not in parts:
             raise InputError(f"{dataset.name} lacks its {needed} file. Copy all the Shapefile's files, or zip them.")
@@ -75,7 +77,8 @@ def _private_copy(dataset: Dataset, driver: str, folder: Path) -> str:
     return str(folder / "layer.shp")
 
 
-def _layer(dataset: Dataset, about: dict, table: pa.Table, name: str | None, request: Request) -> Cells:
+def _layer(dataset: Dataset, layer: tuple[dict, pa.Table], name: str | None, request: Request) -> Cells:
+    about, table = layer
     request.check_size(dataset.name, len(table), table.num_columns)
     geometry_name = about["geometry_name"] or "wkb_geometry"
     has_geometry = about["geometry_type"] is not None and geometry_name in table.column_names

@@ -47,9 +47,13 @@ def map_columns(cells: Cells, request: Request, may_lack: set[str], factor_colum
     positions = _positions(cells, request, may_lack)
     for header in factor_columns:
         positions[FACTOR + header] = _required(cells, header, "Correct hazard.factors in cable.toml.")
-    columns = dict(zip(positions, on_all_cores(column := functools.cache(cells.column), positions.values()), strict=True))
+    columns = dict(
+        zip(positions, on_all_cores(column := functools.cache(cells.column), positions.values()), strict=True)
+    )
     kept = {
-        header: cells.column(_required(cells, header, f"Correct `keep` under [inputs.{request.source}] in cable.toml."))[0]
+        header: cells.column(
+            _required(cells, header, f"Correct `keep` under [inputs.{request.source}] in cable.toml.")
+        )[0]
         for header in spec.keep
     }
     size = len(cells.lines)
@@ -60,19 +64,29 @@ def map_columns(cells: Cells, request: Request, may_lack: set[str], factor_colum
     repeated, total = np.ones(size, bool), np.zeros(size, bool)
     for name, position in positions.items():
         repeated &= mask(pc.equal(columns[name][0], cells.headers[position]))
-    labels = [columns[c.name][0] for c in READABLE[request.source].columns if c.name in columns and (not c.nullable or c.kind == "id") and c.kind != "geometry"]
-    for text in (*labels, *([cells.column(0)[0]] if cells.headers and 0 not in positions.values() and cells.geometry is None else [])):
+    labels = [
+        columns[c.name][0]
+        for c in READABLE[request.source].columns
+        if c.name in columns and (not c.nullable or c.kind == "id") and c.kind != "geometry"
+    ]
+    for text in (
+        *labels,
+        *([cells.column(0)[0]] if cells.headers and 0 not in positions.values() and cells.geometry is None else []),
+    ):
         if may_hold(text, "tota", "sum", "gesamt"):
             total |= mask(pc.match_substring_regex(text, _TOTAL))
     left, filtered = ~blank, []
     tests = [(repeated, "it repeats the header"), (total, "it is a total")]
-    tests += [(~_is_one_of(text, spec.keep[header]), f'"{header}" is not among the values to keep') for header, text in kept.items()]
+    tests += [
+        (~_is_one_of(text, spec.keep[header]), f'"{header}" is not among the values to keep')
+        for header, text in kept.items()
+    ]
     for drop, reason in tests:
         filtered.append((cells.lines[left & drop], reason))
         left &= ~drop
     malformed = []
     for line, content, reason in cells.malformed:
-        if re.match(_TOTAL, re.split(r'[,;\t|]', content)[0].strip('" ')):
+        if re.match(_TOTAL, re.split(r"[,;\t|]", content)[0].strip('" ')):
             filtered.append((np.array([line]), "it is a total"))
         else:
             malformed.append((line, content, reason))
@@ -81,7 +95,9 @@ def map_columns(cells: Cells, request: Request, may_lack: set[str], factor_colum
         columns = {name: (text.take(rows), typed[rows]) for name, (text, typed) in columns.items()}
     for name, value in spec.constants.items():
         columns[name] = pa.repeat(pa.scalar(value, pa.large_string()), len(rows)), np.ones(len(rows), bool)
-    return Mapped(cells, columns, {name: cells.headers[at] for name, at in positions.items()}, rows, filtered, malformed)
+    return Mapped(
+        cells, columns, {name: cells.headers[at] for name, at in positions.items()}, rows, filtered, malformed
+    )
 
 
 def _positions(cells: Cells, request: Request, may_lack: set[str]) -> dict[str, int]:
@@ -93,7 +109,11 @@ def _positions(cells: Cells, request: Request, may_lack: set[str]) -> dict[str, 
         remedy = f'Name its header in `columns` under [inputs.{request.source}] in cable.toml, as {name} = "..."'
         if name == "length" and request.source == "register":
             remedy += ", or add [inputs.gis]"
-        found = [at for guess in (_GEOMETRY_HEADERS if name == "geometry" else [name]) if not header and (at := cells.find(guess)) is not None]
+        found = [
+            at
+            for guess in (_GEOMETRY_HEADERS if name == "geometry" else [name])
+            if not header and (at := cells.find(guess)) is not None
+        ]
         if header:
             positions[name] = _required(cells, header, remedy + ".")
         elif found and header is None:
@@ -110,7 +130,9 @@ def _required(cells: Cells, header: str, remedy: str) -> int:
 
 
 def _no_column(cells: Cells, header: str, remedy: str) -> InputError:
-    return InputError(f'{cells.file} has no column "{header}". {suggestion(header, [h[:60] for h in cells.headers])} {remedy}')
+    return InputError(
+        f'{cells.file} has no column "{header}". {suggestion(header, [h[:60] for h in cells.headers])} {remedy}'
+    )
 
 
 def _is_one_of(text: pa.Array, wanted: list[str]) -> np.ndarray:

@@ -55,7 +55,9 @@ def parse_numbers(
         telling = {mark: rows[reads[mark][rows] & ~reads[_OTHER[mark]][rows] & ~typed[rows]] for mark in _OTHER}
         fewer, more = sorted(telling, key=lambda mark: len(telling[mark]))
         if len(telling[fewer]) > _STRAY_SHARE * (len(telling[fewer]) + len(telling[more])):
-            raise Undecided(int(telling[fewer][0]), "some values have a decimal point and some a decimal comma", setting)
+            raise Undecided(
+                int(telling[fewer][0]), "some values have a decimal point and some a decimal comma", setting
+            )
         return more if len(telling[more]) else None
 
     def fallback(rows: np.ndarray, shown: set[str]) -> str:

@@ -23,11 +23,25 @@ from cable_pipeline.tables.inputs import INPUTS
 _SAMPLE = 2000
 # For each of our columns, patterns for a header without case or spacing, the likeliest first.
 _HINTS = {
-    "segment_id": [r"(segment|asset|cable|section|facility|equipment|main|span|line).*(id|ident|no|nr|num|ref)", r"^(segment|asset|cable|section)$", r"(id|no|nr|number)$"],
-    "outage_id": [r"(outage|incident|event|ticket|fault|failure|break).*(id|no|nr|num|ref)", r"^(id|ticket|outage|incident|event)$"],
+    "segment_id": [
+        r"(segment|asset|cable|section|facility|equipment|main|span|line).*(id|ident|no|nr|num|ref)",
+        r"^(segment|asset|cable|section)$",
+        r"(id|no|nr|number)$",
+    ],
+    "outage_id": [
+        r"(outage|incident|event|ticket|fault|failure|break).*(id|no|nr|num|ref)",
+        r"^(id|ticket|outage|incident|event)$",
+    ],
     "cable_type": [r"cabletype|insulation", r"material", r"^type$"],
-    "installed_on": [r"(install|laid|inservice|commission).*(date|on)|date.*(install|laid)", r"install|laid|inservice|commission|built|construct|vintage"],
-    "occurred_on": [r"(outage|incident|event|fault|failure|break).*(date|time|start)|occurred", r"^(date|start|time)", r"date"],
+    "installed_on": [
+        r"(install|laid|inservice|commission).*(date|on)|date.*(install|laid)",
+        r"install|laid|inservice|commission|built|construct|vintage",
+    ],
+    "occurred_on": [
+        r"(outage|incident|event|fault|failure|break).*(date|time|start)|occurred",
+        r"^(date|start|time)",
+        r"date",
+    ],
     "length": [r"^length|measuredlength", r"length|^len|footage"],
     "retired_on": [r"retire|remov|abandon|decommission"],
     "rejuvenated_on": [r"rejuven|inject"],
@@ -62,8 +76,12 @@ class _File:
         """Headers that could hold the column, by name and by content, the likeliest first."""
         named = [header for header in self.cells.headers if header_key(header) == header_key(column.name)]
         hinted = [
-            header for pattern in _HINTS.get(column.name, []) for header in self.cells.headers
-            if re.search(pattern, header_key(header)) and header_key(header) not in _ROW_NUMBERS and self._fits(header, column)
+            header
+            for pattern in _HINTS.get(column.name, [])
+            for header in self.cells.headers
+            if re.search(pattern, header_key(header))
+            and header_key(header) not in _ROW_NUMBERS
+            and self._fits(header, column)
         ]
         return list(dict.fromkeys(named + hinted))
 
@@ -111,9 +129,17 @@ def _match_segment_ids(files: dict[str, _File], mappings: dict[str, dict[str, st
     for source in files.keys() - {"register"}:
         file, mapping = files[source], mappings[source]
         taken = {header for name, header in mapping.items() if name != "segment_id"}
-        headers = [header for header in file.cells.headers if header and header not in taken and header_key(header) not in _ROW_NUMBERS]
+        headers = [
+            header
+            for header in file.cells.headers
+            if header and header not in taken and header_key(header) not in _ROW_NUMBERS
+        ]
         overlap = {header: len(file.ids(header) & known) for header in headers}
-        shares = {header: count / len(file.ids(header)) for header, count in overlap.items() if count > max(overlap.values()) / 2}
+        shares = {
+            header: count / len(file.ids(header))
+            for header, count in overlap.items()
+            if count > max(overlap.values()) / 2
+        }
         if shares and max(shares.values()) > 0.3:
             mapping["segment_id"] = max(shares, key=shares.__getitem__)
         elif header_key(mapping.get("segment_id", "")) != "segmentid":
@@ -125,7 +151,11 @@ def _as_toml(file: _File, path: str, mapping: dict[str, str], has_gis: bool) -> 
         return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
     source, cells = file.source, file.cells
-    lines = [f"[inputs.{source}]", f"# Its headers: {', '.join(map(quoted, cells.headers[:60]))}", f"path = {quoted(path)}"]
+    lines = [
+        f"[inputs.{source}]",
+        f"# Its headers: {', '.join(map(quoted, cells.headers[:60]))}",
+        f"path = {quoted(path)}",
+    ]
     if "length" in mapping:
         unit = next((unit for unit, pattern in _UNITS.items() if re.search(pattern, mapping["length"].lower())), "m")
         lines.append(f'length_unit = "{unit}" # GUESS: m, km, ft or mi')
@@ -135,7 +165,9 @@ def _as_toml(file: _File, path: str, mapping: dict[str, str], has_gis: bool) -> 
         lines.append('# keep = { "Header" = ["value"] } # to leave out rows that are not cable failures')
     lines += ["", f"[inputs.{source}.columns]"]
     for column in INPUTS[source].columns:
-        supplied = (column.name == "length" and has_gis) or (column.name in ("geometry", "x", "y") and cells.geometry is not None)
+        supplied = (column.name == "length" and has_gis) or (
+            column.name in ("geometry", "x", "y") and cells.geometry is not None
+        )
         if column.name in mapping and not (supplied and column.name != "length"):
             exact = header_key(mapping[column.name]) == header_key(column.name)
             lines.append(f"{column.name} = {quoted(mapping[column.name])}" + ("" if exact else " # GUESS"))

@@ -35,13 +35,17 @@ def read_cells(dataset: Dataset, request: Request) -> Cells:
     if name := request.spec.sheet or request.spec.layer:
         named = [cells for cells in tables if cells.part.strip().casefold() == name.strip().casefold()]
         if not named:
-            raise InputError(f'{dataset.name} has no {setting} "{name}". {suggestion(name, [cells.part for cells in tables])}')
+            raise InputError(
+                f'{dataset.name} has no {setting} "{name}". {suggestion(name, [cells.part for cells in tables])}'
+            )
         tables = named
     scores = [request.matches(cells.headers) for cells in tables]
     best = [cells for cells, score in zip(tables, scores, strict=True) if score == max(scores)]
     if len(best) > 1 and max(scores) > 0:
         names = " or ".join(f'"{cells.part}"' for cells in best)
-        raise InputError(f"{dataset.name} holds several tables with these columns. {request.remedy(f'{setting} = {names}')}")
+        raise InputError(
+            f"{dataset.name} holds several tables with these columns. {request.remedy(f'{setting} = {names}')}"
+        )
     return max(best, key=lambda cells: len(cells.lines))
 
 

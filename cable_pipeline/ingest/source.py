@@ -52,14 +52,19 @@ def read_source(source: str, spec: Input, datasets: list[Dataset], reading: Read
     request = Request(source, spec, reading.limits, expected_headers(source, spec))
     may_lack = {"length"} if source == "register" and reading.route_km is not None else set()
     factors = reading.factor_columns if source == "register" else []
-    text = _Text([map_columns(read_cells(dataset, request), request, may_lack, factors) for dataset in datasets], request)
+    text = _Text(
+        [map_columns(read_cells(dataset, request), request, may_lack, factors) for dataset in datasets], request
+    )
     request.check_size(spec.path, len(text.file), 0)
     rows, problems, notes = text.parse(reading.today)
     doubts = _in_our_units(rows, source, spec)
     if may_lack and reading.route_km and rows["length"].isna().any():
         rows["length"] = rows["length"].fillna(rows["segment_id"].map(reading.route_km()))
     if source == "register":
-        problems += [(row, "length", "it is too long for one segment") for row in rows.index[rows["length"] > _LONGEST_SEGMENT_KM]]
+        problems += [
+            (row, "length", "it is too long for one segment")
+            for row in rows.index[rows["length"] > _LONGEST_SEGMENT_KM]
+        ]
         rows["attributes"] = text.attributes()
     problems += validation.violations(READABLE[source], rows, reading.today + datetime.timedelta(days=1))
     sound = rows.drop(index=list({row for row, _, _ in problems})) if problems else rows
@@ -68,15 +73,26 @@ def read_source(source: str, spec: Input, datasets: list[Dataset], reading: Read
         sound = sound.drop(index=[*copies, *(row for row, _, _ in conflicts)])
     if source == "outages":
         sound = sound.assign(outage_id=_with_made_ids(sound))
-    filtered = [pd.DataFrame({"file": part.cells.file, "line": lines, "reason": reason}) for part in text.parts for lines, reason in part.filtered]
-    filtered.append(rows.loc[list(copies), ["file", "line"]].astype({"file": "str"}).assign(reason=list(copies.values())))
+    filtered = [
+        pd.DataFrame({"file": part.cells.file, "line": lines, "reason": reason})
+        for part in text.parts
+        for lines, reason in part.filtered
+    ]
+    filtered.append(
+        rows.loc[list(copies), ["file", "line"]].astype({"file": "str"}).assign(reason=list(copies.values()))
+    )
     notes += [
         f"{part.cells.file} is not UTF-8 and was read as Windows-1252. If its accents look wrong, set `encoding`."
-        for part in text.parts if part.cells.guessed_encoding
-    ]  # fmt: skip
-    read = sum(len(part.rows) + len(part.malformed) + sum(len(lines) for lines, _ in part.filtered) for part in text.parts)
+        for part in text.parts
+        if part.cells.guessed_encoding
+    ]
+    read = sum(
+        len(part.rows) + len(part.malformed) + sum(len(lines) for lines, _ in part.filtered) for part in text.parts
+    )
     loaded = sound.reindex(columns=LOADED[source].column_names)
-    return Loaded(loaded, text.rejects(rows, problems + conflicts), pd.concat(filtered), read, notes, doubts * text.has_lengths)
+    return Loaded(
+        loaded, text.rejects(rows, problems + conflicts), pd.concat(filtered), read, notes, doubts * text.has_lengths
+    )
 
 
 class _Text:
@@ -89,14 +105,22 @@ class _Text:
         self.columns: dict[str, tuple[pa.Array, np.ndarray]] = {}
         for name in dict.fromkeys(name for part in parts for name in part.columns):
             pieces = [part.columns.get(name) or _empty(len(part.rows)) for part in parts]
-            self.columns[name] = pieces[0] if len(pieces) == 1 else (pa.concat_arrays([t for t, _ in pieces]), np.concatenate([n for _, n in pieces]))
+            self.columns[name] = (
+                pieces[0]
+                if len(pieces) == 1
+                else (pa.concat_arrays([t for t, _ in pieces]), np.concatenate([n for _, n in pieces]))
+            )
         self.has_lengths = "length" in self.columns
 
     def parse(self, today: datetime.date) -> tuple[pd.DataFrame, list[validation.Problem], list[str]]:
         table = READABLE[self.request.source]
-        numeric = [self.columns[c.name] for c in table.columns if c.kind in ("number", "whole") and c.name in self.columns]
+        numeric = [
+            self.columns[c.name] for c in table.columns if c.kind in ("number", "whole") and c.name in self.columns
+        ]
         marks = frozenset(mark for column in numeric for mark in shown_marks(*column))
-        rows = pd.DataFrame({"file": pd.Categorical.from_codes(self.file, [part.cells.file for part in self.parts]), "line": self.line})
+        rows = pd.DataFrame(
+            {"file": pd.Categorical.from_codes(self.file, [part.cells.file for part in self.parts]), "line": self.line}
+        )
         problems: list[validation.Problem] = []
         notes = []
         plain = [column for column in table.columns if column.kind != "geometry"]
@@ -124,7 +148,9 @@ class _Text:
             elif column.kind == "category":
                 parsed = values.parse_categories(text, lower=bool(column.choices))
             else:
-                parsed = {"id": values.parse_ids, "flag": values.parse_flags, "text": values.parse_text}[column.kind](text)
+                parsed = {"id": values.parse_ids, "flag": values.parse_flags, "text": values.parse_text}[column.kind](
+                    text
+                )
         except Undecided as doubt:
             part = self.parts[self.file[doubt.row]]
             raise InputError(
@@ -134,7 +160,8 @@ class _Text:
         return parsed if present else Parsed(pd.Series(parsed.values).array.take(np.zeros(len(self.file), int)))
 
     def _routes(self, rows: pd.DataFrame) -> Parsed:
-        result, lengths, systems = Parsed([]), [], []
+        result, systems = Parsed([]), []
+        lengths: list[np.ndarray] = []
         for part in self.parts:
             if "geometry" in part.columns or part.cells.geometry is None:
                 text = part.columns["geometry"][0]
@@ -143,7 +170,10 @@ class _Text:
                 encoded, first = part.cells.geometry[part.rows], ""
             crs = geometry.coordinate_system(part.cells, self.request, first)
             if crs is None:
-                raise InputError(f"{part.cells.file} does not say what its coordinates are. " + self.request.remedy('crs, such as "EPSG:4326",'))
+                raise InputError(
+                    f"{part.cells.file} does not say what its coordinates are. "
+                    + self.request.remedy('crs, such as "EPSG:4326",')
+                )
             parsed, length = geometry.parse_routes(encoded, crs)
             result.problems |= {sum(map(len, lengths)) + row: reason for row, reason in parsed.problems.items()}
             result.values.append(parsed.values)
@@ -157,8 +187,10 @@ class _Text:
         rows["crs"] = pd.Series(index=rows.index, dtype="str")
         for at, part in enumerate(self.parts):
             own = part.cells.geometry is not None and not self.request.spec.columns.keys() & {"x", "y"}
-            if own:
-                rows.loc[self.file == at, ["x", "y"]] = np.column_stack(geometry.point_coordinates(part.cells.geometry[part.rows]))  # type: ignore[index]
+            if own and part.cells.geometry is not None:
+                rows.loc[self.file == at, ["x", "y"]] = np.column_stack(
+                    geometry.point_coordinates(part.cells.geometry[part.rows])
+                )
             if own or self.request.spec.crs:
                 rows.loc[self.file == at, "crs"] = geometry.coordinate_system(part.cells, self.request)
 
@@ -166,9 +198,15 @@ class _Text:
         names = [name for name in self.columns if name.startswith(FACTOR)]
         if not names:
             return None
-        levels = pd.DataFrame({name.removeprefix(FACTOR): values.parse_categories(self.columns[name][0]).values for name in names}).fillna("")
+        levels = pd.DataFrame(
+            {name.removeprefix(FACTOR): values.parse_categories(self.columns[name][0]).values for name in names}
+        ).fillna("")
         documents = [json.dumps(record) for record in levels.drop_duplicates().to_dict("records")]
-        return pd.Series(documents, dtype="str").take(levels.groupby(list(levels), sort=False).ngroup()).reset_index(drop=True)
+        return (
+            pd.Series(documents, dtype="str")
+            .take(levels.groupby(list(levels), sort=False).ngroup())
+            .reset_index(drop=True)
+        )
 
     def rejects(self, rows: pd.DataFrame, problems: list[validation.Problem]) -> pd.DataFrame:
         """One entry for each row, with its first problem."""
@@ -177,12 +215,22 @@ class _Text:
             first.setdefault(row, (name, reason))
         table = READABLE[self.request.source]
         ids = rows[(*table.key, table.column_names[0])[0]].take(list(first))
-        entries = [
-            (self.parts[self.file[row]].cells.file, self.line[row], name, self._shown(name, row), reason, None if pd.isna(row_id) else str(row_id))
+        entries: list[tuple] = [
+            (
+                self.parts[self.file[row]].cells.file,
+                self.line[row],
+                name,
+                self._shown(name, row),
+                reason,
+                None if pd.isna(row_id) else str(row_id),
+            )
             for (row, (name, reason)), row_id in zip(first.items(), ids, strict=True)
         ]
         for part in self.parts:
-            entries += [(part.cells.file, line, None, text[:_SHOWN_CHARACTERS], reason, None) for line, text, reason in part.malformed]  # type: ignore[misc]
+            entries += [
+                (part.cells.file, line, None, text[:_SHOWN_CHARACTERS], reason, None)
+                for line, text, reason in part.malformed
+            ]
         return pd.DataFrame(entries, columns=["file", "line", "column_name", "value", "reason", "row_id"])
 
     def _shown(self, name: str, row: int) -> str:
@@ -207,7 +255,11 @@ def _in_our_units(rows: pd.DataFrame, source: str, spec: Input) -> list[str]:
 def _with_made_ids(outages: pd.DataFrame) -> pd.Series:
     """An outage without an id gets one from its day and place, which stays the same from one extract to the next."""
     unnamed = outages[outages["outage_id"].isna()]
-    places = unnamed[["segment_id", "x", "y", "age_min", "age_max"]].assign(cable_type=unnamed["cable_type"].str.lower())
-    digests = [hashlib.sha256("|".join(row).encode()).hexdigest()[:8] for row in places.astype("str").fillna("").to_numpy()]
+    places = unnamed[["segment_id", "x", "y", "age_min", "age_max"]].assign(
+        cable_type=unnamed["cable_type"].str.lower()
+    )
+    digests = [
+        hashlib.sha256("|".join(row).encode()).hexdigest()[:8] for row in places.astype("str").fillna("").to_numpy()
+    ]
     stems = unnamed["occurred_on"].dt.strftime("%Y%m%d-").astype("str") + pd.Series(digests, unnamed.index, "str")
     return outages["outage_id"].fillna(stems + "-" + (stems.groupby(stems).cumcount() + 1).astype("str"))

@@ -31,7 +31,9 @@ def read_workbook(file: str, content: bytes, request: Request) -> list[Cells]:
     try:
         _check_extent(file, content, request)
         workbook = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in workbook.sheet_names}
+        sheets = {
+            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in workbook.sheet_names
+        }
     except (python_calamine.CalamineError, *ZIP_ERRORS) as error:
         raise InputError(f"{file} cannot be read as a workbook: {error}. Save it again as XLSX.") from None
     return [_sheet(file, name, rows, request) for name, rows in sheets.items() if rows]
@@ -43,12 +45,16 @@ def _check_extent(file: str, content: bytes, request: Request) -> None:
         for name in archive.namelist():
             if name.startswith("xl/worksheets/") and name.endswith(".xml"):
                 filled = re.findall(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>', archive.read(name))
-                widest = max({letters for letters, _ in filled}, key=lambda letters: (len(letters), letters), default=b"")
+                widest = max(
+                    {letters for letters, _ in filled}, key=lambda letters: (len(letters), letters), default=b""
+                )
                 columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
                 rows = max((int(row) for _, row in filled), default=0)
                 request.check_size(file, rows, columns)
                 if rows * columns > _MOST_SHEET_CELLS:
-                    raise InputError(f"{file}: a sheet spans {rows:,} rows by {columns:,} columns. Delete its stray cells.")
+                    raise InputError(
+                        f"{file}: a sheet spans {rows:,} rows by {columns:,} columns. Delete its stray cells."
+                    )
 
 
 def _sheet(file: str, name: str, rows: list[list[Any]], request: Request) -> Cells:
@@ -63,8 +69,13 @@ def read_parquet(file: str, content: bytes, request: Request) -> Cells:
         parquet = pyarrow.parquet.ParquetFile(io.BytesIO(content))
         layout = parquet.metadata
         request.check_size(file, layout.num_rows, layout.num_columns)
-        if sum(layout.row_group(at).total_byte_size for at in range(layout.num_row_groups)) > request.limits.unzipped_mb * 2**20:
-            raise InputError(f"{file} unpacks to over {request.limits.unzipped_mb:g} MB. Split it, or raise limits.unzipped_mb.")
+        if (
+            sum(layout.row_group(at).total_byte_size for at in range(layout.num_row_groups))
+            > request.limits.unzipped_mb * 2**20
+        ):
+            raise InputError(
+                f"{file} unpacks to over {request.limits.unzipped_mb:g} MB. Split it, or raise limits.unzipped_mb."
+            )
         return from_arrow(file, parquet.read())
     except (pa.ArrowException, OSError, ValueError) as error:
         raise InputError(f"{file} cannot be read as Parquet: {error}. It may be cut short; export it again.") from None
@@ -84,7 +95,11 @@ def read_json(file: str, text: bytes, request: Request) -> list[Cells]:
     lists = {"": document} if isinstance(document, list) else {k: v for k, v in document.items() if isinstance(v, list)}
     if isinstance(document, dict) and not lists and not any(isinstance(value, dict) for value in document.values()):
         lists = {"": [document]}
-    tables = [_records(file, name, rows, request) for name, rows in lists.items() if any(isinstance(row, dict) for row in rows)]
+    tables = [
+        _records(file, name, rows, request)
+        for name, rows in lists.items()
+        if any(isinstance(row, dict) for row in rows)
+    ]
     if not tables:
         raise InputError(f'{file} holds no records. Export it as a list of objects, such as [{{"segment_id": "A1"}}].')
     return tables
@@ -96,8 +111,10 @@ def _records(file: str, name: str, rows: list[Any], request: Request) -> Cells:
     keys = list(dict.fromkeys(key for record in records for key in record))
     request.check_size(file, len(rows), len(keys))
     return Cells(
-        file, header_names(keys), np.array([at for at, _ in numbered], int),
+        file,
+        header_names(keys),
+        np.array([at for at, _ in numbered], int),
         lambda position: from_values([record.get(keys[position]) for record in records]),
         [(at, json.dumps(row), "it is not a record") for at, row in enumerate(rows, 1) if not isinstance(row, dict)],
         part=name,
-    )  # fmt: skip
+    )

@@ -14,19 +14,24 @@ Problem = tuple[int, str, str]  # row, column, reason
 _NO_VALUE = "it has no value, or only a placeholder"
 _DTYPES = {"number": "float64", "whole": "float64", "flag": "boolean", "date": "datetime64[s]", "geometry": None}
 _NOT_BEFORE = {
-    "retired_on": "installed_on", "rejuvenated_on": "installed_on", "age_max": "age_min", "age_upper": "age",
+    "retired_on": "installed_on",
+    "rejuvenated_on": "installed_on",
+    "age_max": "age_min",
+    "age_upper": "age",
     "year": "installed_year",
-}  # fmt: skip
+}
 
 
 def schema(table: Table, rows: pd.DataFrame, latest_day: datetime.date) -> pa.DataFrameSchema:
     """The table's description as a schema for these rows."""
-    return pa.DataFrameSchema({
-        column.name: pa.Column(
-            _DTYPES.get(column.kind, "str"), list(_checks(column, rows, latest_day)), nullable=column.nullable
-        )
-        for column in table.columns
-    })  # fmt: skip
+    return pa.DataFrameSchema(
+        {
+            column.name: pa.Column(
+                _DTYPES.get(column.kind, "str"), list(_checks(column, rows, latest_day)), nullable=column.nullable
+            )
+            for column in table.columns
+        }
+    )
 
 
 def _checks(column: Column, rows: pd.DataFrame, latest_day: datetime.date) -> Iterator[pa.Check]:

@@ -13,13 +13,74 @@ import pyarrow.compute as pc
 
 from cable_pipeline.settings.section import name_key
 
-_BLANKS = ["", "na", "n/a", "#n/a", "n.a.", "nan", "null", "<null>", "(null)", "<na>", "nat", "\\n", "-", "--", "\u2013", "\u2014", "?", "(blank)"]
+_BLANKS = [
+    "",
+    "na",
+    "n/a",
+    "#n/a",
+    "n.a.",
+    "nan",
+    "null",
+    "<null>",
+    "(null)",
+    "<na>",
+    "nat",
+    "\\n",
+    "-",
+    "--",
+    "\u2013",
+    "\u2014",
+    "?",
+    "(blank)",
+]
 # As a category these can mean something: a test may find "none", and a cause may be "unknown".
 _WORDS_FOR_MISSING = ["none", "nil", "unknown", "unk", "missing", "not available", "not known", "tbd", "."]
 _FLAGS = {
-    **dict.fromkeys(["y", "yes", "t", "true", "1", "-1", "x", "on", "ja", "j", "oui", "si", "sí", "wahr", "vrai", "waar", "failed", "failure", "open"], True),
-    **dict.fromkeys(["n", "no", "f", "false", "0", "off", "nein", "nee", "non", "falsch", "faux", "onwaar", "censored", "suspended", "closed"], False),
-}  # fmt: skip
+    **dict.fromkeys(
+        [
+            "y",
+            "yes",
+            "t",
+            "true",
+            "1",
+            "-1",
+            "x",
+            "on",
+            "ja",
+            "j",
+            "oui",
+            "si",
+            "sí",
+            "wahr",
+            "vrai",
+            "waar",
+            "failed",
+            "failure",
+            "open",
+        ],
+        True,
+    ),
+    **dict.fromkeys(
+        [
+            "n",
+            "no",
+            "f",
+            "false",
+            "0",
+            "off",
+            "nein",
+            "nee",
+            "non",
+            "falsch",
+            "faux",
+            "onwaar",
+            "censored",
+            "suspended",
+            "closed",
+        ],
+        False,
+    ),
+}
 
 
 @dataclass

@@ -54,7 +54,9 @@ class AgeTables:
 
         def table(model: CableModel) -> Array:
             shifts = (Shift(), *model.condition_shifts)
-            return model.hazard.expected(self.ages, conventions.period_years, at_start=conventions.hazard_at_start, conditions=shifts)
+            return model.hazard.expected(
+                self.ages, conventions.period_years, at_start=conventions.hazard_at_start, conditions=shifts
+            )
 
         amounts = np.maximum(self._each(lambda model: (id(model.hazard), model.condition_shifts), table), 1e-200)
         scale = np.einsum("ca,cnga->nga", self.insulation[0], amounts) / amounts[0]
@@ -72,7 +74,7 @@ class AgeTables:
 
     @cached_property
     def neutral(self) -> tuple[Array, Array, Array] | None:
-        """Where a poor neutral costs something: that cost per km, the chance of each outcome, and its ratio after each."""
+        """If a poor neutral has a cost: that cost per km, the chance of each outcome, and its ratio after each."""
         costs = np.array([(0, *model.costs.neutral_per_km_year) for model in self.models]).T
         if not costs.any():
             return None

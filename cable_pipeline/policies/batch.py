@@ -55,7 +55,10 @@ class Batch:
             # Far enough that what lies beyond is discounted to 1%, or to 0.01% if the hazard is still climbing there.
             remainder = 0.01 if all(np.isfinite(model.hazard.held_from) for model in models) else 1e-4
             horizon = min(-np.log(remainder) / np.log1p(min(model.costs.discount_rate for model in models)), 400)
-            horizon = max(horizon, max(years_ahead, _TEST_HORIZON_YEARS) + 2 * conventions.period_years + conventions.test_holds_years)
+            horizon = max(
+                horizon,
+                max(years_ahead, _TEST_HORIZON_YEARS) + 2 * conventions.period_years + conventions.test_holds_years,
+            )
             self.periods = int(conventions.periods(horizon)) + 1
             self.renewed_periods = int(conventions.periods(max(horizon, oldest_years + horizon / 2))) + 1
             self.ages = self.periods + int(conventions.periods(max(oldest_years, OLDEST_TABULATED_YEARS))) + 2
@@ -68,7 +71,9 @@ class Batch:
         other = copy.copy(self)
         other.models = models
         other.tables = AgeTables(models, self.ages)
-        other.successor = self.successor and self.successor.for_models([m.successor for m in models if m.successor])
+        other.successor = (
+            self.successor.for_models([m.successor for m in models if m.successor]) if self.successor else None
+        )
         return other
 
     def problem(self, routes: Segments, actions: frozenset[str], *, keep_records: bool = False) -> Problem:
@@ -78,9 +83,11 @@ class Batch:
         tested = _OLDEST_TESTED_YEARS if "test" in actions_here else 0
         new, ages = self._life(routes, self.renewed_periods, tested, learns=True)
         problem = Problem(
-            new, self._prices(routes, actions_here), repeat=model.repeat_rejuvenation,
-            successor=self.successor and self.successor.problem(routes, actions, keep_records=keep_records),
-        )  # fmt: skip
+            new,
+            self._prices(routes, actions_here),
+            repeat=model.repeat_rejuvenation,
+            successor=self.successor.problem(routes, actions, keep_records=keep_records) if self.successor else None,
+        )
         if "rejuvenate" not in actions_here:
             return problem
         second = new
@@ -89,7 +96,9 @@ class Batch:
             second = self._life(routes, self.renewed_periods, tested, learns=False, one_record=not keep_records)[0]
         return replace(problem, rejuvenated=second, younger=self._younger(ages))
 
-    def renewals(self, routes: Segments, actions: frozenset[str], follow: Policy | None = None, tolerance: float = 1e-11) -> Solution:
+    def renewals(
+        self, routes: Segments, actions: frozenset[str], follow: Policy | None = None, tolerance: float = 1e-11
+    ) -> Solution:
         return solve(self.problem(routes, actions), follow, tolerance)
 
     def today(
@@ -111,8 +120,12 @@ class Batch:
         younger = np.where(barred, -1, self._younger(ages)) if "rejuvenate" in actions else np.full((1, 1), -1)
         younger = np.broadcast_to(younger, (life.periods, len(scale)))
         replaced = scale * renewals.replacement.new.wait[0, 0, columns] if renewals else np.zeros(len(scale))
-        rejuvenated = scale * after_rejuvenating(renewals and renewals.rejuvenated, younger, life.periods, columns)
-        valued = induct(life, self._prices(classes, actions), replaced, rejuvenated, follow(life, ages, younger) if follow else None)
+        rejuvenated = scale * after_rejuvenating(
+            renewals.rejuvenated if renewals else None, younger, life.periods, columns
+        )
+        valued = induct(
+            life, self._prices(classes, actions), replaced, rejuvenated, follow(life, ages, younger) if follow else None
+        )
         return Today(valued, ages, younger, columns, scale)
 
     def _prices(self, segments: Segments, actions: frozenset[str]) -> Prices:
@@ -122,11 +135,17 @@ class Batch:
 
         return Prices(
             np.concatenate([segments.failure_cost(model.costs) for model in self.models]),
-            price("replace"), price("rejuvenate"), price("test"),
-            np.repeat([(1 + m.costs.discount_rate) ** -self.conventions.period_years for m in self.models], len(segments)),
-        )  # fmt: skip
+            price("replace"),
+            price("rejuvenate"),
+            price("test"),
+            np.repeat(
+                [(1 + m.costs.discount_rate) ** -self.conventions.period_years for m in self.models], len(segments)
+            ),
+        )
 
-    def _life(self, given: Segments, periods: int, tested_years: float, *, learns: bool, one_record: bool = False) -> tuple[Life, Array]:
+    def _life(
+        self, given: Segments, periods: int, tested_years: float, *, learns: bool, one_record: bool = False
+    ) -> tuple[Life, Array]:
         """The life of each segment under each model, and its age by period."""
         conventions, tables, times = self.conventions, self.tables, len(self.models)
         ages = np.minimum(conventions.periods(given.age) + np.arange(periods)[:, None], self.ages - 1)
@@ -136,7 +155,9 @@ class Batch:
         states, kinds = 1 if one_record else conventions.max_failures + 1, len(tables.failures)
         past = np.round(segments.failures).astype(int) + np.arange(states if kinds > 1 else 1)[:, None]
         # Where each period, record and segment lies in a table's last three axes.
-        cell = (np.minimum(past, min(conventions.max_failures, kinds - 1)) * 4 + segments.stressor_group) * tables.failures.shape[-1] + at[:, None]
+        cell = (
+            np.minimum(past, min(conventions.max_failures, kinds - 1)) * 4 + segments.stressor_group
+        ) * tables.failures.shape[-1] + at[:, None]
 
         failures = np.empty((periods, states, len(segments)))
         average = tables.failures.take(cell)
@@ -151,7 +172,9 @@ class Batch:
             prior, _, posterior = tables.insulation
             capped = np.minimum((failures / average)[:, None] * _lookup(tables.by_condition, cell), 1)
             failures = np.einsum("ctb,tcnb->tnb", prior[:, at], capped)
-            ratio = np.einsum("octb,tcnb->tonb", posterior[:, :, at[:offered]], capped[:offered]) / failures[:offered, None]
+            ratio = (
+                np.einsum("octb,tcnb->tonb", posterior[:, :, at[:offered]], capped[:offered]) / failures[:offered, None]
+            )
         upkeep = tables.neutral[0][at] * segments.length if tables.neutral else None
 
         since = conventions.periods(segments.years_since_test)
@@ -160,9 +183,15 @@ class Batch:
             back = at[0] - first - np.clip(np.tile(ages[0], times) - since, 0, tables.count - 1)
             known = tables.failure_ratio.reshape(4, -1)[segments.insulation, cell[0] - back]
             held = failures[: conventions.hold]
-            np.minimum(held * known, 1 if conventions.at_most_one else np.inf, out=held, where=holds[: conventions.hold, None])
+            np.minimum(
+                held * known, 1 if conventions.at_most_one else np.inf, out=held, where=holds[: conventions.hold, None]
+            )
             if tables.neutral and upkeep is not None:
-                upkeep = np.where(holds & (segments.neutral != UNKNOWN), upkeep * tables.neutral[2][segments.neutral, at[0] - back], upkeep)
+                upkeep = np.where(
+                    holds & (segments.neutral != UNKNOWN),
+                    upkeep * tables.neutral[2][segments.neutral, at[0] - back],
+                    upkeep,
+                )
         tests = self._tests(at[:offered], ratio, ~holds[:offered]) if offered else None
         return Life(failures, upkeep, tests, conventions.at_most_one), ages
 
@@ -172,12 +201,20 @@ class Batch:
         if self.tables.neutral is None:
             return Tests(chance, ratio, np.zeros((0, 0, 0)), allowed, self.conventions.hold)
         neutral_chance, upkeep_ratio = (np.tile(_lookup(table, at), (1, 4, 1)) for table in self.tables.neutral[1:])
-        return Tests(chance.repeat(3, axis=1) * neutral_chance, ratio.repeat(3, axis=1), upkeep_ratio, allowed, self.conventions.hold)
+        return Tests(
+            chance.repeat(3, axis=1) * neutral_chance,
+            ratio.repeat(3, axis=1),
+            upkeep_ratio,
+            allowed,
+            self.conventions.hold,
+        )
 
     def _younger(self, ages: Array) -> Array:
         """For each model, the age after rejuvenation at these ages."""
         model = self.models[0]  # no variation changes what rejuvenation does
-        table = self.conventions.periods(model.age_after_rejuvenation(np.arange(self.ages) * self.conventions.period_years))
+        table = self.conventions.periods(
+            model.age_after_rejuvenation(np.arange(self.ages) * self.conventions.period_years)
+        )
         return np.tile(table[ages], len(self.models))
 
 

@@ -71,7 +71,9 @@ def budget_prices(offers: Offers, budgets: Array, start: Array | None = None, *,
     prices = np.zeros(len(budgets)) if start is None else start
     for softness in (0.02, 0.004) if rough else (0.03, 0.005, 0.001):
         options = {"maxiter": 200, "gtol": 0.03 if rough else 2e-3, "ftol": 1e-12}
-        prices = minimize(smoothed, prices, (softness * size,), "L-BFGS-B", True, bounds=[(0, None)] * len(money), options=options).x
+        prices = minimize(
+            smoothed, prices, (softness * size,), "L-BFGS-B", True, bounds=[(0, None)] * len(money), options=options
+        ).x
     return np.where(np.isfinite(budgets), prices, 0)
 
 

@@ -67,29 +67,38 @@ def classify(segments: Segments, model: CableModel, most: int, most_routes: int,
     """Group segments as finely as `most` classes allow. Unless `by_age`, neighbouring ages may share a class.
 
     What decides a segment's fate is its stake: the cost of its failures over the cost of replacing it. So the stake is
-    binned finely, and the length, which otherwise acts only through the price of a test and the speed of learning, coarsely.
+    binned finely. The length, which otherwise acts only through the price of a test and the speed of learning, is
+    binned coarsely.
     """
     conventions, costs = model.conventions, model.costs
     size = segments.size(model.hazard)
     stake = np.log(np.maximum(size * segments.failure_cost(costs), 1e-300) / segments.work_cost(costs, "replace"))
     record = np.minimum(segments.failures, conventions.max_failures)
     state = group(
-        segments.stressor_group, segments.rejuvenated, segments.insulation, segments.neutral,
-        conventions.periods(segments.years_since_test), record,
-    )[0]  # fmt: skip
+        segments.stressor_group,
+        segments.rejuvenated,
+        segments.insulation,
+        segments.neutral,
+        conventions.periods(segments.years_since_test),
+        record,
+    )[0]
     age, log_length = conventions.periods(segments.age), np.log(segments.length)
     label = member = np.arange(len(segments))
     for width in (1e-6, *_WIDTHS)[len(segments) > _MOST_EXACT :]:
         # Each pass looks at one segment of each class so far, and so costs ever less.
         ages = age[member] // (1 if by_age else 2 ** int(np.log2(1 + 8 * width / conventions.period_years)))
-        merged, kept = group(state[member], ages, np.floor(stake[member] / width), np.floor(log_length[member] / (6 * width)))
+        merged, kept = group(
+            state[member], ages, np.floor(stake[member] / width), np.floor(log_length[member] / (6 * width))
+        )
         label, member = merged[label], member[kept]
         if len(member) <= most:
             break
     members = _merged(segments, model, label, member)
     log_cost = np.log(np.maximum(members.failure_cost(costs), 1e-300))
     for width in (1e-6, *0.08 * 1.5 ** np.arange(16)):
-        route, member = group(members.stressor_group, np.floor(log_cost / width), np.floor(np.log(members.length) / (4 * width)))
+        route, member = group(
+            members.stressor_group, np.floor(log_cost / width), np.floor(np.log(members.length) / (4 * width))
+        )
         if len(member) <= most_routes:
             break
     routes = _merged(members, model, route, member)

@@ -42,7 +42,9 @@ def project_rules(
     age_limit, failure_limit = np.atleast_1d(replace_at_age), np.atleast_1d(replace_at_failures)
     # A cohort is the cable of one starting age, or that laid in one year. Arrays are by failure class, cohort and rule.
     cohorts = np.flatnonzero(stock.any(axis=1))
-    chances = np.minimum(np.hstack([old_rates.T, np.transpose(old_rates if new_rates is None else new_rates)]) * segment_km, 1)
+    chances = np.minimum(
+        np.hstack([old_rates.T, np.transpose(old_rates if new_rates is None else new_rates)]) * segment_km, 1
+    )
     length = np.zeros((4, len(cohorts) + years, len(age_limit)))
     length[:, : len(cohorts)] = stock[cohorts].T[..., None]
     flows = np.zeros((3, len(age_limit), years))
@@ -52,8 +54,15 @@ def project_rules(
         replaced = np.einsum("ncr,ncr->r", standing, due)
         standing *= ~due
         standing[0, -1] = replaced
-        failing = standing * chances[:, np.minimum(age, len(stock) - 1) + len(stock) * (np.arange(len(age)) >= len(cohorts)), None]
-        flows[:, :, year] = replaced, failing.sum(axis=(0, 1)) * (1 + repeat_rate) / segment_km, standing.sum(axis=(0, 1))
+        failing = (
+            standing
+            * chances[:, np.minimum(age, len(stock) - 1) + len(stock) * (np.arange(len(age)) >= len(cohorts)), None]
+        )
+        flows[:, :, year] = (
+            replaced,
+            failing.sum(axis=(0, 1)) * (1 + repeat_rate) / segment_km,
+            standing.sum(axis=(0, 1)),
+        )
         for record in range(3):
             standing[record] -= failing[record]
             standing[record + 1] += (1 - repeat_rate) * failing[record]

@@ -1,4 +1,4 @@
-"""`python -m cable_pipeline.policies.compile` compiles and caches the kernels, which the first run would otherwise do."""
+"""`python -m cable_pipeline.policies.compile` compiles and caches the kernels ahead of the first run."""
 
 import numpy as np
 

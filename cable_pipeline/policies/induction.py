@@ -68,7 +68,9 @@ class Valued:
         return np.array([self.wait[period, 0], test, self.rejuvenate[period], self.replace])
 
 
-def induct(life: Life, prices: Prices, after_replacing: Array, after_rejuvenating: Array, follow: Decisions | None = None) -> Valued:
+def induct(
+    life: Life, prices: Prices, after_replacing: Array, after_rejuvenating: Array, follow: Decisions | None = None
+) -> Valued:
     """Value the best policy, or the one to `follow`. `after_rejuvenating` is by period, and infinite where barred."""
     tests = life.tests
     offered = len(tests.chance) if tests else 0
@@ -76,12 +78,20 @@ def induct(life: Life, prices: Prices, after_replacing: Array, after_rejuvenatin
     if tests and follow and follow.acts is not None:
         acts = _packed(follow.acts, bool)
     elif tests:
-        acts = np.zeros((min(life.periods, offered + tests.hold - 1), tests.hold, tests.chance.shape[1], *shape[1:]), bool)
+        acts = np.zeros(
+            (min(life.periods, offered + tests.hold - 1), tests.hold, tests.chance.shape[1], *shape[1:]), bool
+        )
     valued = Valued(
-        life, prices, np.empty(shape), np.empty(shape), np.empty((offered, *shape[1:])),
-        prices.rejuvenate + after_rejuvenating, prices.replace + after_replacing,
-        acts, follow,
-    )  # fmt: skip
+        life,
+        prices,
+        np.empty(shape),
+        np.empty(shape),
+        np.empty((offered, *shape[1:])),
+        prices.rejuvenate + after_rejuvenating,
+        prices.replace + after_replacing,
+        acts,
+        follow,
+    )
     if follow:
         leave = np.where(follow.work == REJUVENATE, valued.rejuvenate, valued.replace)
     else:
@@ -89,10 +99,15 @@ def induct(life: Life, prices: Prices, after_replacing: Array, after_rejuvenatin
     valued.value[-1] = _for_ever(valued, leave[-1])
     settled = run_backward(
         *map(_packed, (life.failures, np.zeros((0, 0)) if life.upkeep is None else life.upkeep)),
-        *map(_packed, _test_arrays(life, prices)), life.at_most_one, *map(_packed, (prices.failure, prices.discount, leave)),
-        _packed(follow.action if follow else np.zeros((0, 0, 0)), np.int8), np.zeros((0,) * 5, bool) if valued.acts is None else valued.acts,
-        valued.value, valued.wait, valued.test,
-    )  # fmt: skip
+        *map(_packed, _test_arrays(life, prices)),
+        life.at_most_one,
+        *map(_packed, (prices.failure, prices.discount, leave)),
+        _packed(follow.action if follow else np.zeros((0, 0, 0)), np.int8),
+        np.zeros((0,) * 5, bool) if valued.acts is None else valued.acts,
+        valued.value,
+        valued.wait,
+        valued.test,
+    )
     if not settled:
         raise NotSettled("the values at the oldest age did not settle")
     return valued

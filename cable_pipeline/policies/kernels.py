@@ -41,13 +41,26 @@ def _no_failure(mean: float) -> float:
 
 @_compiled
 def run_backward(
-    failures: Array, upkeep: Array, chance: Array, ratio: Array, upkeep_ratio: Array, test_price: Array, at_most_one: bool,
-    failure_price: Array, discount: Array, leave: Array, action: Array, acts: Array, value: Array, wait: Array, test: Array,
-) -> bool:  # fmt: skip
-    """Fill in `value`, `wait`, `test` and `acts`, from the values without tests in `value[-1]`; False if they never settle.
+    failures: Array,
+    upkeep: Array,
+    chance: Array,
+    ratio: Array,
+    upkeep_ratio: Array,
+    test_price: Array,
+    at_most_one: bool,
+    failure_price: Array,
+    discount: Array,
+    leave: Array,
+    action: Array,
+    acts: Array,
+    value: Array,
+    wait: Array,
+    test: Array,
+) -> bool:
+    """Fill in `value`, `wait`, `test` and `acts` from the untested values in `value[-1]`; False if unsettled.
 
     An array that does not apply is empty. If `action` is not, it and `acts` are followed, not chosen. The states of a
-    period lie in *slots*: slot 0 holds V, and the others hold U for each count of periods since a test and each outcome.
+    period lie in *slots*: slot 0 holds V, and the others hold U by periods since a test and by outcome.
     """
     periods, records, batch = failures.shape
     offered, outcomes = chance.shape[0], chance.shape[1]
@@ -74,7 +87,9 @@ def run_backward(
                         like = min(record, ratio.shape[2] - 1)
                         most = 1.0 if at_most_one else np.inf
                         for b in range(width):
-                            mean[b] = min(failures[period, record, start + b] * ratio[tested, outcome, like, start + b], most)
+                            mean[b] = min(
+                                failures[period, record, start + b] * ratio[tested, outcome, like, start + b], most
+                            )
                     else:
                         for b in range(width):
                             mean[b] = failures[period, record, start + b]
@@ -96,7 +111,9 @@ def run_backward(
                     for b in range(width):
                         total[b] = failure_price[start + b] * mean[b] + discount[start + b] * total[b]
                     for b in range(width if len(upkeep) else np.uint64(0)):
-                        total[b] += upkeep[period, start + b] * (upkeep_ratio[tested, outcome, start + b] if slot else 1.0)
+                        total[b] += upkeep[period, start + b] * (
+                            upkeep_ratio[tested, outcome, start + b] if slot else 1.0
+                        )
 
                     if slot == 0:
                         for b in range(width):
@@ -143,10 +160,10 @@ def run_backward(
 
 @_compiled
 def apply_hidden_factors(failures: Array, shape: Array, rate: Array) -> None:
-    """Multiply expected failures, by period and further failures, by the mean of a gamma factor with this shape and rate.
+    """Multiply expected failures, by period and further failures, by the mean of a gamma factor given them.
 
-    The last record takes the mean of all that it stands for, under the same Poisson steps as the induction takes, so
-    that capping the count loses no failures.
+    The factor starts with this shape and rate. The last record takes the mean of all that it stands for, under the
+    same Poisson steps as the induction takes, so that capping the count loses no failures.
     """
     periods, records, batch = failures.shape
     top = records - 1

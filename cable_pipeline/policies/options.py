@@ -49,22 +49,26 @@ def options(solved: Solved, periods: int) -> Options:
     cost = np.full((periods, len(JOBS), size), np.inf)
     failures = np.broadcast_to(idle_failures[:, None, None], (periods, *cost.shape)).astype(np.float32)
     follow_up = np.zeros((periods, 2, size))
-    renewals = [(2, prices.replace, _left_alone(solved.renewals.replacement.new, periods), np.zeros_like(today.younger))]
+    renewals = [
+        (2, prices.replace, _left_alone(solved.renewals.replacement.new, periods), np.zeros_like(today.younger))
+    ]
     if solved.renewals.rejuvenated:
         renewals.append((1, prices.rejuvenate, _left_alone(solved.renewals.rejuvenated, periods), today.younger))
     for period in range(periods):
         for job, price, (values, later_failures), ages in renewals:
             age = np.minimum(ages[period], values.shape[1] - 1)
-            cost[period, job] = np.where(age >= 0, price + today.scale * values[periods - period, age, today.route], np.inf)
+            cost[period, job] = np.where(
+                age >= 0, price + today.scale * values[periods - period, age, today.route], np.inf
+            )
             failures[period:, period, job] = today.scale * later_failures[: periods - period, age, today.route]
         if period < len(valued.test):
             acted, spent, passed_failures = _after_test(valued, record[period], period, periods, discount)
-            job = np.where(valued.decisions.work[period] == REJUVENATE, 1, 2)
+            follows = np.where(valued.decisions.work[period] == REJUVENATE, 1, 2)
             columns = np.arange(size)
-            work = np.where(acted > 0, cost[period, job, columns], 0)
+            work = np.where(acted > 0, cost[period, follows, columns], 0)
             cost[period, 0] = np.where(np.isfinite(valued.test[period, 0]), prices.test + acted * work + spent, np.inf)
-            failures[period:, period, 0] = passed_failures + acted * failures[period:, period][:, job, columns]
-            follow_up[period, job - 1, columns] = acted
+            failures[period:, period, 0] = passed_failures + acted * failures[period:, period][:, follows, columns]
+            follow_up[period, follows - 1, columns] = acted
     cost = before[:-1, None] + discount[:periods, None] * cost
     choices = np.array([valued.choices(period) for period in range(periods)])
     due = np.logical_or.accumulate(choices[:, 1:] < choices[:, NONE, None] * TIE, axis=0) & np.isfinite(cost)

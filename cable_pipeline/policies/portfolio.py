@@ -50,14 +50,21 @@ def standard_classes(
     members = standard[route]
     steps = model.hazard.expected(np.arange(np.ceil(ages.max()) + 1), 1.0)[:, 0, 0]
     reached = np.vstack([np.zeros(4), np.cumsum(steps, axis=0)])
-    recorded = np.array([
-        np.interp(age, np.arange(len(reached)), column) - np.interp(age - years_on_record, np.arange(len(reached)), column)
-        for column in reached.T
-    ])[members.stressor_group, np.arange(len(age))]  # fmt: skip
+    recorded = np.array(
+        [
+            np.interp(age, np.arange(len(reached)), column)
+            - np.interp(age - years_on_record, np.arange(len(reached)), column)
+            for column in reached.T
+        ]
+    )[members.stressor_group, np.arange(len(age))]
     members = Segments.standard(
-        members.length, stressor_group=members.stressor_group, customers=members.customers, age=age, failures=past,
+        members.length,
+        stressor_group=members.stressor_group,
+        customers=members.customers,
+        age=age,
+        failures=past,
         expected=recorded * members.length,
-    )  # fmt: skip
+    )
     return Classes(np.arange(len(age)), members, route, standard)
 
 
@@ -66,7 +73,9 @@ def first_age(solved: Solved, action: int) -> Array:
     members = solved.classes.members
     chosen = (solved.today.valued.decisions.action[0, 0] == action).reshape(len(solved.batch.models), -1)
     ages = np.where(chosen & (members.failures == 0), members.age, np.inf)
-    least = np.column_stack([ages[:, solved.classes.route == route].min(axis=1) for route in range(len(solved.classes.routes))])
+    least = np.column_stack(
+        [ages[:, solved.classes.route == route].min(axis=1) for route in range(len(solved.classes.routes))]
+    )
     return np.where(np.isfinite(least), least, np.nan)
 
 
@@ -134,7 +143,9 @@ def joined(answers: Sequence[Answer]) -> Answer:
         return {variant: np.concatenate([part[variant] for part in parts]) for variant in parts[0]}
 
     return Answer(
-        stacked([a.present_value for a in answers]), stacked([a.base_policy_value for a in answers]),
+        stacked([a.present_value for a in answers]),
+        stacked([a.base_policy_value for a in answers]),
         stacked([a.replacement_age for a in answers]),
-        np.concatenate([a.failures for a in answers]), np.concatenate([a.watched_costs for a in answers]),
-    )  # fmt: skip
+        np.concatenate([a.failures for a in answers]),
+        np.concatenate([a.watched_costs for a in answers]),
+    )

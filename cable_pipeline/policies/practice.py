@@ -51,15 +51,19 @@ def solve_practice(batch: Batch, classes: Classes, practice: Practice) -> Solved
 
         return Policy(
             for_life(problem.new, problem.rejuvenated is not None),
-            problem.rejuvenated and for_life(problem.rejuvenated, problem.repeat),
-            problem.successor and policy(problem.successor),
+            for_life(problem.rejuvenated, problem.repeat) if problem.rejuvenated else None,
+            policy(problem.successor) if problem.successor else None,
         )
 
     problem = batch.problem(classes.routes, actions, keep_records=True)
     renewals = solve(problem, policy(problem))
     past = np.floor(classes.members.failures + 1e-9)
     today = batch.today(
-        classes.members, classes.route, classes.routes, renewals, actions,
+        classes.members,
+        classes.route,
+        classes.routes,
+        renewals,
+        actions,
         lambda life, age, younger: practice.decisions(life, age * period, past, younger >= 0),
-    )  # fmt: skip
+    )
     return Solved(batch, classes, renewals, today)

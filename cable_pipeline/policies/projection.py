@@ -13,9 +13,16 @@ from cable_pipeline.policies.stationary import Solution
 
 STOCKS = ("original_km", "rejuvenated_km", "new_km")
 FLOWS = (
-    "failures", "tests", "km_rejuvenated", "km_replaced", "test_cost", "rejuvenation_cost", "replacement_cost",
-    "failure_cost", "neutral_cost",
-)  # fmt: skip
+    "failures",
+    "tests",
+    "km_rejuvenated",
+    "km_replaced",
+    "test_cost",
+    "rejuvenation_cost",
+    "replacement_cost",
+    "failure_cost",
+    "neutral_cost",
+)
 
 
 class _Stage:
@@ -107,7 +114,9 @@ def project(solved: Solved, periods: int) -> dict[str, Array]:
         ages = np.arange(solution.new.life.periods)[:, None]
         younger = solution.problem.younger
         new = _Stage(solution.new, routes, "new_km", younger, ages)
-        second = solution.rejuvenated and _Stage(solution.rejuvenated, routes, rejuvenated_stock, younger, ages)
+        second = (
+            _Stage(solution.rejuvenated, routes, rejuvenated_stock, younger, ages) if solution.rejuvenated else None
+        )
         successor = add(solution.successor, "new_km") if solution.successor else new
         for stage in filter(None, (new, second)):
             stage.rejuvenated, stage.replaced = second, successor

@@ -62,7 +62,9 @@ def solve_staged(problem: StagedProblem, start: State) -> list[Node]:
         for state, branches in levels[stage].items():
             own = _at(_entry(problem.costs, state, "cost"), stage - 1) if stage else 0.0
             outcomes = {
-                name: own + problem.discount_factor * (_at(problem.choices[name].cost, stage) + sum(p * values[s] for s, p in onward))
+                name: own
+                + problem.discount_factor
+                * (_at(problem.choices[name].cost, stage) + sum(p * values[s] for s, p in onward))
                 for name, onward in branches.items()
             }
             best = min(outcomes, key=outcomes.__getitem__, default=None)
@@ -74,16 +76,21 @@ def solve_staged(problem: StagedProblem, start: State) -> list[Node]:
 def _branches(problem: StagedProblem, state: State) -> dict[str, list[tuple[State, float]]]:
     branches = {}
     for name, choice in problem.choices.items():
-        if state.technology in (choice.technologies or [state.technology]) and state.condition in (choice.conditions or [state.condition]):
+        if state.technology in (choice.technologies or [state.technology]) and state.condition in (
+            choice.conditions or [state.condition]
+        ):
             after = State(choice.renews_to, problem.conditions[0], 0) if choice.renews_to else state
             rows = _entry(problem.chances, after, "chances")
             row = rows[min(after.age_stages, len(rows) - 1)]
             if len(row) != len(problem.conditions):
-                raise ValueError(f"each row of chances for {after.technology}, {after.condition} needs one for each condition")
+                raise ValueError(
+                    f"each row of chances for {after.technology}, {after.condition} needs one for each condition"
+                )
             branches[name] = [
                 (State(after.technology, condition, after.age_stages + 1), chance)
-                for condition, chance in zip(problem.conditions, row, strict=True) if chance > 0
-            ]  # fmt: skip
+                for condition, chance in zip(problem.conditions, row, strict=True)
+                if chance > 0
+            ]
     if not branches:
         raise ValueError(f"no decision is open to {state.technology} in the condition {state.condition}")
     return branches

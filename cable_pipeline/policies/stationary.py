@@ -43,9 +43,10 @@ class Policy:
 
     def tiled(self, times: int) -> "Policy":
         return Policy(
-            self.new.tiled(times), self.rejuvenated and self.rejuvenated.tiled(times),
-            self.successor and self.successor.tiled(times),
-        )  # fmt: skip
+            self.new.tiled(times),
+            self.rejuvenated.tiled(times) if self.rejuvenated else None,
+            self.successor.tiled(times) if self.successor else None,
+        )
 
 
 @dataclass(frozen=True)
@@ -61,33 +62,41 @@ class Solution:
 
     @property
     def policy(self) -> Policy:
-        return Policy(self.new.decisions, self.rejuvenated and self.rejuvenated.decisions, self.successor and self.successor.policy)
+        return Policy(
+            self.new.decisions,
+            self.rejuvenated.decisions if self.rejuvenated else None,
+            self.successor.policy if self.successor else None,
+        )
 
 
 def solve(problem: Problem, follow: Policy | None = None, tolerance: float = _TOLERANCE) -> Solution:
     """The best policy and its values, or the values of the policy to `follow`."""
-    successor = problem.successor and solve(problem.successor, follow and follow.successor, tolerance)
+    successor = solve(problem.successor, follow and follow.successor, tolerance) if problem.successor else None
     rejuvenated: Valued | None = None
 
     def sweep(after_replacing: Array) -> Solution:
         nonlocal rejuvenated
         if problem.rejuvenated:
-            rejuvenated = _second_life(problem, after_replacing, rejuvenated, follow and follow.rejuvenated, tolerance)
+            rejuvenated = _second_life(
+                problem, after_replacing, rejuvenated, follow.rejuvenated if follow else None, tolerance
+            )
         after = after_rejuvenating(rejuvenated, problem.younger, problem.new.periods)
-        new = induct(problem.new, problem.prices, after_replacing, after, follow and follow.new)
+        new = induct(problem.new, problem.prices, after_replacing, after, follow.new if follow else None)
         return Solution(problem, new, rejuvenated, successor)
 
     if successor:
         return sweep(successor.new.wait[0, 0])
     start = np.zeros(problem.new.failures.shape[-1])
     if problem.new.tests:  # the answer without tests is near, and far cheaper to reach
-        second = problem.rejuvenated and replace(problem.rejuvenated, tests=None)
+        second = replace(problem.rejuvenated, tests=None) if problem.rejuvenated else None
         plain = replace(problem, new=replace(problem.new, tests=None), rejuvenated=second)
         start = solve(plain, tolerance=1e-4).new.wait[0, 0]
     return _secant(sweep, start, problem.prices.discount, tolerance)
 
 
-def after_rejuvenating(second: Valued | None, younger: Array | None, periods: int, columns: Array | None = None) -> Array:
+def after_rejuvenating(
+    second: Valued | None, younger: Array | None, periods: int, columns: Array | None = None
+) -> Array:
     """By period, the cost from the moment of rejuvenation on. The segment can fail in that same period."""
     if second is None or younger is None:
         return np.full((periods, 1), np.inf)
@@ -96,7 +105,9 @@ def after_rejuvenating(second: Valued | None, younger: Array | None, periods: in
     return waiting.take(row * waiting.shape[1] + (np.arange(row.shape[1]) if columns is None else columns))
 
 
-def _second_life(problem: Problem, after_replacing: Array, before: Valued | None, follow: Decisions | None, tolerance: float) -> Valued:
+def _second_life(
+    problem: Problem, after_replacing: Array, before: Valued | None, follow: Decisions | None, tolerance: float
+) -> Valued:
     assert problem.rejuvenated
     life = problem.rejuvenated
     for _ in range(MAX_ITERATIONS):
@@ -159,7 +170,13 @@ def solve_policy(
         raise ValueError("`discount_factor` must lie between 0 and 1, such as 1 / 1.05")
     life = Life(np.ascontiguousarray(np.moveaxis(means.reshape(-1, *means.shape[-2:]), 0, -1)))
     batch = life.failures.shape[-1]
-    costs = (failure_cost, replace_cost, np.inf if rejuvenate_cost is None else rejuvenate_cost, np.inf, discount_factor)
+    costs = (
+        failure_cost,
+        replace_cost,
+        np.inf if rejuvenate_cost is None else rejuvenate_cost,
+        np.inf,
+        discount_factor,
+    )
     problem = Problem(life, Prices(*(np.broadcast_to(np.asarray(cost, float), batch) for cost in costs)))
     if rejuvenate_cost is not None:
         younger = np.repeat(np.maximum(np.arange(life.periods) - rejuvenation_periods, 0)[:, None], batch, axis=1)

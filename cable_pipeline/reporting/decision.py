@@ -12,22 +12,34 @@ def _plan(results: Results) -> list[str]:
     if headline["first_year_jobs"] is None:
         return []
     first, last = results("SELECT min(year), max(year) FROM results.plan_years").iloc[0]
-    work = results("SELECT action, count(*) AS jobs, sum(length_km) AS km FROM results.work_plan WHERE year = $year GROUP BY ALL ORDER BY min(action) = 'test', action DESC", year=int(first))
-    parts = [f"{row.action} {row.jobs:,} segment{'s' * (row.jobs != 1)} ({row.km:,.1f} km)" for row in work.itertuples()]
+    work = results(
+        "SELECT action, count(*) AS jobs, sum(length_km) AS km FROM results.work_plan WHERE year = $year GROUP "
+        "BY ALL ORDER BY min(action) = 'test', action DESC",
+        year=int(first),
+    )
+    parts = [
+        f"{row.action} {row.jobs:,} segment{'s' * (row.jobs != 1)} ({row.km:,.1f} km)" for row in work.itertuples()
+    ]
     if parts:
         jobs = ", ".join(parts[:-1]) + " and " * (len(parts) > 1) + parts[-1]
         sentences = [f"In {first}, {jobs}, for {results.money(headline['first_year_cost'])}."]
     else:
         due = results.store.value("SELECT count(*) FROM results.unfunded")
-        sentences = [f"In {first}, plan no work: " + (f"the budget covers none of the {due:,} jobs that are due." if due else "no job pays for itself yet.")]
+        sentences = [
+            f"In {first}, plan no work: "
+            + (f"the budget covers none of the {due:,} jobs that are due." if due else "no job pays for itself yet.")
+        ]
     failures = results("SELECT strategy, failures, jobs FROM results.plan_summary").set_index("strategy")
     if failures.at["plan", "jobs"]:
         avoided = failures.at["no_work", "failures"] - failures.at["plan", "failures"]
         sentences.append(
-            f"The plan to {last} avoids {avoided:,.0f} of {failures.at['no_work', 'failures']:,.0f} expected failures, and saves "
+            f"The plan to {last} avoids {avoided:,.0f} of {failures.at['no_work', 'failures']:,.0f} expected "
+            "failures, and saves "
             f"{results.money(headline['plan_saving'])} in present value after paying for itself."
         )
-    firm = results.store.value("SELECT avg(share_worthwhile) FROM results.action_confidence WHERE year = $year", year=int(first))
+    firm = results.store.value(
+        "SELECT avg(share_worthwhile) FROM results.action_confidence WHERE year = $year", year=int(first)
+    )
     if firm is not None:
         sentences.append(f"A first-year job stays worth doing in {firm:.0%} of the uncertainty draws, on average.")
     return sentences
@@ -37,15 +49,21 @@ def _policy(results: Results) -> list[str]:
     saving = results.headline["policy_saving_per_year"]
     if saving is None:
         return []
-    repairing = results.store.value("SELECT sum(levelized_per_year) FROM results.policy_costs WHERE variant = 'repair_only'")
+    repairing = results.store.value(
+        "SELECT sum(levelized_per_year) FROM results.policy_costs WHERE variant = 'repair_only'"
+    )
     band = results("SELECT p05, p95 FROM results.uncertainty WHERE cable_type IS NULL AND quantity = 'saving_per_year'")
     spread = "".join(f" (90% of draws: {row.p05:,.0f} to {row.p95:,.0f})" for row in band.itertuples())
-    return [f"With no budget limit, the best policy saves {results.money(saving)} a year{spread} of the {repairing:,.0f} that repairing only costs."]
+    return [
+        f"With no budget limit, the best policy saves {results.money(saving)} a year{spread} of the "
+        f"{repairing:,.0f} that repairing only costs."
+    ]
 
 
 def _thin_data(results: Results) -> list[str]:
     sentences = [
-        f"{row.cable_type}: to hold failures at {row.target_failures:,.0f} a year with a chance of {row.chance:.0%}, replace {row.replace_km:,.1f} km in "
+        f"{row.cable_type}: to hold failures at {row.target_failures:,.0f} a year with a chance of "
+        f"{row.chance:.0%}, replace {row.replace_km:,.1f} km in "
         f"{row.year}, oldest first, and {row.total_km:,.1f} km in all by {row.last_year}."
         for row in results.stored("totals_decision").itertuples()
     ]
@@ -64,4 +82,8 @@ def missing_inputs(results: Results) -> str | None:
     if results.headline["first_year_jobs"] is not None:
         return None
     lacking = [source for source in ("register", "outages") if source not in results.settings.inputs]
-    return "There is no work plan by segment: " + (f"it needs the input{'s' * (len(lacking) > 1)} {' and '.join(lacking)}." if lacking else "no segment in service has a hazard.")
+    return "There is no work plan by segment: " + (
+        f"it needs the input{'s' * (len(lacking) > 1)} {' and '.join(lacking)}."
+        if lacking
+        else "no segment in service has a hazard."
+    )

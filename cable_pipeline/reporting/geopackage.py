@@ -22,12 +22,23 @@ def write_geopackage(store: Store, path: Path) -> None:
     if (crs := main_system(store)) is None:
         return
     odd = store.frame(sql_file("reports/odd_routes"), crs=crs)
-    lines, row = shapely.get_parts(reprojected(shapely.from_wkb(odd["geometry"].to_numpy()), odd["crs"].to_numpy(), crs), return_index=True)
+    lines, row = shapely.get_parts(
+        reprojected(shapely.from_wkb(odd["geometry"].to_numpy()), odd["crs"].to_numpy(), crs), return_index=True
+    )
     ids, owner = np.unique(odd["segment_id"].to_numpy()[row], return_inverse=True)
     shapes = shapely.to_wkb(shapely.multilinestrings(lines, indices=owner)) if len(ids) else []
     merged = pa.table({"segment_id": pa.array(ids, pa.string()), "geometry": pa.array(shapes, pa.binary())})
     rows = store.query(sql_file("reports/geopackage"), merged_routes=merged).to_arrow_reader(100_000)
     try:
-        pyogrio.write_arrow(rows, path, layer="segments", driver="GPKG", geometry_name="geometry", geometry_type="MultiLineString", crs=crs, dataset_options={"VERSION": "1.2"})
+        pyogrio.write_arrow(
+            rows,
+            path,
+            layer="segments",
+            driver="GPKG",
+            geometry_name="geometry",
+            geometry_type="MultiLineString",
+            crs=crs,
+            dataset_options={"VERSION": "1.2"},
+        )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise OSError(f"{path.name}: {error}") from None

@@ -32,7 +32,10 @@ def publish_outputs(store: Store, project: Project, run_id: str) -> None:
             write_workbook(results, staged / publish.WORKBOOK)
             for task in beside:
                 task.result()
-        write_whole(project.state / SUMMARY_FILE, summary(results, project.output, sorted(path.name for path in staged.iterdir())).encode())
+        write_whole(
+            project.state / SUMMARY_FILE,
+            summary(results, project.output, sorted(path.name for path in staged.iterdir())).encode(),
+        )
         publish.publish(staged, project.output)
     finally:
         shutil.rmtree(staged, ignore_errors=True)

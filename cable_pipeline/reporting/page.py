@@ -58,13 +58,25 @@ class Section:
         return re.sub(r"\W+", "-", self.title.lower())
 
 
-def grid(caption: str, rows: pd.DataFrame, most: int = 40, source: str = "", total: int | None = None, *, searchable: bool = False) -> Grid | None:
+def grid(
+    caption: str,
+    rows: pd.DataFrame,
+    most: int = 40,
+    source: str = "",
+    total: int | None = None,
+    *,
+    searchable: bool = False,
+) -> Grid | None:
     """The first rows, saying where the rest are. A column with no values is left out."""
     if rows.empty:
         return None
     shown, total = rows.head(most).dropna(axis=1, how="all"), total or len(rows)
     cells = [[_cell(header, value) for header, value in row.items()] for row in shown.to_dict("records")]
-    more = f"These are the first {len(shown):,} of {total:,} rows. All are in {source or 'cable.duckdb'}." if total > len(shown) else ""
+    more = (
+        f"These are the first {len(shown):,} of {total:,} rows. All are in {source or 'cable.duckdb'}."
+        if total > len(shown)
+        else ""
+    )
     return Grid(caption, list(shown.columns), cells, more, searchable)
 
 

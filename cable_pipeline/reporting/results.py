@@ -42,13 +42,18 @@ class Results:
     @cached_property
     def types(self) -> list[str]:
         """The types that have a hazard, those with most failures and then most exposure first."""
-        selected = self("FROM results.hazard_fits WHERE is_selected ORDER BY failures DESC, exposure_years DESC, cable_type")
+        selected = self(
+            "FROM results.hazard_fits WHERE is_selected ORDER BY failures DESC, exposure_years DESC, cable_type"
+        )
         return selected["cable_type"].tolist()
 
     @cached_property
     def warnings(self) -> pd.DataFrame:
         """Default costs come first, as they undermine every amount."""
-        return self("FROM quality.warnings ORDER BY severity DESC, check_name <> 'costs_are_stated', check_name NOT LIKE '%backtest', check_name, message")
+        return self(
+            "FROM quality.warnings ORDER BY severity DESC, check_name <> 'costs_are_stated', check_name NOT LIKE "
+            "'%backtest', check_name, message"
+        )
 
     def money(self, amount: float) -> str:
         return f"{amount:,.0f} {self.settings.study.currency}".strip()

@@ -1,5 +1,6 @@
 """The data of the report's map: routes in whole metres, with each segment's risk and planned work."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -20,20 +21,42 @@ def map_data(results: Results) -> dict[str, Any] | None:
     if rows.empty:
         return None
     lines, systems = shapely.from_wkb(rows["geometry"].to_numpy()), rows["crs"].to_numpy()
-    parts, owner = shapely.get_parts(shapely.simplify(reprojected(lines, systems, local_system(lines, systems)), _SIMPLIFY_M), return_index=True)
+    parts, owner = shapely.get_parts(
+        shapely.simplify(reprojected(lines, systems, local_system(lines, systems)), _SIMPLIFY_M), return_index=True
+    )
     points, part = shapely.get_coordinates(parts, return_index=True)
-    paths = np.split(np.round(np.nan_to_num(points, posinf=0, neginf=0)).astype(int).ravel(), 2 * np.cumsum(np.bincount(part, minlength=len(parts)))[:-1])
+    paths = np.split(
+        np.round(np.nan_to_num(points, posinf=0, neginf=0)).astype(int).ravel(),
+        2 * np.cumsum(np.bincount(part, minlength=len(parts)))[:-1],
+    )
     breaks = sorted({float(f"{value:.2g}") for value in rows["risk"].quantile(_RISK_QUANTILES)})
-    labels = [f"under {breaks[0]:g}", *(f"{low:g} to {high:g}" for low, high in zip(breaks, breaks[1:], strict=False)), f"{breaks[-1]:g} or more"]
-    details = rows.assign(band=np.searchsorted(breaks, rows["risk"], side="right"), risk=rows["risk"].round(3), metres=(rows["length_km"] * 1000).round().astype(int))
+    labels = [
+        f"under {breaks[0]:g}",
+        *(f"{low:g} to {high:g}" for low, high in itertools.pairwise(breaks)),
+        f"{breaks[-1]:g} or more",
+    ]
+    details = rows.assign(
+        band=np.searchsorted(breaks, rows["risk"], side="right"),
+        risk=rows["risk"].round(3),
+        metres=(rows["length_km"] * 1000).round().astype(int),
+    )
     details = details.fillna({"action": "none", "year": 0}).astype({"year": int})
     total = results.headline["segments"]
     return {
-        "segments": details[["segment_id", "cable_type", "metres", "risk", "band", "action", "year", "reason"]].to_numpy().tolist(),
+        "segments": details[["segment_id", "cable_type", "metres", "risk", "band", "action", "year", "reason"]]
+        .to_numpy()
+        .tolist(),
         "paths": [[int(at), path.tolist()] for at, path in zip(owner, paths, strict=True)],
         "legends": {
             "risk": [[name, colour] for name, colour in zip(labels, _RISK_COLOURS, strict=False)],
-            "action": [[action, _RISK_COLOURS[0] if action == "none" else colour] for action, colour in ACTION_COLOURS.items()],
+            "action": [
+                [action, _RISK_COLOURS[0] if action == "none" else colour] for action, colour in ACTION_COLOURS.items()
+            ],
         },
-        "note": f"The map shows {MOST_SEGMENTS:,} of {total:,} segments: the earliest planned, then the riskiest. segments.gpkg has them all." if total > MOST_SEGMENTS else "",
+        "note": (
+            f"The map shows {MOST_SEGMENTS:,} of {total:,} segments: the earliest planned, then the riskiest. "
+            "segments.gpkg has them all."
+        )
+        if total > MOST_SEGMENTS
+        else "",
     }

@@ -13,7 +13,14 @@ _WIDTH, _DESCRIBED_TYPES, _SHOWN_WARNINGS = 118, 5, 6
 
 
 def wrapped(text: str, indent: str = "") -> list[str]:
-    return textwrap.wrap(text, _WIDTH, initial_indent=indent, subsequent_indent=indent + "  ", break_long_words=False, break_on_hyphens=False)
+    return textwrap.wrap(
+        text,
+        _WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent + "  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
 
 
 def count_lines(store: Store) -> list[str]:
@@ -34,10 +41,21 @@ def summary(results: Results, output: Path, files: list[str]) -> str:
         [line for message in warnings.loc[on_costs, "message"] for line in wrapped(f"Warning: {message}")],
         count_lines(results.store),
         [
-            line for row in types.head(_DESCRIBED_TYPES).fillna({"policy": ""}).itertuples()
-            for line in wrapped(f"{row.cable_type}: {row.hazard}.") + (wrapped(f"Policy: {row.policy}.", "  ") if row.policy else [])
-        ] + (wrapped(f"The report has the other types: {', '.join(types['cable_type'][_DESCRIBED_TYPES:][:20])}.") if len(types) > _DESCRIBED_TYPES else []),
-        [line for sentence in (*decision_sentences(results), missing_inputs(results) or "") for line in wrapped(sentence)],
+            line
+            for row in types.head(_DESCRIBED_TYPES).fillna({"policy": ""}).itertuples()
+            for line in wrapped(f"{row.cable_type}: {row.hazard}.")
+            + (wrapped(f"Policy: {row.policy}.", "  ") if row.policy else [])
+        ]
+        + (
+            wrapped(f"The report has the other types: {', '.join(types['cable_type'][_DESCRIBED_TYPES:][:20])}.")
+            if len(types) > _DESCRIBED_TYPES
+            else []
+        ),
+        [
+            line
+            for sentence in (*decision_sentences(results), missing_inputs(results) or "")
+            for line in wrapped(sentence)
+        ],
         [line for message in others[:_SHOWN_WARNINGS] for line in wrapped(f"Warning: {message}")]
         + [f"The report has {len(others) - _SHOWN_WARNINGS} more warnings."] * (len(others) > _SHOWN_WARNINGS),
         [f"Results are in {output}: {', '.join(files)}"],

@@ -13,7 +13,11 @@ from cable_pipeline.warehouse.store import sql_file
 MOST_ROWS = 10_000
 _SHEETS = (
     ("Work list", "results.work_plan", sql_file("reports/work_list")),
-    ("Unfunded", "results.unfunded", "SELECT * EXCLUDE (segment_key) FROM results.unfunded ORDER BY cost_of_deferring DESC, segment_id"),
+    (
+        "Unfunded",
+        "results.unfunded",
+        "SELECT * EXCLUDE (segment_key) FROM results.unfunded ORDER BY cost_of_deferring DESC, segment_id",
+    ),
     ("Cash flows", "results.plan_years", "FROM results.plan_years ORDER BY strategy <> 'plan', strategy, year"),
     ("Replacement schedule", "results.totals_schedule", "FROM results.totals_schedule ORDER BY cable_type, year"),
     ("Assumptions", "meta.assumptions", "FROM meta.assumptions"),
@@ -25,14 +29,23 @@ _MONEY = ("cost", "benefit", "spend", "budget", "minutes")
 def write_workbook(results: Results, path: Path) -> None:
     book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": path.parent.parent})
     headline = results.headline
-    overview: list[tuple[Any, ...]] = [("Study", results.settings.study.name), ("Run", headline["run_number"]), ("Records end", headline["records_end"])]
+    overview: list[tuple[Any, ...]] = [
+        ("Study", results.settings.study.name),
+        ("Run", headline["run_number"]),
+        ("Records end", headline["records_end"]),
+    ]
     overview += [(label, headline[key]) for key, label in HEADLINES.items() if headline[key] is not None]
     overview += [(row.severity.capitalize(), row.message) for row in results.warnings.itertuples()]
     sheets = []
     for title, table, sql in _SHEETS:
         total = results.store.value(f"SELECT count(*) FROM {table}")
         if total > MOST_ROWS:
-            overview.append((f"Sheet {title}", f"It has the top {MOST_ROWS:,} of {total:,} rows. All are in {table}, in cable.duckdb."))
+            overview.append(
+                (
+                    f"Sheet {title}",
+                    f"It has the top {MOST_ROWS:,} of {total:,} rows. All are in {table}, in cable.duckdb.",
+                )
+            )
         found = results.store.query(f"{sql} LIMIT {MOST_ROWS}")
         names, rows = found.columns, found.fetchall()
         if table == "meta.assumptions":
@@ -62,7 +75,10 @@ def _write_sheet(book: xlsxwriter.Workbook, title: str, names: list[str], rows: 
     day, whole, fine = (book.add_format({"num_format": pattern}) for pattern in ("yyyy-mm-dd", "#,##0", "#,##0.000"))
     numbers = [whole if any(word in name for word in _MONEY) else fine for name in names]
     for column, name in enumerate(names):
-        widest = max((len(f"{row[column]:,.3f}" if isinstance(row[column], float) else str(row[column])) for row in rows[:200]), default=0)
+        widest = max(
+            (len(f"{row[column]:,.3f}" if isinstance(row[column], float) else str(row[column])) for row in rows[:200]),
+            default=0,
+        )
         sheet.set_column(column, column, min(max(widest + 2, len(name) + 4), 110))
         sheet.write_string(0, column, name, header)
     for line, row in enumerate(rows, 1):
@@ -74,6 +90,11 @@ def _write_sheet(book: xlsxwriter.Workbook, title: str, names: list[str], rows: 
             elif isinstance(value, datetime.date):
                 sheet.write_datetime(line, column, value, day)
             elif value is not None:
-                sheet.write_number(line, column, value, None if isinstance(value, int) else whole if abs(value) >= 1000 else numbers[column])
+                sheet.write_number(
+                    line,
+                    column,
+                    value,
+                    None if isinstance(value, int) else whole if abs(value) >= 1000 else numbers[column],
+                )
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, max(len(rows), 1), len(names) - 1)

@@ -8,9 +8,18 @@ from cable_pipeline.settings.section import Amount, Amounts, Chances, Positive, 
 
 Work = Literal["test", "rejuvenate", "replace"]
 Parameter = Literal[
-    "failure_cost", "customer_cost", "replacement_cost", "steady_rate", "onset", "doubling_time",
-    "failure_acceleration", "repeat_rate", "discount_rate", "test_cost", "test_accuracy",
-]  # fmt: skip
+    "failure_cost",
+    "customer_cost",
+    "replacement_cost",
+    "steady_rate",
+    "onset",
+    "doubling_time",
+    "failure_acceleration",
+    "repeat_rate",
+    "discount_rate",
+    "test_cost",
+    "test_accuracy",
+]
 
 _JOB_KM = 0.015
 
@@ -30,9 +39,9 @@ class Costs(Section):
     """Multiplies the cost of a failure on a critical segment."""
     test: Amount = 500
     """Testing a segment."""
-    neutral_per_km_year: list[Amount] = Field([0, 0], min_length=2, max_length=2)
+    neutral_per_km_year: list[Amount] = Field(default=[0, 0], min_length=2, max_length=2)
     """Yearly cost of a km with moderate, and with severe, loss of neutral."""
-    discount_rate: float = Field(0.05, ge=0.005, le=0.5)
+    discount_rate: float = Field(default=0.05, ge=0.005, le=0.5)
     """Real discount rate a year, as a fraction."""
     outage_minutes: Amount | None = None
     """Length of an outage, for customer minutes. Default: the mean in the outage reports, else 120."""
@@ -47,7 +56,7 @@ class OwnPolicy(Section):
     """The work that is done."""
     at_age: Amount | None = None
     """It is done at this age."""
-    at_failures: int | None = Field(None, ge=1)
+    at_failures: int | None = Field(default=None, ge=1)
     """It is done once a segment has had this many failures."""
     test_from_age: Amount | None = None
     """From this age a segment is tested whenever its last result has lapsed."""
@@ -62,15 +71,15 @@ class Policy(Section):
     """The type that a replacement is made of. Default: the same."""
     family: Literal["pilc", "extruded"] | None = None
     """Which expert tables apply. PILC is never rejuvenated. Default: PILC if the name holds PILC, paper or GPLK."""
-    period_years: float = Field(1, ge=0.25, le=25)
+    period_years: float = Field(default=1, ge=0.25, le=25)
     """Years between decisions."""
     segment_km: Positive | None = None
     """The standard segment of the policy table. Default: the type's mean length, or 0.1 mile."""
-    max_failures: int = Field(3, ge=1, le=12)
+    max_failures: int = Field(default=3, ge=1, le=12)
     """Failure counts above this are one state."""
-    oldest_age_years: float | None = Field(None, gt=0, le=400)
+    oldest_age_years: float | None = Field(default=None, gt=0, le=400)
     """Age stays here. Default: so far off that it shapes nothing."""
-    test_holds_years: float = Field(5, gt=0, le=25)
+    test_holds_years: float = Field(default=5, gt=0, le=25)
     """How long a test result holds, with no retest."""
     rejuvenation: Literal["years", "condition"] = "years"
     """Whether injection takes off `rejuvenation_years`, or as many as match a better condition."""
@@ -90,13 +99,13 @@ class Policy(Section):
 
 
 class Rule(Section):
-    years: int = Field(20, ge=1, le=100)
+    years: int = Field(default=20, ge=1, le=100)
     """Years over which each age-and-failures rule is costed."""
     discount_rate: Share = 0.03
     """Its discount rate."""
     segment_km: Positive = 0.1609344
     """Its segment."""
-    multipliers: list[Positive] = Field([2, 4, 4], min_length=3, max_length=3)
+    multipliers: list[Positive] = Field(default=[2, 4, 4], min_length=3, max_length=3)
     """Factor on the hazard after one, two, and three or more failures."""
     repeat_rate: Share = 0.1
     """Share of failed segments that fail again in the same year."""
@@ -114,7 +123,7 @@ class Forced(Section):
 class Budget(Section):
     annual: Amounts | None = None
     """Money for planned work: one figure, or one for each year. Default: no limit."""
-    years: int | None = Field(None, ge=1, le=50)
+    years: int | None = Field(default=None, ge=1, le=50)
     """Years in the plan. Default: 10, or as many as `annual` lists."""
     force: list[Forced] = []
     forbid: Words = []
@@ -156,17 +165,20 @@ class Sensitivity(Section):
 
 
 SWEEP_RANGES: dict[str, tuple[float, float]] = {
-    "discount_rate": (0.005, 0.5), "test_accuracy": (0, 2), "repeat_rate": (0, 1), "doubling_time": (1e-3, 1e9),
+    "discount_rate": (0.005, 0.5),
+    "test_accuracy": (0, 2),
+    "repeat_rate": (0, 1),
+    "doubling_time": (1e-3, 1e9),
     "replacement_cost": (1e-9, float("inf")),
-}  # fmt: skip
+}
 
 
 class Uncertainty(Section):
-    draws: int = Field(200, ge=0, le=100_000)
+    draws: int = Field(default=200, ge=0, le=100_000)
     """Joint draws of all uncertain inputs. 0 turns them off."""
-    seed: int = Field(1, ge=0)
+    seed: int = Field(default=1, ge=0)
     """Seeds every random step."""
-    cost_spread: float = Field(1.25, ge=1)
+    cost_spread: float = Field(default=1.25, ge=1)
     """The 90th percentile of the failure and work costs, as a multiple of the stated ones."""
 
 
@@ -201,7 +213,7 @@ class Staged(Section):
     """The asset's technology today."""
     condition: str
     """Its condition today."""
-    age_stages: int = Field(0, ge=0)
+    age_stages: int = Field(default=0, ge=0)
     """Its age today, in stages."""
     decisions: dict[str, Decision]
     technologies: dict[str, Technology]

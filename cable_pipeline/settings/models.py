@@ -12,7 +12,8 @@ MethodName = Literal["likelihood", "least_squares", "rank_regression", "expectat
 
 class Hazard(Section):
     models: list[ModelName] = Field(
-        ["exponential", "weibull", "normal", "lognormal", "extreme_value", "piecewise_linear", "bathtub"], min_length=1
+        default=["exponential", "weibull", "normal", "lognormal", "extreme_value", "piecewise_linear", "bathtub"],
+        min_length=1,
     )
     """The models to fit."""
     methods: list[MethodName] = ["likelihood", "least_squares"]
@@ -25,15 +26,17 @@ class Hazard(Section):
     """Parameters of `model` to hold, such as { onset = 25, doubling = 5 }. Fixing all states the whole hazard."""
     failure_free_period: bool = False
     """Also estimate the Weibull's `location`, before which nothing fails."""
-    onsets: list[Amount] | None = Field(None, min_length=1)
+    onsets: list[Amount] | None = Field(default=None, min_length=1)
     """The onsets that least squares tries. Default: every whole age in the data."""
     confidence: Confidence = 0.95
     """Level of all bounds and bands."""
-    min_failures: int | None = Field(None, ge=1)
+    min_failures: int | None = Field(default=None, ge=1)
     """Fewer failures than this call for a fallback. Default: 15, or 5 for `lifetimes`."""
     fallback: list[Literal["borrowed_shape", "engineering_prior", "constant_rate"]] = [
-        "borrowed_shape", "engineering_prior", "constant_rate",
-    ]  # fmt: skip
+        "borrowed_shape",
+        "engineering_prior",
+        "constant_rate",
+    ]
     """The fallbacks in the order they are tried. A constant rate is always the last resort."""
     borrow_shape_from: str | None = None
     """The type whose Weibull shape a thin type takes."""
@@ -41,7 +44,7 @@ class Hazard(Section):
     """Register columns that enter as proportional factors: a flag, `length`, or any header of the file."""
     history: Literal["fitted", "multipliers", "expert", "none"] = "fitted"
     """How past failures raise the hazard."""
-    multipliers: list[Positive] = Field([2, 4], min_length=2, max_length=2)
+    multipliers: list[Positive] = Field(default=[2, 4], min_length=2, max_length=2)
     """For `history = "multipliers"`: the factor after one failure, and after more."""
     frailty_shape: Positive | None = None
     """For `history = "fitted"`: hold the gamma shape at this value."""
@@ -53,12 +56,14 @@ class Hazard(Section):
     @model_validator(mode="after")
     def _fixed_needs_model(self) -> Self:
         if self.fixed and self.model is None:
-            raise ValueError('`fixed` needs `model`, to say whose parameters they are; add model = "weibull" or another')
+            raise ValueError(
+                '`fixed` needs `model`, to say whose parameters they are; add model = "weibull" or another'
+            )
         return self
 
 
 class Forecast(Section):
-    years: int = Field(30, ge=1, le=200)
+    years: int = Field(default=30, ge=1, le=200)
     """How far failures and cash flows are projected."""
     backtest_years: Positive = 5
     """The latest years that the backtest holds out."""
@@ -161,7 +166,7 @@ class Maintenance(Section):
 
 
 class YearlyTotals(Section):
-    years: int = Field(10, ge=1, le=100)
+    years: int = Field(default=10, ge=1, le=100)
     """Years to forecast and schedule."""
     confidence: Confidence = 0.95
     """The chance with which the schedule holds each year's failures to the target."""
@@ -182,7 +187,7 @@ class LifeTests(Section):
     """The unit of fields."""
     life_unit: Literal["hours", "days", "years"] = "hours"
     """The unit of lives."""
-    permittivity: float = Field(2.3, ge=1, le=1e4)
+    permittivity: float = Field(default=2.3, ge=1, le=1e4)
     """Relative permittivity of the insulation."""
     scatter: Literal["weibull", "lognormal"] = "weibull"
     """The distribution of lives at one condition."""
@@ -190,5 +195,5 @@ class LifeTests(Section):
     """Temperature in service. Default: the lowest tested."""
     service_field: Positive | None = None
     """Field in service. Default: the lowest tested."""
-    resamples: int = Field(200, ge=20)
+    resamples: int = Field(default=200, ge=20)
     """Resamples behind the bounds."""

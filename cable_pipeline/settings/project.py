@@ -93,13 +93,16 @@ def _read_document(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not UTF-8 text. Save it with the UTF-8 encoding.") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(
-            f"{path} is not valid TOML: {error}. Put text in quotes, and write Windows paths with / or in 'single quotes'."
+            f"{path} is not valid TOML: {error}. "
+            "Put text in quotes, and write Windows paths with / or in 'single quotes'."
         ) from None
 
 
 def _parse_override(override: str) -> dict[str, Any]:
     key, equals, value = override.partition("=")
-    key = ".".join(part if part[0] in "\"'" else f'"{part}"' for part in re.findall(r""""[^"]*"|'[^']*'|[^.]+""", key.strip()))
+    key = ".".join(
+        part if part[0] in "\"'" else f'"{part}"' for part in re.findall(r""""[^"]*"|'[^']*'|[^.]+""", key.strip())
+    )
     for spelling in (value, "'''" + value + "'''") if equals and key else ():
         try:
             return tomllib.loads(f"{key} = {spelling}")

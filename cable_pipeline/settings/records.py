@@ -44,7 +44,7 @@ class Input(Section):
     """The unit of ages in `lifetimes`."""
     encoding: str | None = None
     """Such as "cp1250". Default: detected."""
-    delimiter: str | None = Field(None, min_length=1, max_length=1)
+    delimiter: str | None = Field(default=None, min_length=1, max_length=1)
     """Default: detected."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark. Default: detected."""
@@ -84,7 +84,7 @@ class Quality(Section):
     length_mismatch_share: Share = 0.1
     """Report register and GIS lengths that differ by more than this share and by more than 5 m."""
     second_life_years: Positive = 5
-    """An install date that jumps forward by over a year, to within this many years of the extract, starts a new life."""
+    """An install date that jumps over a year forward, to within this many years of the extract, is a new life."""
     stale_after_days: Positive = 7
     """Warn when the register or outage files are older than this."""
 
@@ -96,9 +96,9 @@ class Limits(Section):
     """Largest size of an input once unzipped."""
     row_kb: Positive = 1024
     """Longest line of a text file."""
-    columns: int = Field(2000, gt=0)
+    columns: int = Field(default=2000, gt=0)
     """Most columns in a file."""
-    rows: int = Field(50_000_000, gt=0)
+    rows: int = Field(default=50_000_000, gt=0)
     """Most rows in an input."""
 
 
@@ -123,11 +123,11 @@ class Linking(Section):
 class Schedule(Section):
     enabled: bool = True
     """Whether `cable-pipeline ui` runs the pipeline every night."""
-    time: str = Field("02:00", pattern=r"^([01]?\d|2[0-3]):[0-5]\d$")
+    time: str = Field(default="02:00", pattern=r"^([01]?\d|2[0-3]):[0-5]\d$")
     """The time of the nightly run, as "HH:MM"."""
     timezone: str = "UTC"
     """Its time zone, such as "Europe/Amsterdam"."""
-    cron: str | None = Field(None, pattern=r"^\S+( \S+){4}$")
+    cron: str | None = Field(default=None, pattern=r"^\S+( \S+){4}$")
     """A cron expression to use in place of `time`."""
 
     @property
@@ -146,7 +146,7 @@ class Schedule(Section):
 
 
 class Operations(Section):
-    workers: int = Field(0, ge=0)
+    workers: int = Field(default=0, ge=0)
     """Threads for the solves. 0 uses every core."""
     dask_scheduler: str | None = None
     """A Dask scheduler's address. The sweeps and draws then run on its cluster."""
@@ -156,9 +156,9 @@ class Operations(Section):
     """How long a run waits for another run of the same project."""
     settle_seconds: Amount = 1
     """An input must have been left unchanged for this long before it is read."""
-    keep_runs: int = Field(100, ge=1)
+    keep_runs: int = Field(default=100, ge=1)
     """Runs kept in Dagster's history."""
-    keep_run_records: int = Field(3660, ge=2)
+    keep_run_records: int = Field(default=3660, ge=2)
     """Runs kept in `meta.runs`."""
     on_failure: list[str] = []
     """A program and its arguments, started when a run fails, with the message on its standard input."""

@@ -1,6 +1,7 @@
 """The whole of cable.toml, and the view of it that one cable type gets."""
 
 import hashlib
+import itertools
 import json
 import re
 from collections.abc import Iterable, Mapping
@@ -67,7 +68,7 @@ class CableType(Section):
         years = sorted(set(self.split_at))
         if not years:
             return [(name, 0, 10_000)]
-        middle = [(f"{name} {first} to {end - 1}", first, end) for first, end in zip(years, years[1:], strict=False)]
+        middle = [(f"{name} {first} to {end - 1}", first, end) for first, end in itertools.pairwise(years)]
         return [(f"{name} before {years[0]}", 0, years[0]), *middle, (f"{name} from {years[-1]}", years[-1], 10_000)]
 
 

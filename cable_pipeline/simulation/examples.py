@@ -15,11 +15,23 @@ DEMO_SEGMENTS, SEED = 6000, 1
 
 def epri_records() -> tuple[pd.DataFrame, pd.DataFrame]:
     """1,000 segments at each age from 0 to 30 with no failure, from 5 to 30 with one, and from 10 to 40 with two."""
-    states = [(age, failures) for failures, oldest in enumerate((30, 30, 40)) for age in range(5 * failures, oldest + 1, 5)]
+    states = [
+        (age, failures) for failures, oldest in enumerate((30, 30, 40)) for age in range(5 * failures, oldest + 1, 5)
+    ]
     age, failures = np.repeat(states, 1000, axis=0).T
     ids = pd.Series([f"E{number:05d}" for number in range(1, len(age) + 1)])
-    register = pd.DataFrame({"segment_id": ids, "cable_type": "extruded", "installed_on": [f"{2004 - years}-12-31" for years in age], "length": 0.1})
-    outages = [pd.DataFrame({"occurred_on": day, "segment_id": ids[failures > nth]}) for nth, day in enumerate(("2003-06-30", "2004-06-30"))]
+    register = pd.DataFrame(
+        {
+            "segment_id": ids,
+            "cable_type": "extruded",
+            "installed_on": [f"{2004 - years}-12-31" for years in age],
+            "length": 0.1,
+        }
+    )
+    outages = [
+        pd.DataFrame({"occurred_on": day, "segment_id": ids[failures > nth]})
+        for nth, day in enumerate(("2003-06-30", "2004-06-30"))
+    ]
     return register, pd.concat(outages)
 
 

@@ -22,12 +22,23 @@ def liander_records(seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     length = np.exp(-0.5 * ((years - 1981) / 19) ** 2)
     length = (length * 25_753 / length.sum()).round(1)
     laid = np.array([f"{year}-07-01" for year in years], "datetime64[D]")
-    entry, exit_ = (LIANDER.cumulative((np.datetime64(day) - laid).astype(float) / 365.25) for day in ("2003-01-01", "2013-07-01"))
+    entry, exit_ = (
+        LIANDER.cumulative((np.datetime64(day) - laid).astype(float) / 365.25) for day in ("2003-01-01", "2013-07-01")
+    )
     hit = np.repeat(np.arange(len(years)), generator.poisson(length * (exit_ - entry)))
     age = LIANDER.scale * generator.uniform(entry[hit], exit_[hit]) ** (1 / LIANDER.shape)
     guess = (age // _GUESS_YEARS * _GUESS_YEARS).astype(int)
-    outages = pd.DataFrame({"occurred_on": laid[hit] + (age * 365.25).astype(int), "cable_type": "PILC", "age_min": guess, "age_max": guess + _GUESS_YEARS})
-    return pd.DataFrame({"cable_type": "PILC", "year": years, "length": length}), outages.sort_values("occurred_on", kind="stable")
+    outages = pd.DataFrame(
+        {
+            "occurred_on": laid[hit] + (age * 365.25).astype(int),
+            "cable_type": "PILC",
+            "age_min": guess,
+            "age_max": guess + _GUESS_YEARS,
+        }
+    )
+    return pd.DataFrame({"cable_type": "PILC", "year": years, "length": length}), outages.sort_values(
+        "occurred_on", kind="stable"
+    )
 
 
 def yearly_stock(generator: np.random.Generator) -> Vintages:
@@ -45,9 +56,11 @@ def true_yearly_failures(stock: Vintages, year: int, replaced: float = 0.0) -> f
 def yearly_records(seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     generator = np.random.default_rng(seed)
     stock, years = yearly_stock(generator), np.arange(2001, 2026)
-    counts = generator.poisson([true_yearly_failures(stock, year) for year in years])
+    counts = generator.poisson([true_yearly_failures(stock, year) for year in years.tolist()])
     return (
-        pd.DataFrame({"cable_type": "XLPE", "year": stock.years, "length": stock.laid, "removed_length": stock.removed}),
+        pd.DataFrame(
+            {"cable_type": "XLPE", "year": stock.years, "length": stock.laid, "removed_length": stock.removed}
+        ),
         pd.DataFrame({"cable_type": "XLPE", "year": years, "failures": counts}),
     )
 
@@ -57,4 +70,11 @@ def life_test_records(seed: int, samples: int = 10) -> pd.DataFrame:
     temperature, field = (grid.ravel().repeat(samples) for grid in np.meshgrid([60, 75, 90], [16, 22, 28]))
     share = np.random.default_rng(seed).random(len(field))
     hours = np.exp(CRINE.log_quantile(temperature + constants.zero_Celsius, field * 1e6, share)) / 3600
-    return pd.DataFrame({"temperature": temperature, "field": field, "life": np.minimum(hours, _TEST_HOURS).round(1), "failed": hours < _TEST_HOURS})
+    return pd.DataFrame(
+        {
+            "temperature": temperature,
+            "field": field,
+            "life": np.minimum(hours, _TEST_HOURS).round(1),
+            "failed": hours < _TEST_HOURS,
+        }
+    )

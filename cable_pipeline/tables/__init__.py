@@ -4,6 +4,8 @@ from cable_pipeline.tables import decisions, fits, records, thin_data
 from cable_pipeline.tables.description import Table
 
 PUBLISHED: tuple[Table, ...] = tuple(
-    value for module in (records, fits, decisions, thin_data) for value in vars(module).values()
+    value
+    for module in (records, fits, decisions, thin_data)
+    for value in vars(module).values()
     if isinstance(value, Table)
 )

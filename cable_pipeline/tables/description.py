@@ -6,9 +6,15 @@ from typing import Literal
 Kind = Literal["text", "id", "category", "number", "whole", "flag", "date", "geometry"]
 
 _SQL_TYPES: dict[Kind, str] = {
-    "text": "VARCHAR", "id": "VARCHAR", "category": "VARCHAR", "number": "DOUBLE", "whole": "BIGINT",
-    "flag": "BOOLEAN", "date": "DATE", "geometry": "BLOB",
-}  # fmt: skip
+    "text": "VARCHAR",
+    "id": "VARCHAR",
+    "category": "VARCHAR",
+    "number": "DOUBLE",
+    "whole": "BIGINT",
+    "flag": "BOOLEAN",
+    "date": "DATE",
+    "geometry": "BLOB",
+}
 
 
 @dataclass(frozen=True)
@@ -72,7 +78,9 @@ def day(name: str, meaning: str) -> Column:
 
 
 SEGMENT_ID = Column("segment_id", "id", "The segment's id in the register.")
-SEGMENT_KEY = whole("segment_key", "Joins one life of a segment across the tables of this file. It changes between runs.")
+SEGMENT_KEY = whole(
+    "segment_key", "Joins one life of a segment across the tables of this file. It changes between runs."
+)
 CABLE_TYPE = Column("cable_type", "category", "The cable type.")
 FEEDER_ID = Column("feeder_id", "id", "The feeder.", nullable=True)
 OUTAGE_ID = Column("outage_id", "id", "The outage's id.")

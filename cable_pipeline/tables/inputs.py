@@ -33,8 +33,10 @@ def _amount(name: str, meaning: str) -> Column:
 
 
 REGISTER = table(
-    "raw.register", "The asset register: one row for each cable segment.",
-    SEGMENT_ID, CABLE_TYPE,
+    "raw.register",
+    "The asset register: one row for each cable segment.",
+    SEGMENT_ID,
+    CABLE_TYPE,
     day("installed_on", "The day it was laid."),
     replace(_LENGTH, meaning="Length, in `length_unit`. It may be left out where the GIS has the route."),
     day("retired_on", "The day it left service.").optional,
@@ -45,16 +47,22 @@ REGISTER = table(
     flag("high_utilization", "Load factor over 75%, or frequent transients.").optional,
     flag("critical", "A failure here matters more than most.").optional,
     key="segment_id",
-)  # fmt: skip
+)
 GIS = table(
-    "raw.gis", "The route of each segment. Several features with one id are the parts of one route.",
+    "raw.gis",
+    "The route of each segment. Several features with one id are the parts of one route.",
     SEGMENT_ID,
     Column("geometry", "geometry", "A line: the layer's geometry, or WKT in a column."),
-)  # fmt: skip
+)
 OUTAGES = table(
-    "raw.outages", "Outage reports: one row for each failure.",
+    "raw.outages",
+    "Outage reports: one row for each failure.",
     day("occurred_on", "The day of the failure."),
-    OUTAGE_ID.optional, SEGMENT_ID.optional, CABLE_TYPE.optional, FEEDER_ID, _CAUSE.optional,
+    OUTAGE_ID.optional,
+    SEGMENT_ID.optional,
+    CABLE_TYPE.optional,
+    FEEDER_ID,
+    _CAUSE.optional,
     Column("component", "category", "The part that failed, such as cable or joint.", nullable=True),
     number("x", "Easting or longitude. A point layer supplies it.").optional,
     number("y", "Northing or latitude.").optional,
@@ -63,78 +71,102 @@ OUTAGES = table(
     _amount("customers", "Customers who lost supply."),
     _amount("minutes", "How long supply was lost, in minutes."),
     key="outage_id",
-)  # fmt: skip
+)
 NETWORK = table(
-    "raw.network", "The network model: how segments connect, each running from the source side to the load side.",
+    "raw.network",
+    "The network model: how segments connect, each running from the source side to the load side.",
     SEGMENT_ID,
     Column("from_node", "id", "The node nearer the source."),
     Column("to_node", "id", "The node further from it."),
     replace(FEEDER_ID, nullable=False),
     flag("normally_open", "The segment is the open point between two feeders.").optional,
     key="segment_id",
-)  # fmt: skip
+)
 DIAGNOSTICS = table(
-    "raw.diagnostics", "Results of diagnostic tests.",
+    "raw.diagnostics",
+    "Results of diagnostic tests.",
     SEGMENT_ID,
     day("tested_on", "The day of the test."),
     Column("insulation", "category", "Degradation that the test indicated.", choices=INSULATION_CONDITIONS),
     Column("neutral", "category", "Loss of neutral that it indicated.", nullable=True, choices=NEUTRAL_CONDITIONS),
     key="segment_id tested_on",
-)  # fmt: skip
+)
 EVIDENCE = table(
-    "raw.evidence", "What each witness gave as the cause of a failure.",
+    "raw.evidence",
+    "What each witness gave as the cause of a failure.",
     OUTAGE_ID,
     Column("role", "category", "Who says so, such as fitter or laboratory."),
     _CAUSE,
     day("observed_on", "The day of the finding.").optional,
     text("note", "Free text.").optional,
     text("link", "Address of a photograph or report.").optional,
-)  # fmt: skip
+)
 VINTAGES = table(
-    "raw.vintages", "Stock known only by the year it was laid.",
-    CABLE_TYPE, _YEAR,
+    "raw.vintages",
+    "Stock known only by the year it was laid.",
+    CABLE_TYPE,
+    _YEAR,
     Column("length", "number", "Length laid in that year, in `length_unit`.", at_least=0),
     _amount("removed_length", "Length removed in that year, taken from the oldest cable."),
     key="cable_type year",
-)  # fmt: skip
+)
 YEARLY_FAILURES = table(
-    "raw.yearly_failures", "Failures counted by year. A year that is not listed is taken as unrecorded, not as zero.",
-    CABLE_TYPE, _YEAR, _FAILURES,
+    "raw.yearly_failures",
+    "Failures counted by year. A year that is not listed is taken as unrecorded, not as zero.",
+    CABLE_TYPE,
+    _YEAR,
+    _FAILURES,
     key="cable_type year",
-)  # fmt: skip
+)
 RATES = table(
-    "raw.rates", "Observed failure rates: the failures of one vintage in one year. Keep the rows with none.",
+    "raw.rates",
+    "Observed failure rates: the failures of one vintage in one year. Keep the rows with none.",
     replace(_YEAR, name="installed_year", meaning="The year the cable was laid."),
     replace(_YEAR, meaning="The year it was watched."),
-    _FAILURES, _LENGTH, CABLE_TYPE.optional,
-)  # fmt: skip
+    _FAILURES,
+    _LENGTH,
+    CABLE_TYPE.optional,
+)
 LIFETIMES = table(
-    "raw.lifetimes", "A ready life table of units that leave at their first failure. Its hazard is per unit.",
+    "raw.lifetimes",
+    "A ready life table of units that leave at their first failure. Its hazard is per unit.",
     Column("age", "number", "Age at failure or when last seen, in `age_unit`.", at_least=0),
     flag("failed", "Whether the unit failed."),
     CABLE_TYPE.optional,
     _amount("entry_age", "Age at which records of the unit begin."),
     _amount("age_upper", "With it, the failure lies between `age` and this age."),
     Column("count", "number", "Units that the row stands for.", nullable=True, above=0),
-)  # fmt: skip
+)
 LIFE_TESTS = table(
-    "raw.life_tests", "Accelerated life tests, in the units stated under `[life_tests]`.",
+    "raw.life_tests",
+    "Accelerated life tests, in the units stated under `[life_tests]`.",
     number("temperature", "Test temperature."),
     Column("field", "number", "Electric field.", above=0),
     Column("life", "number", "Time to failure, or to the end of the test.", above=0),
     flag("failed", "Whether the sample failed."),
-)  # fmt: skip
+)
 
 INPUTS: dict[str, Table] = {
     source.name.removeprefix("raw."): source
     for source in (
-        REGISTER, GIS, OUTAGES, NETWORK, DIAGNOSTICS, EVIDENCE, VINTAGES, YEARLY_FAILURES, RATES, LIFETIMES, LIFE_TESTS,
+        REGISTER,
+        GIS,
+        OUTAGES,
+        NETWORK,
+        DIAGNOSTICS,
+        EVIDENCE,
+        VINTAGES,
+        YEARLY_FAILURES,
+        RATES,
+        LIFETIMES,
+        LIFE_TESTS,
     )
-}  # fmt: skip
+}
 
 _DETECTS = ("high", "medium", "low")
 CATALOG = table(
-    "raw.catalog", "Failure mechanisms, for `engineering.catalog`.",
+    "raw.catalog",
+    "Failure mechanisms, for `engineering.catalog`.",
     Column("insulation", "category", "The design's insulation."),
     Column("construction", "category", "Its construction."),
     Column("part", "category", "Where the mechanism acts. `splice` and `termination` are counted by the design."),

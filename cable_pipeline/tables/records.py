@@ -44,7 +44,8 @@ def _core(source: str, key: str) -> Table:
 
 
 ROW_COUNTS = table(
-    "quality.row_counts", "What became of each input's rows. The last three counts sum to the first.",
+    "quality.row_counts",
+    "What became of each input's rows. The last three counts sum to the first.",
     _SOURCE,
     whole("rows_read", "Rows below the header that are not blank."),
     whole("rows_filtered", "Left out by `keep`, or as totals, repeated headers or duplicates."),
@@ -53,19 +54,28 @@ ROW_COUNTS = table(
     key="source",
 )
 REJECTED_ROWS = table(
-    "quality.rejected_rows", "Each rejected row, with the first thing wrong in it.",
-    _SOURCE, FILE, LINE,
+    "quality.rejected_rows",
+    "Each rejected row, with the first thing wrong in it.",
+    _SOURCE,
+    FILE,
+    LINE,
     text("column_name", "The column at fault, by our name for it.").optional,
     text("value", "What the cell held.").optional,
     text("reason", "What is wrong."),
     key="source file line",
 )
 FILTERED_ROWS = table(
-    "quality.filtered_rows", "Each filtered row.", _SOURCE, FILE, LINE, text("reason", "Why it was left out."),
+    "quality.filtered_rows",
+    "Each filtered row.",
+    _SOURCE,
+    FILE,
+    LINE,
+    text("reason", "Why it was left out."),
     key="source file line",
 )
 WARNINGS = table(
-    "quality.warnings", "What a reader of the results should know.",
+    "quality.warnings",
+    "What a reader of the results should know.",
     text("stage", "The asset that found it."),
     text("check_name", "The check that found it."),
     text("severity", "`warning` if it may undermine the results, otherwise `note`."),
@@ -73,7 +83,8 @@ WARNINGS = table(
     key="severity stage check_name message",
 )
 LINK_GAPS = table(
-    "quality.link_gaps", "Where the register, the GIS and the network model lack a segment or disagree on it.",
+    "quality.link_gaps",
+    "Where the register, the GIS and the network model lack a segment or disagree on it.",
     SEGMENT_ID,
     text("problem", "What is lacking or differs."),
     number("register_km", "Length in the register.").optional,
@@ -81,32 +92,47 @@ LINK_GAPS = table(
     key="problem segment_id",
 )
 CAUSE_DISAGREEMENTS = table(
-    "quality.cause_disagreements", "Witnesses who gave another cause than the settled one.",
-    OUTAGE_ID, text("settled_cause", "The cause that stands."), text("role", "The witness."),
+    "quality.cause_disagreements",
+    "Witnesses who gave another cause than the settled one.",
+    OUTAGE_ID,
+    text("settled_cause", "The cause that stands."),
+    text("role", "The witness."),
     text("cause", "The cause that they gave."),
     key="outage_id role cause",
 )
 STUDY = table(
-    "core.study", "The window in which failures are fully recorded: one row, if there are dated inputs.",
+    "core.study",
+    "The window in which failures are fully recorded: one row, if there are dated inputs.",
     day("records_start", "Its first day.").optional,
     day("records_end", "Its last day, and the date of the extract."),
 )
 SEGMENTS = table(
-    "core.segments", "Every segment that any extract has listed. An id has a row for each of its lives.",
-    SEGMENT_KEY, SEGMENT_ID,
+    "core.segments",
+    "Every segment that any extract has listed. An id has a row for each of its lives.",
+    SEGMENT_KEY,
+    SEGMENT_ID,
     whole("life", "1, or 2 and up once the id has been given to new cable."),
     CABLE_TYPE,
     day("installed_on", "The day it was laid."),
     day("retired_on", "The day it left service, or the date of the first extract without it.").optional,
     day("rejuvenated_on", "The day it was injected.").optional,
-    LENGTH_KM, FEEDER_ID, _CUSTOMERS, *_STRESSED,
+    LENGTH_KM,
+    FEEDER_ID,
+    _CUSTOMERS,
+    *_STRESSED,
     text("attributes", "The columns named in `hazard.factors`, as JSON.").optional,
-    FILE, LINE,
+    FILE,
+    LINE,
     key="segment_key",
 )
 FAILURES = table(
-    "core.failures", "Every outage that the extracts have reported, linked to its segment, and whether it counts.",
-    OUTAGE_ID, _OCCURRED, SEGMENT_ID.optional, SEGMENT_KEY.optional, CABLE_TYPE.optional,
+    "core.failures",
+    "Every outage that the extracts have reported, linked to its segment, and whether it counts.",
+    OUTAGE_ID,
+    _OCCURRED,
+    SEGMENT_ID.optional,
+    SEGMENT_KEY.optional,
+    CABLE_TYPE.optional,
     text("linked_by", "`id`, `location`, or null if no segment is known.").optional,
     number("link_distance_m", "From the outage's point to the segment, in metres.").optional,
     flag("is_counted", "It counts as an aging failure."),
@@ -117,12 +143,16 @@ FAILURES = table(
     number("age_max", "Greatest age in years, as reported.").optional,
     _CUSTOMERS,
     number("minutes", "How long supply was lost.").optional,
-    FILE, LINE,
+    FILE,
+    LINE,
     key="occurred_on outage_id",
 )
 ROUTES = table(
-    "core.routes", "The route of each segment, with a row for each part.",
-    SEGMENT_ID, Column("geometry", "geometry", "The line, as WKB."), text("crs", "Its coordinate system."),
+    "core.routes",
+    "The route of each segment, with a row for each part.",
+    SEGMENT_ID,
+    Column("geometry", "geometry", "The line, as WKB."),
+    text("crs", "Its coordinate system."),
     number("length_km", "Its length on the ellipsoid, in km."),
 )
 NETWORK = _core("network", "segment_id")
@@ -135,8 +165,12 @@ LIFETIMES = _core("lifetimes", "file line")
 LIFE_TESTS = _core("life_tests", "file line")
 
 SPELLS = table(
-    "life.spells", "The time for which each segment, or piece of a vintage, was watched. Injection starts a new spell.",
-    SEGMENT_KEY.optional, SEGMENT_ID.optional, CABLE_TYPE, LENGTH_KM,
+    "life.spells",
+    "The time for which each segment, or piece of a vintage, was watched. Injection starts a new spell.",
+    SEGMENT_KEY.optional,
+    SEGMENT_ID.optional,
+    CABLE_TYPE,
+    LENGTH_KM,
     number("entry_age_years", "Age when watching began."),
     number("exit_age_years", "Age when it ended."),
     whole("failures", "Counted failures on the segment in that time."),
@@ -145,26 +179,41 @@ SPELLS = table(
     _REJUVENATED,
 )
 LIFE_FAILURES = table(
-    "life.failures", "The counted failures as the likelihood sees them: on a segment, in an age interval, or by type.",
-    OUTAGE_ID.optional, CABLE_TYPE, _OCCURRED,
+    "life.failures",
+    "The counted failures as the likelihood sees them: on a segment, in an age interval, or by type.",
+    OUTAGE_ID.optional,
+    CABLE_TYPE,
+    _OCCURRED,
     day("until", "For a yearly count, the day after that year.").optional,
     whole("failures", "1, or the yearly count."),
-    SEGMENT_KEY.optional, _REJUVENATED.optional, AGE_YEARS.optional,
+    SEGMENT_KEY.optional,
+    _REJUVENATED.optional,
+    AGE_YEARS.optional,
     number("age_min", "Least age in years.").optional,
     number("age_max", "Greatest age in years.").optional,
     key="cable_type occurred_on outage_id",
 )
 EXPOSURE = table(
-    "life.exposure", "Exposure and failures by completed year of age. Ages without a failure are kept.",
-    CABLE_TYPE, whole("age_years", "Completed years of age."), number("km_years", "Exposure."),
+    "life.exposure",
+    "Exposure and failures by completed year of age. Ages without a failure are kept.",
+    CABLE_TYPE,
+    whole("age_years", "Completed years of age."),
+    number("km_years", "Exposure."),
     whole("failures", "Counted failures of known age."),
     key="cable_type age_years",
 )
 STOCK = table(
-    "life.stock", "What is in service at the end of the records. A row without a segment is a vintage.",
-    SEGMENT_KEY.optional, SEGMENT_ID.optional, CABLE_TYPE, LENGTH_KM,
+    "life.stock",
+    "What is in service at the end of the records. A row without a segment is a vintage.",
+    SEGMENT_KEY.optional,
+    SEGMENT_ID.optional,
+    CABLE_TYPE,
+    LENGTH_KM,
     number("age_years", "Age in years; the effective age after injection."),
-    _REJUVENATED, FEEDER_ID, _CUSTOMERS, *_STRESSED,
+    _REJUVENATED,
+    FEEDER_ID,
+    _CUSTOMERS,
+    *_STRESSED,
     whole("past_failures", "Counted failures since it was laid or injected."),
     day("tested_on", "The day of its latest diagnostic test.").optional,
     text("insulation", "What that test found of the insulation.").optional,
@@ -172,12 +221,18 @@ STOCK = table(
 )
 
 RUNS = table(
-    "meta.runs", "This run and earlier ones, with their headline results.",
-    _RUN, text("run_id", "Dagster's id for the run."), text("published_at", "When it published, in UTC."),
-    text("package_version", "The version of cable-pipeline."), text("settings", "Its settings, as JSON."),
+    "meta.runs",
+    "This run and earlier ones, with their headline results.",
+    _RUN,
+    text("run_id", "Dagster's id for the run."),
+    text("published_at", "When it published, in UTC."),
+    text("package_version", "The version of cable-pipeline."),
+    text("settings", "Its settings, as JSON."),
     day("records_end", "The end of its records.").optional,
-    whole("segments", "Segments in service."), number("km", "Length in service."),
-    whole("counted_failures", "Failures that counted."), whole("rejected_rows", "Input rows rejected."),
+    whole("segments", "Segments in service."),
+    number("km", "Length in service."),
+    whole("counted_failures", "Failures that counted."),
+    whole("rejected_rows", "Input rows rejected."),
     number("expected_failures", "Failures expected in the next year without work.").optional,
     number("policy_saving_per_year", "Levelized cost of repairing only, less that of the best policy.").optional,
     whole("first_year_jobs", "Jobs in the plan's first year.").optional,
@@ -186,12 +241,19 @@ RUNS = table(
     key="run_number",
 )
 RUN_INPUTS = table(
-    "meta.run_inputs", "The files that each run read.", _RUN, _SOURCE, FILE, text("sha256", "The hash of its content."),
+    "meta.run_inputs",
+    "The files that each run read.",
+    _RUN,
+    _SOURCE,
+    FILE,
+    text("sha256", "The hash of its content."),
     key="run_number source file",
 )
 ASSUMPTIONS = table(
-    "meta.assumptions", "The cost, policy, hazard and budget settings behind this run.",
+    "meta.assumptions",
+    "The cost, policy, hazard and budget settings behind this run.",
     text("cable_type", "The type that overrides the key; null for all types.").optional,
-    text("key", "The key in cable.toml."), text("value", "Its value."),
+    text("key", "The key in cable.toml."),
+    text("value", "Its value."),
     flag("is_default", "It was not set, so the default served."),
 )

@@ -39,7 +39,9 @@ class Manifest:
         return hashlib.sha256(json.dumps(asdict(self), sort_keys=True).encode()).hexdigest()
 
     def hashes(self) -> set[str]:
-        return {digest for datasets in self.files.values() for members in datasets.values() for digest in members.values()}
+        return {
+            digest for datasets in self.files.values() for members in datasets.values() for digest in members.values()
+        }
 
 
 class Archive:
@@ -48,7 +50,11 @@ class Archive:
 
     def pack(self, contents: dict[str, bytes]) -> dict[str, bytes]:
         """Of these contents by hash, those that the archive lacks, compressed."""
-        return {digest: gzip.compress(content, 1, mtime=0) for digest, content in contents.items() if not self._file(digest).exists()}
+        return {
+            digest: gzip.compress(content, 1, mtime=0)
+            for digest, content in contents.items()
+            if not self._file(digest).exists()
+        }
 
     def keep(self, packed: dict[str, bytes]) -> None:
         for digest, content in packed.items():
@@ -66,7 +72,8 @@ class Archive:
         if content is None or hashlib.sha256(content).hexdigest() != digest:
             dates = ", ".join(manifest.date for manifest in self.extracts() if digest in manifest.hashes())
             raise PipelineError(
-                f"{path} is missing or damaged. Restore it from a backup, or withdraw the extracts that need it: {dates}."
+                f"{path} is missing or damaged. Restore it from a backup, or withdraw the extracts that need it: "
+                f"{dates}."
             )
         return content
 
@@ -106,7 +113,11 @@ class Archive:
             document = json.loads(path.read_bytes())
             version = document.pop("format")
         except (ValueError, KeyError):
-            raise PipelineError(f"{path} is damaged. Restore it from a backup, or delete it to go on without it.") from None
+            raise PipelineError(
+                f"{path} is damaged. Restore it from a backup, or delete it to go on without it."
+            ) from None
         if version > FORMAT:
-            raise InputError(f"{path} was written by a newer cable-pipeline and is left untouched. Upgrade to that version.")
+            raise InputError(
+                f"{path} was written by a newer cable-pipeline and is left untouched. Upgrade to that version."
+            )
         return document

@@ -20,8 +20,13 @@ from cable_pipeline.warehouse.store import Store, create_statement, literal
 
 DATABASE, REPORT, WORKBOOK, GEOPACKAGE = "cable.duckdb", "report.html", "plan.xlsx", "segments.gpkg"
 _OURS = (
-    WORKBOOK, GEOPACKAGE, *(GEOPACKAGE + end for end in ("-wal", "-shm", "-journal")), REPORT, DATABASE + ".wal", DATABASE,
-)  # fmt: skip
+    WORKBOOK,
+    GEOPACKAGE,
+    *(GEOPACKAGE + end for end in ("-wal", "-shm", "-journal")),
+    REPORT,
+    DATABASE + ".wal",
+    DATABASE,
+)
 _INCOMING, _OUTGOING = ".incoming", ".outgoing"
 
 

@@ -33,7 +33,10 @@ class StoredQuery:
 
 
 def stored_queries() -> dict[str, StoredQuery]:
-    return {path.stem: StoredQuery(path.stem, path.read_text(encoding="utf-8")) for path in sorted((bundled.SQL / "queries").glob("*.sql"))}
+    return {
+        path.stem: StoredQuery(path.stem, path.read_text(encoding="utf-8"))
+        for path in sorted((bundled.SQL / "queries").glob("*.sql"))
+    }
 
 
 @contextlib.contextmanager

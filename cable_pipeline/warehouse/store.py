@@ -54,7 +54,9 @@ class Store:
         version = _sound_version(path)
         if version > len(_migrations()):
             raise _from_newer_release(path)
-        store = cls(duckdb.connect(path, config={**CONFIG, "checkpoint_threshold": "1GB", "force_compression": "uncompressed"}))
+        store = cls(
+            duckdb.connect(path, config={**CONFIG, "checkpoint_threshold": "1GB", "force_compression": "uncompressed"})
+        )
         store._migrate(version)
         return store
 
@@ -78,7 +80,7 @@ class Store:
         self.connection.commit()
 
     def execute(self, sql: str, **parameters: Any) -> list[tuple[Any, ...]]:
-        """Run SQL to its end and give its rows. A parameter that is a frame becomes a table of that name, until it is unregistered."""
+        """Run SQL to its end and give its rows. A frame among the parameters is registered as a table of its name."""
         return self.connection.execute(sql, self._bound(sql, parameters)).fetchall()
 
     def query(self, sql: str, **parameters: Any) -> duckdb.DuckDBPyRelation:
@@ -123,7 +125,11 @@ class Store:
         """Replace a table with these rows. NaN is null, which only an optional column accepts."""
         if isinstance(rows, list):
             frames = [part for part in rows if isinstance(part, pd.DataFrame) and len(part)]
-            rows = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame([r for r in rows if isinstance(r, dict)])
+            rows = (
+                pd.concat(frames, ignore_index=True)
+                if frames
+                else pd.DataFrame([r for r in rows if isinstance(r, dict)])
+            )
         if rows.empty:
             self._create(table)
         else:
@@ -163,7 +169,9 @@ def _sound_version(path: Path) -> int:
             with duckdb.connect(path, read_only=True, config=CONFIG) as connection:
                 [(version,)] = connection.execute("SELECT version FROM meta.format").fetchall()
                 if version <= len(_migrations()):
-                    for schema, name in connection.execute("SELECT schema_name, table_name FROM duckdb_tables()").fetchall():
+                    for schema, name in connection.execute(
+                        "SELECT schema_name, table_name FROM duckdb_tables()"
+                    ).fetchall():
                         connection.execute(f'SELECT max(hash(*COLUMNS(*))) FROM "{schema}"."{name}"').fetchall()
                 return version
     except duckdb.Error as error:

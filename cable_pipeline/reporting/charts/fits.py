@@ -8,16 +8,22 @@ from cable_pipeline.reporting.results import CHARTED_TYPES, Results
 
 
 def stock(results: Results) -> Figure | None:
-    rows = results("SELECT cable_type, (age_years // 2)::INTEGER * 2 AS age, sum(length_km) AS km FROM life.stock GROUP BY ALL")
+    rows = results(
+        "SELECT cable_type, (age_years // 2)::INTEGER * 2 AS age, sum(length_km) AS km FROM life.stock GROUP BY ALL"
+    )
     if rows.empty:
         return None
     largest = rows.groupby("cable_type")["km"].sum().nlargest(CHARTED_TYPES).index
-    table = rows.assign(cable_type=rows["cable_type"].where(rows["cable_type"].isin(largest), "other types")).pivot_table("km", "age", "cable_type", "sum", 0)
+    table = rows.assign(
+        cable_type=rows["cable_type"].where(rows["cable_type"].isin(largest), "other types")
+    ).pivot_table("km", "age", "cable_type", "sum", 0)
     figure, (axes,) = panels(1)
     below = np.zeros(len(table))
     for name, colour in zip(dict.fromkeys([*largest, *table.columns]), PALETTE, strict=False):
         edges = np.column_stack([table.index + 0.1, table.index + 1.9]).ravel()
-        top, bottom = (np.column_stack([values, np.zeros(len(table))]).ravel()[:-1] for values in (below + table[name], below))
+        top, bottom = (
+            np.column_stack([values, np.zeros(len(table))]).ravel()[:-1] for values in (below + table[name], below)
+        )
         axes.stairs(top, edges, baseline=bottom, fill=True, color=colour, label=" " + short(name))
         below = below + table[name].to_numpy()
     label(axes, "Age (years)", "In service (km per 2 years)")
@@ -31,23 +37,52 @@ def hazards(results: Results) -> Figure | None:
         return None
     figure, all_axes = panels(len(names))
     for name, axes in zip(names, all_axes, strict=True):
-        curve = results("SELECT curves.*, unit, status, covered_to_years FROM results.hazard_curves AS curves JOIN results.hazard_fits USING (cable_type, model, method) WHERE is_selected AND cable_type = $name ORDER BY age_years", name=name)
+        curve = results(
+            "SELECT curves.*, unit, status, covered_to_years FROM results.hazard_curves AS curves JOIN "
+            "results.hazard_fits USING (cable_type, model, method) WHERE is_selected AND cable_type = $name "
+            "ORDER BY age_years",
+            name=name,
+        )
         observed = results("FROM results.observed_rates WHERE cable_type = $name ORDER BY from_age_years", name=name)
         fit = curve.iloc[0]
         reach = fit["covered_to_years"] + max(results.settings.for_type(name).hazard.extrapolate_years, 10)
-        curve = curve[curve["age_years"] <= reach] if fit["status"] in ("ok", "at_limit") and fit["unit"] == "km" else curve
+        curve = (
+            curve[curve["age_years"] <= reach] if fit["status"] in ("ok", "at_limit") and fit["unit"] == "km" else curve
+        )
         covered = curve[curve["is_covered"]]
         axes.fill_between(curve["age_years"], curve["lower"], curve["upper"], color=GREY, alpha=0.15, linewidth=0)
-        axes.plot(curve["age_years"], curve["failures_per_km_year"], color=GREY, linestyle="--", label="Beyond the data")
+        axes.plot(
+            curve["age_years"], curve["failures_per_km_year"], color=GREY, linestyle="--", label="Beyond the data"
+        )
         top = curve["failures_per_km_year"].quantile(0.98) * 1.1
         if len(covered):
-            axes.fill_between(covered["age_years"], covered["lower"], covered["upper"], color=BLUE, alpha=0.2, linewidth=0, label="Confidence band")
+            axes.fill_between(
+                covered["age_years"],
+                covered["lower"],
+                covered["upper"],
+                color=BLUE,
+                alpha=0.2,
+                linewidth=0,
+                label="Confidence band",
+            )
             axes.plot(covered["age_years"], covered["failures_per_km_year"], color=BLUE, linewidth=2, label="Fitted")
         if len(observed):
             middle = (observed["from_age_years"] + observed["to_age_years"]) / 2
             errors = [observed["observed_rate"] - observed["lower"], observed["upper"] - observed["observed_rate"]]
-            axes.errorbar(middle, observed["observed_rate"], errors, fmt="o", color=INK, markersize=3.5, elinewidth=0.6, label="Observed", clip_on=True)
-            firm = observed.loc[observed["observed_failures"] >= min(3, observed["observed_failures"].max()), "observed_rate"]
+            axes.errorbar(
+                middle,
+                observed["observed_rate"],
+                errors,
+                fmt="o",
+                color=INK,
+                markersize=3.5,
+                elinewidth=0.6,
+                label="Observed",
+                clip_on=True,
+            )
+            firm = observed.loc[
+                observed["observed_failures"] >= min(3, observed["observed_failures"].max()), "observed_rate"
+            ]
             top = max(min(top, 3 * firm.max()), 1.4 * firm.max()) if firm.max() > 0 else top * 3
         axes.set(ylim=(0, top or 1), xlim=(0, None))
         basis = fit["model"] if fit["status"] in ("ok", "at_limit") else fit["status"]
@@ -57,7 +92,10 @@ def hazards(results: Results) -> Figure | None:
 
 
 def backtest(results: Results) -> Figure | None:
-    counts = results("FROM results.backtest ORDER BY cable_type IS NOT NULL, observed_failures DESC, cable_type LIMIT $most", most=CHARTED_TYPES + 1)
+    counts = results(
+        "FROM results.backtest ORDER BY cable_type IS NOT NULL, observed_failures DESC, cable_type LIMIT $most",
+        most=CHARTED_TYPES + 1,
+    )
     capture = results("FROM results.backtest_capture ORDER BY ranking, length_share")
     if counts.empty:
         return None
@@ -71,9 +109,23 @@ def backtest(results: Results) -> Figure | None:
     label(axes, f"Failures after {counts['fitted_until'].iloc[0]:%Y-%m-%d} (count)", "", "Forecast against what came")
     axes.legend(loc="best")
     for axes in all_axes[1:]:
-        for (ranking, rows), colour, marker in zip(capture.groupby("ranking"), (GREY, BLUE, ORANGE), "so^", strict=True):
-            axes.plot(np.r_[0, rows["length_share"]] * 100, np.r_[0, rows["failure_share"]] * 100, marker=marker, color=colour, label=f"Ranked by {ranking.replace('_', ' ')}")
-        label(axes, "Worst-ranked length (% of all)", "Later failures on it (% of all)", "Finding the cable that fails", years=True)
+        for (ranking, rows), colour, marker in zip(
+            capture.groupby("ranking"), (GREY, BLUE, ORANGE), "so^", strict=True
+        ):
+            axes.plot(
+                np.r_[0, rows["length_share"]] * 100,
+                np.r_[0, rows["failure_share"]] * 100,
+                marker=marker,
+                color=colour,
+                label=f"Ranked by {ranking.replace('_', ' ')}",
+            )
+        label(
+            axes,
+            "Worst-ranked length (% of all)",
+            "Later failures on it (% of all)",
+            "Finding the cable that fails",
+            years=True,
+        )
         axes.legend(loc="best")
     return figure
 

@@ -17,17 +17,39 @@ from cable_pipeline.reporting.results import Results
 Chart = Callable[[Results], Figure | None]
 
 # Okabe and Ito's palette, which readers with any kind of colour blindness can tell apart.
-BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY, INK = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#999999", "#222222"
+BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY, INK = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#999999",
+    "#222222",
+)
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, GREY)
 ACTION_COLOURS = {"none": "#E6E6E6", "test": SKY, "rejuvenate": ORANGE, "replace": "#5B2A86"}
 
 _WIDTH = 10
 
-matplotlib.rcParams.update({
-    "font.size": 9.5, "axes.titlesize": 10.5, "axes.titleweight": "bold", "axes.titlelocation": "left", "axes.spines.top": False,
-    "axes.spines.right": False, "axes.grid": True, "axes.axisbelow": True, "grid.color": "#ECECEC", "legend.frameon": False,
-    "svg.fonttype": "none", "svg.hashsalt": "cable", "text.parse_math": False, "axes.formatter.useoffset": False,
-})
+matplotlib.rcParams.update(
+    {
+        "font.size": 9.5,
+        "axes.titlesize": 10.5,
+        "axes.titleweight": "bold",
+        "axes.titlelocation": "left",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.color": "#ECECEC",
+        "legend.frameon": False,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "cable",
+        "text.parse_math": False,
+        "axes.formatter.useoffset": False,
+    }
+)
 
 
 def panels(count: int, height: float = 3.0, left: float = 0.75, legend: bool = True) -> tuple[Figure, list[Axes]]:
@@ -37,14 +59,16 @@ def panels(count: int, height: float = 3.0, left: float = 0.75, legend: bool = T
     tall, wide = height * rows + 0.35 * legend, (_WIDTH - left - 0.15 - gap * (columns - 1)) / columns
     figure = Figure((_WIDTH, tall))
     corners = [(left + at % columns * (wide + gap), tall - (at // columns + 1) * height + below) for at in range(count)]
-    return figure, [figure.add_axes((x / _WIDTH, y / tall, wide / _WIDTH, (height - above - below) / tall)) for x, y in corners]
+    return figure, [
+        figure.add_axes((x / _WIDTH, y / tall, wide / _WIDTH, (height - above - below) / tall)) for x, y in corners
+    ]
 
 
 def label(axes: Axes, x: str, y: str, title: str = "", *, years: bool = False) -> None:
     axes.set(xlabel=x, ylabel=y)
     axes.set_title(short(title, 50), y=1.0)
     # Stating where the labels go spares measuring every tick.
-    width, height = axes.bbox.size / axes.figure.dpi
+    width, height = axes.bbox.width / axes.figure.dpi, axes.bbox.height / axes.figure.dpi
     axes.xaxis.set_label_coords(0.5, -0.28 / height)
     axes.yaxis.set_label_coords(-0.52 / width, 0.5)
     if years:
@@ -68,7 +92,14 @@ def plain_log_ticks(axis: Any) -> None:
 
 def legend_below(figure: Figure, axes: Sequence[Axes]) -> None:
     entries = {name: handle for own in axes for handle, name in zip(*own.get_legend_handles_labels(), strict=True)}
-    figure.legend(entries.values(), entries, loc="lower center", ncols=len(entries), columnspacing=1.2, fontsize=9 if len(entries) < 7 else 8)
+    figure.legend(
+        entries.values(),
+        entries,
+        loc="lower center",
+        ncols=len(entries),
+        columnspacing=1.2,
+        fontsize=9 if len(entries) < 7 else 8,
+    )
 
 
 def draw(chart: Chart, results: Results) -> str | None:

@@ -19,14 +19,18 @@ from cable_pipeline.reporting.results import CHARTED_TYPES, Results
 
 
 def yearly_totals(results: Results) -> Figure | None:
-    types = list(results("FROM results.totals_forecast ORDER BY cable_type, year").groupby("cable_type"))[:CHARTED_TYPES]
+    types = list(results("FROM results.totals_forecast ORDER BY cable_type, year").groupby("cable_type"))[
+        :CHARTED_TYPES
+    ]
     if not types:
         return None
     figure, all_axes = panels(2 * len(types))
     for (name, rows), left, right in zip(types, all_axes[::2], all_axes[1::2], strict=True):
         schedule = results("FROM results.totals_schedule WHERE cable_type = $name ORDER BY year", name=name)
         ahead = rows[rows["observed_failures"].isna()]
-        left.fill_between(rows["year"], rows["lower"], rows["upper"], color=BLUE, alpha=0.2, linewidth=0, label="95% band")
+        left.fill_between(
+            rows["year"], rows["lower"], rows["upper"], color=BLUE, alpha=0.2, linewidth=0, label="95% band"
+        )
         left.plot(rows["year"], rows["expected_failures"], color=BLUE, label="Model, with no replacement")
         left.plot(rows["year"], rows["observed_failures"], "o", color=INK, markersize=3.5, label="Observed")
         left.plot(ahead["year"], schedule["target_failures"], color=ORANGE, linestyle="--", linewidth=2, label="Target")
@@ -39,13 +43,22 @@ def yearly_totals(results: Results) -> Figure | None:
 
 
 def mechanisms(results: Results) -> Figure | None:
-    types = list(results("FROM results.mechanism_rates ORDER BY cable_type, age_years").groupby("cable_type"))[:CHARTED_TYPES]
+    types = list(results("FROM results.mechanism_rates ORDER BY cable_type, age_years").groupby("cable_type"))[
+        :CHARTED_TYPES
+    ]
     if not types:
         return None
     figure, all_axes = panels(len(types), height=2.5)
     for (name, rows), axes in zip(types, all_axes, strict=True):
         axes.step(rows["age_years"], rows["catalog_rate"], where="post", color=GREY, linestyle="--", label="Catalog")
-        axes.step(rows["age_years"], rows["updated_rate"], where="post", color=BLUE, linewidth=2, label="Updated by your records")
+        axes.step(
+            rows["age_years"],
+            rows["updated_rate"],
+            where="post",
+            color=BLUE,
+            linewidth=2,
+            label="Updated by your records",
+        )
         axes.set_ylim(bottom=0)
         label(axes, "Age (years)", "Failures per km-year", name)
     legend_below(figure, all_axes)
@@ -53,15 +66,26 @@ def mechanisms(results: Results) -> Figure | None:
 
 
 def life_tests(results: Results) -> Figure | None:
-    conditions, life = results("FROM results.life_test_conditions ORDER BY temperature, field"), results("FROM results.service_life ORDER BY failed_share")
+    conditions, life = (
+        results("FROM results.life_test_conditions ORDER BY temperature, field"),
+        results("FROM results.service_life ORDER BY failed_share"),
+    )
     if life.empty:
         return None
     choice = results.settings.life_tests
     figure, (left, right) = panels(2)
     for (temperature, rows), colour, marker in zip(conditions.groupby("temperature"), PALETTE, "os^vDP<", strict=False):
-        left.plot(rows["field"], 10 ** rows["log10_fitted_life_years"], marker=marker, color=colour, label=f"{temperature:g} {choice.temperature_unit}")
+        left.plot(
+            rows["field"],
+            10 ** rows["log10_fitted_life_years"],
+            marker=marker,
+            color=colour,
+            label=f"{temperature:g} {choice.temperature_unit}",
+        )
     median = life[life["failed_share"] == 0.5]
-    left.plot(median["field"], np.clip(median["life_years"], 1e-30, 1e30), "*", color=INK, markersize=12, label="In service")
+    left.plot(
+        median["field"], np.clip(median["life_years"], 1e-30, 1e30), "*", color=INK, markersize=12, label="In service"
+    )
     label(left, f"Field ({choice.field_unit})", "Fitted median life (years)", "From the tests to service")
     lower, middle, upper = (np.clip(life[name], 1e-30, 1e30) for name in ("lower", "life_years", "upper"))
     right.fill_between(life["failed_share"] * 100, lower, upper, color=BLUE, alpha=0.2, linewidth=0)
