@@ -69,13 +69,13 @@ class Stage:
             required_resource_keys={"workspace"},
             freshness_policy=self.freshness,
         )
-        def materialize(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+        def step(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
             workspace = context.resources.workspace
             if workspace.has_failed:
                 raise dg.Failure("Not started, as an earlier step failed.", allow_retries=False)
             PROGRESS.info(self.name)
             try:
-                return self._materialize(workspace)
+                return self.materialize(workspace)
             except (
                 PipelineError,
                 OSError,
@@ -92,14 +92,14 @@ class Stage:
                 workspace.fail(f"{self.name} failed: {error!r}", context.log)
                 raise
 
-        return materialize
+        return step
 
-    def _materialize(self, workspace: Workspace) -> dg.MaterializeResult:
+    def materialize(self, workspace: Workspace) -> dg.MaterializeResult:
         store = workspace.store
         recorded = dict(store.execute("SELECT stage, fingerprint FROM meta.stages"))
         if stale := [
             stage.name
-            for stage in self._upstream()
+            for stage in self.upstream()
             if recorded.get(stage.name) != stage._fingerprint(workspace, recorded)
         ]:
             raise InputError(
@@ -136,8 +136,8 @@ class Stage:
                 check_name=name, passed=passed, severity=dg.AssetCheckSeverity.WARN, metadata=check_metadata(found)
             )
 
-    def _upstream(self) -> list["Stage"]:
-        return list(dict.fromkeys(stage for dep in self.deps for stage in (*dep._upstream(), dep)))
+    def upstream(self) -> list["Stage"]:
+        return list(dict.fromkeys(stage for dep in self.deps for stage in (*dep.upstream(), dep)))
 
     def _fingerprint(self, workspace: Workspace, recorded: dict[str, str]) -> str:
         notes = [workspace.store.note(name) for name in self.notes]

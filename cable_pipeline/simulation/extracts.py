@@ -18,10 +18,6 @@ _BUDGET_PER_KM = 1200
 _POINT_NOISE_M = 3.0
 
 
-def segment_ids(positions: np.ndarray) -> list[str]:
-    return [f"S{position + 1:07d}" for position in positions]
-
-
 def write_project(folder: Path, network: Network, seed: int) -> None:
     """Each flaw falls on rows chosen at random, so that none biases a fit."""
     generator = np.random.default_rng([seed, 1])

@@ -32,6 +32,10 @@ class Network:
         age = (RECORDS_END + 1 - self.segments["installed_on"].to_numpy("datetime64[D]")).astype(float) / 365.25
         return _true_size(self.segments) * (_cumulative(self.segments, age + years) - _cumulative(self.segments, age))
 
+    def replacement_failures(self, years: float) -> np.ndarray:
+        """The same for new TR-XLPE on each segment's route."""
+        return _true_size(self.segments.assign(frailty=1.0)) * HAZARDS["TR-XLPE"].cumulative(years)
+
 
 def simulate_network(count: int, seed: int) -> Network:
     generator = np.random.default_rng(seed)

@@ -1,0 +1,1 @@
+"""Benchmarks: `python -m benchmarks NAME`. docs/performance.md and docs/validation.md hold their results."""

@@ -1,0 +1,93 @@
+"""Finished projects that many tests read. Each is run once, however many workers there are."""
+
+import os
+
+os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import shutil
+
+import filelock
+import pytest
+from hypothesis import settings
+
+from cable_pipeline import bundled
+from cable_pipeline.simulation.extracts import write_project
+from cable_pipeline.simulation.network import simulate_network
+from tests.projects import KITCHENER, command, make, public_data, run
+
+settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def once(tmp_path_factory):
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+
+    def finished(name, build):
+        with filelock.FileLock(root / f"{name}.lock"):
+            if not (root / f"{name}.done").exists():
+                shutil.rmtree(root / name, ignore_errors=True)
+                build(root / name)
+                (root / f"{name}.done").touch()
+        return root / name
+
+    return finished
+
+
+@pytest.fixture(scope="session")
+def demo(once):
+    def build(folder):
+        assert command("init", folder, "--example", "demo").returncode == 0
+        result = command("run", folder)
+        assert result.returncode == 0, result.stderr
+        (folder / "printed.txt").write_text(result.stdout)
+
+    return once("demo", build)
+
+
+@pytest.fixture(scope="session")
+def example(once):
+    def finished(name):
+        def build(folder):
+            bundled.copy_example(name, folder)
+            run(folder, "uncertainty.draws=20", quick=False)
+
+        return once(name, build)
+
+    return finished
+
+
+@pytest.fixture(scope="session")
+def kitchener(once):
+    text = KITCHENER.format(folder=public_data("kitchener/2024"))
+    return once("kitchener", lambda folder: run(make(folder, text), "uncertainty.draws=10", 'sensitivity.parameters=["onset"]', "sensitivity.two_way=[]", quick=False))
+
+
+@pytest.fixture
+def small(once, tmp_path):
+    """A copy of a finished project of 400 segments, to do anything to."""
+
+    def build(folder):
+        write_project(folder, simulate_network(400, 3), 3)
+        settings = (folder / "cable.toml").read_text().partition("[scenarios")[0].replace("[policy.own.third_failure]\nat_failures = 3", "")
+        light = "[operations]\nsettle_seconds = 0\n[uncertainty]\ndraws = 0\n[sensitivity]\nparameters = []\ntwo_way = []\n"
+        (folder / "cable.toml").write_text(settings + light + '[hazard]\nmodels = ["weibull"]\nmethods = []\n[forecast]\nyears = 5\n')
+        run(folder)
+
+    return shutil.copytree(once("small", build), tmp_path / "project")
+
+
+@pytest.fixture
+def page():
+    from playwright.sync_api import sync_playwright
+
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if not chromium:
+        pytest.skip("Chromium is not on the PATH")
+    flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
+        yield browser.new_page(viewport={"width": 1500, "height": 1000})
+        browser.close()

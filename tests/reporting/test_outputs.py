@@ -1,0 +1,143 @@
+import csv
+import datetime
+import io
+import json
+import re
+
+import openpyxl
+import pyogrio
+import pytest
+import shapely
+
+from cable_pipeline.assets.metadata import stage_metadata
+from cable_pipeline.cli import main
+from cable_pipeline.tables.records import EVIDENCE
+from tests.projects import make, published, run, workspace
+
+NASTY = ["=1+1", "<b>x</b>", "</script>", "O'Neil", "$x^{$"]
+
+
+def opened(page, folder):
+    """Gives the list to which every error and every request for anything else is added."""
+    troubles, address = [], (folder / "output" / "report.html").as_uri()
+    page.on("console", lambda message: troubles.append(message.text))
+    page.on("pageerror", lambda error: troubles.append(error))
+    page.on("request", lambda request: request.url == address or request.url.startswith("data:") or troubles.append(request.url))
+    page.goto(address)
+    return troubles
+
+
+def test_report_opens_offline_sorts_searches_and_picks_on_the_map(demo, page):
+    troubles = opened(page, demo)
+    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == page.locator("img").count() == 10
+    for _ in range(2):
+        page.locator("#jobs th", has_text="Cost").click()
+    dearest = published(demo).one("SELECT arg_max(segment_id, cost) FROM results.work_plan")
+    assert page.locator("#jobs tbody tr").first.locator("td").nth(1).inner_text() == dearest
+    page.fill("#search", dearest.lower())
+    assert page.locator("#jobs tbody tr:visible").count() == 1
+
+    data = json.loads(page.locator("#map-data").text_content())
+    points = shapely.points([path[at : at + 2] for _, path in data["paths"] for at in range(0, len(path), 2)])
+    left, bottom, right, top = shapely.total_bounds(points)
+    owner, path = next(entry for entry in data["paths"] if data["segments"][entry[0]][0] == dearest)
+    canvas = page.locator("#segment-map")
+    box = canvas.bounding_box()
+    scale = 0.94 * min(box["width"] / (right - left), box["height"] / (top - bottom))
+    x, y = (path[0] + path[-2] - left - right) / 2 * scale, (path[1] + path[-1] - bottom - top) / 2 * scale
+    canvas.click(position={"x": box["width"] / 2 + x, "y": box["height"] / 2 - y})
+    assert page.locator("#map-detail").inner_text().startswith(f"{dearest}: {data['segments'][owner][1]}")
+    before = canvas.screenshot()
+    page.click("#zoom-in")
+    assert canvas.screenshot() != before
+    assert troubles == []
+
+
+def test_sections_without_inputs_are_left_out(example):
+    def sections(name):
+        return set(re.findall(r"<h2>(.*?)</h2>", (example(name) / "output" / "report.html").read_text()))
+
+    assert sections("breaker") == {"The decision", "Decision tree"}
+    assert {"Yearly totals", "Hazards"} <= sections("yearly-totals")
+    assert not {"Map", "Work list", "Life tests"} & sections("yearly-totals")
+    assert "it needs the inputs register and outages" in (example("yearly-totals") / ".state" / "summary.txt").read_text()
+
+
+def test_summary_report_workbook_and_database_agree(demo):
+    database, book = published(demo), openpyxl.load_workbook(demo / "output" / "plan.xlsx")
+    jobs, cost = database.one("SELECT count(*), sum(cost) FROM results.work_plan WHERE year = 2026")
+    figures = {
+        "Their cost": cost, "Present value saved by the whole plan": database.one("SELECT sum(net_benefit) FROM results.work_plan"),
+        "Yearly saving of the best policy over repairing only": database.one(
+            "SELECT sum(levelized_per_year * CASE variant WHEN 'repair_only' THEN 1 WHEN 'with_testing' THEN -1 END) FROM results.policy_costs"
+        ),
+    }
+    sheet, report, printed = dict(book["Summary"].values), (demo / "output" / "report.html").read_text(), (demo / "printed.txt").read_text()
+    for label, value in figures.items():
+        assert sheet[label] == pytest.approx(value)
+        assert re.search(f"{label}</dt><dd[^>]*>{value:,.0f} EUR<", report)
+        assert f"{value:,.0f} EUR" in " ".join(printed.split())
+    first_year = [row for row in book["Work list"].values if row[0] == 2026]
+    assert (len(first_year), sum(row[7] for row in first_year)) == (jobs, pytest.approx(cost))
+    assert isinstance(first_year[0][4], datetime.datetime)
+    assert all(own.freeze_panes == "A2" and own.auto_filter.ref for own in book)
+    assert len(printed.splitlines()) <= 40
+
+
+def test_geopackage_holds_each_segment_in_the_sources_system(demo):
+    about, rows = pyogrio.read_arrow(demo / "output" / "segments.gpkg")
+    database, frame = published(demo), rows.to_pandas()
+    assert (about["crs"], len(rows)) == ("EPSG:32626", database.one("SELECT count(*) FROM life.stock"))
+    assert frame["planned_action"].count() == database.one("SELECT count(*) FROM results.work_plan")
+    drawn = frame.dropna(subset="geometry")
+    assert shapely.length(shapely.from_wkb(drawn["geometry"])) == pytest.approx(drawn["length_km"].to_numpy() * 1000, abs=0.06)
+
+
+def test_long_lists_show_their_top_and_say_where_the_rest_is(example):
+    folder = example("epri-2005")
+    assert re.search(r"first 2,000 of [\d,]+ rows. All are in results.work_plan", (folder / "output" / "report.html").read_text())
+    book = openpyxl.load_workbook(folder / "output" / "plan.xlsx", read_only=True)
+    assert "All are in results.work_plan" in dict(book["Summary"].values)["Sheet Work list"]
+
+
+def test_users_text_stays_text_everywhere(tmp_path, page, capsys):
+    links = ["https://example.org/a?b=1&c=2", "javascript:alert(1)", "file:///etc/passwd", "data:text/html,x", " HTTP://example.org"]
+    make(
+        tmp_path,
+        '[study]\nname = "</title><b>x</b>"\n[hazard]\nmodel = "weibull"\nfixed = { shape = 4, scale = 25 }\n[inputs.gis]\npath = "gis.csv"\ncrs = 4326',
+        register="segment_id,cable_type,installed_on,length\n" + "".join(f"{text},{text},1960-01-01,1\n" for text in NASTY),
+        gis="segment_id,wkt\n" + "".join(f'{text},"LINESTRING (5 52, 5 52.009)"\n{text},"LINESTRING (5 52, 5.0001 52)"\n' for text in NASTY),
+        outages="outage_id,occurred_on,segment_id\n" + "".join(f"{text},201{at}-01-01,{text}\n" for at, text in enumerate(NASTY)),
+        evidence="outage_id,role,cause,note,link\n" + "".join(f'{text},fitter,age,{text},"{link}"\n' for text, link in zip(NASTY, links, strict=True)),
+    )
+    run(tmp_path)
+    troubles = opened(page, tmp_path)
+    assert sorted(page.locator("#jobs tbody td:nth-child(2)").all_inner_texts()) == sorted(NASTY)
+    page.locator("#segment-map").click()
+    assert page.locator("#map-detail").inner_text().partition(": ")[0] in NASTY
+    assert (page.locator("b").count(), troubles) == (0, [])
+    assert sorted(link.get_attribute("href") for link in page.locator("td a").all()) == ["HTTP://example.org", links[0]]
+    assert "Warning:" in page.locator("#decision > *").first.inner_text()
+    assert (tmp_path / ".state" / "summary.txt").read_text().startswith("Warning: Default costs")
+
+    cells = [row[1] for row in openpyxl.load_workbook(tmp_path / "output" / "plan.xlsx")["Work list"].iter_rows(min_row=2)]
+    assert sorted((cell.value, cell.data_type) for cell in cells) == sorted((text, "s") for text in NASTY)
+    assert sorted(pyogrio.read_arrow(tmp_path / "output" / "segments.gpkg")[1]["segment_id"].to_pylist()) == sorted(NASTY)
+    with workspace(tmp_path) as work:
+        preview = stage_metadata(work.store, work.settings, [EVIDENCE], None)["preview"]
+    assert [record.data["note"] for record in preview.records] == NASTY
+    for flag, expected in (("--csv", NASTY), ("--spreadsheet", ["'=1+1", *NASTY[1:]])):
+        main(["query", str(tmp_path), "SELECT note FROM core.evidence ORDER BY line", flag])
+        assert [row[0] for row in csv.reader(io.StringIO(capsys.readouterr().out))][1:] == expected
+    main(["query", str(tmp_path), "why_this_segment", "--param", "segment_id=O'Neil"])
+    assert "O'Neil, 1000.0 m" in capsys.readouterr().out
+
+
+def test_the_report_says_what_changed_since_the_last_run(small):
+    with (small / "outages.csv").open("a") as outages:
+        outages.write("T9,30 Dec 2025,S0000001,,Closed,insulation,cable,,,,\n")
+    run(small, "costs.test=77")
+    changes = re.sub("<[^>]+>", " ", (small / "output" / "report.html").read_text().partition("<h2>Since the last run")[2])
+    assert re.search(r"Failures counted\s+\d+\s+\d+\s+1\s", changes)
+    assert re.search(r"outages.csv\s+changed", changes)
+    assert re.search(r"costs.test\s+500.0\s+77.0", changes)

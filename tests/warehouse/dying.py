@@ -1,0 +1,46 @@
+"""A run that dies at a chosen point. Charts are left out, as they only take time."""
+
+import os
+import pkgutil
+import resource
+import signal
+import sys
+from unittest import mock
+
+from tests.projects import run
+
+
+def run_without_charts(folder):
+    with mock.patch("cable_pipeline.reporting.report.draw", return_value=None), mock.patch("cable_pipeline.assets.stage.stage_metadata", return_value={}):
+        return run(folder)
+
+
+def killed_run(folder, target, call, after, can_exchange):
+    """SIGKILL before or after the nth call of a function."""
+    function, calls = pkgutil.resolve_name(target), []
+
+    def fatal(*arguments, **options):
+        calls.append(None)
+        if len(calls) == call and not after:
+            os.kill(os.getpid(), signal.SIGKILL)
+        result = function(*arguments, **options)
+        if len(calls) == call:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return result
+
+    if not can_exchange:
+        mock.patch("cable_pipeline.warehouse.publish.exchange", side_effect=NotImplementedError).start()
+    with mock.patch(target, fatal):
+        run_without_charts(folder)
+
+
+def run_with_little_room(folder, limit, from_function):
+    """From the call of a function on, no file may grow past the limit: as near to a full disk as needs no privileges."""
+    function = pkgutil.resolve_name(from_function)
+
+    def squeezed(*arguments, **options):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
+        return function(*arguments, **options)
+
+    with mock.patch(from_function, squeezed), mock.patch.object(sys, "stderr", None):
+        run_without_charts(folder)

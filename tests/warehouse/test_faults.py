@@ -1,0 +1,107 @@
+import multiprocessing
+import re
+import shutil
+import signal
+from pathlib import Path
+from unittest import mock
+
+import openpyxl
+import pyogrio
+import pytest
+
+from cable_pipeline.errors import PipelineError
+from cable_pipeline.warehouse.disk import project_lock
+from tests.projects import make, published, run
+from tests.warehouse import dying
+
+KILLS = [
+    ("warehouse.store.Store._migrate", 1, True), ("warehouse.store.Store.build", 1, True), ("warehouse.archive.Archive.keep", 2, False),
+    ("warehouse.disk.flush", 2, False), ("ingest.history._promote", 1, True), ("ingest.history._fold_in", 1, True),
+    ("warehouse.archive.Archive.record", 1, False), ("warehouse.archive.Archive.record", 1, True), ("analysis.linking.link_failures", 1, False),
+    ("analysis.life.derive_life_data", 1, True), ("analysis.hazards.keep_fitted", 1, False), ("analysis.plan._write_jobs", 1, True),
+    ("reporting.outputs.record_run", 1, True), ("warehouse.publish._copy_statements", 20, False), ("reporting.workbook._write_sheet", 2, True),
+    ("warehouse.publish.flush", 2, True), ("warehouse.publish.exchange", 1, False), ("warehouse.publish.exchange", 1, True),
+    ("warehouse.archive.Archive.record_runs", 1, False), ("warehouse.store.Store.close", 1, False),
+]
+
+
+def night(folder, year, ids):
+    register = "segment_id,cable_type,installed_on,length\n" + "".join(f"{name},XLPE,1980-01-01,1\n" for name in ids)
+    gis = "segment_id,wkt\n" + "".join(f'{name},"LINESTRING (5 52, 5 52.009)"\n' for name in ids)
+    settings = f'[study]\nrecords_start = 2000-01-01\nrecords_end = {year}-12-31\n[forecast]\nyears = 1\n[policy]\nactions = []\n[inputs.gis]\npath = "gis.csv"\ncrs = 4326'
+    return make(folder, settings, register=register, gis=gis, outages=f"outage_id,occurred_on,segment_id\n{year},{year}-06-01,{ids[0]}\n")
+
+
+@pytest.fixture
+def second_night(once, tmp_path):
+    """Last night's results stand, and tonight's files have lost segment A and its outage."""
+    first = once("first night", lambda folder: dying.run_without_charts(night(folder, 2020, "ABC")))
+    return night(shutil.copytree(first, tmp_path / "project"), 2021, "BC")
+
+
+def in_child(function, *arguments):
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["tests.warehouse.dying"])
+    (child := context.Process(target=function, args=arguments)).start()
+    child.join(120)
+    return child.exitcode
+
+
+def segments_in_each_output(folder):
+    output = folder / "output"
+    year = int(re.search(r"Records to (\d{4})", (output / "report.html").read_text())[1])
+    workbook = dict(openpyxl.load_workbook(output / "plan.xlsx")["Summary"].values)
+    return {
+        len(published(folder).contents("life", "results")["life.stock"]), len(pyogrio.read_arrow(output / "segments.gpkg")[1]), workbook["Segments in service"],
+        {2020: 3, 2021: 2}[year],
+    }
+
+
+def assert_next_run_recovers(folder):
+    dying.run_without_charts(folder)
+    assert segments_in_each_output(folder) == {2}
+    assert published(folder).rows("SELECT segment_id, failures, year(exit_on) FROM life.spells ORDER BY 1") == [("A", 1, 2021), ("B", 1, 2022), ("C", 0, 2022)]
+    assert len(list((folder / "output").iterdir())) == 4
+
+
+@pytest.mark.parametrize(("target", "call", "after"), KILLS)
+def test_a_kill_leaves_one_runs_outputs_whole_and_loses_no_history(second_night, target, call, after):
+    assert in_child(dying.killed_run, second_night, f"cable_pipeline.{target}", call, after, True) == -signal.SIGKILL
+    assert segments_in_each_output(second_night) == {2 if KILLS.index((target, call, after)) >= 17 else 3}
+    assert_next_run_recovers(second_night)
+
+
+def test_where_folders_cannot_be_exchanged_a_kill_before_the_moves_leaves_the_old_outputs(second_night):
+    assert in_child(dying.killed_run, second_night, "shutil.move", 3, True, False) == -signal.SIGKILL
+    assert segments_in_each_output(second_night) == {3}
+    assert_next_run_recovers(second_night)
+
+
+@pytest.mark.parametrize("function", ["ingest.history.fold", "reporting.outputs.write_report"])
+def test_a_full_disk_leaves_the_last_outputs(second_night, function):
+    assert in_child(dying.run_with_little_room, second_night, 20_000, f"cable_pipeline.{function}") == 1
+    assert segments_in_each_output(second_night) == {3}
+    assert_next_run_recovers(second_night)
+
+
+@pytest.mark.parametrize("locked", ["plan.xlsx", "cable.duckdb"])
+def test_a_file_that_cannot_be_replaced_keeps_all_the_last_outputs(second_night, locked):
+    """As on Windows, where an open file cannot be moved and folders cannot be exchanged."""
+    replace = Path.replace
+
+    def unless_open(path, target):
+        if path == second_night / "output" / locked:
+            raise PermissionError(13, "It is used by another process", str(path))
+        return replace(path, target)
+
+    with mock.patch("cable_pipeline.warehouse.publish.exchange", side_effect=NotImplementedError):
+        with mock.patch.object(Path, "replace", unless_open), pytest.raises(PipelineError, match=f"{locked} cannot be replaced"):
+            dying.run_without_charts(second_night)
+        assert segments_in_each_output(second_night) == {3}
+        (second_night / "output" / "cable.duckdb.wal").write_text("left by a client")
+        assert_next_run_recovers(second_night)
+
+
+def test_a_run_gives_up_on_a_project_that_another_holds_too_long(second_night):
+    with project_lock(second_night / ".state", 0), pytest.raises(PipelineError, match="Another run"):
+        run(second_night, "operations.lock_wait_seconds=0.1")

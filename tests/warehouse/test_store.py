@@ -1,0 +1,71 @@
+import shutil
+import subprocess
+import sys
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pytest
+
+from cable_pipeline import bundled
+from cable_pipeline.errors import InputError
+from cable_pipeline.tables import PUBLISHED
+from cable_pipeline.tables.description import number, table
+from cable_pipeline.warehouse.store import Store
+from tests.projects import published, run
+
+STABLE = ("quality", "core", "life", "results")
+
+
+@pytest.mark.parametrize("bad", [np.inf, np.nan])
+def test_a_number_that_is_not_finite_is_never_stored(bad):
+    with pytest.raises((ArithmeticError, duckdb.ConstraintException)):
+        Store.in_memory().write(table("results.any", "", number("x", "")), pd.DataFrame({"x": [1, bad]}))
+
+
+def test_the_store_migrates_and_an_older_release_then_refuses_it_untouched(tmp_path, monkeypatch):
+    path = tmp_path / "store.duckdb"
+    store = Store.open(path)
+    store.keep_note("kept", [1, 2])
+    store.close()
+    with monkeypatch.context() as later:
+        later.setattr(bundled, "SQL", tmp_path)
+        shutil.copytree(bundled.DEFAULTS.parent.parent / "sql" / "migrations", tmp_path / "migrations")
+        (tmp_path / "migrations" / "999_later.sql").write_text("ALTER TABLE meta.notes ADD COLUMN added INTEGER DEFAULT 7")
+        store = Store.open(path)
+        assert (store.note("kept"), store.value("SELECT added FROM meta.notes")) == ([1, 2], 7)
+        store.close()
+    content = path.read_bytes()
+    with pytest.raises(InputError, match="newer cable-pipeline"):
+        Store.open(path)
+    assert path.read_bytes() == content
+
+
+def test_every_published_table_and_column_has_a_comment_and_duckdb_1_can_open_the_file(demo):
+    database = published(demo)
+    assert database.one("SELECT count(comment) FROM duckdb_tables()") == len(PUBLISHED)
+    assert database.one("SELECT count(*) - count(nullif(comment, '')) FROM duckdb_columns() WHERE NOT internal") == 0
+    assert int.from_bytes(database.path.read_bytes()[12:20], "little") == 64  # the storage version of DuckDB 1.0
+
+
+@pytest.mark.parametrize("read_only", [True, False])
+def test_a_second_run_gives_the_same_tables_while_a_client_holds_the_file(small, read_only):
+    before = published(small).contents(*STABLE)
+    (small / "output" / "my notes.txt").write_text("mine")
+    script = f"import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only={read_only}); "
+    script += "" if read_only else "c.execute('DELETE FROM results.policy'); "
+    with subprocess.Popen([sys.executable, "-c", script + "print(flush=True); input()", published(small).path], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as client:
+        client.stdout.readline()
+        assert (small / "output" / "cable.duckdb.wal").exists() != read_only
+        try:
+            run(small)
+        finally:
+            client.kill()
+    assert published(small).contents(*STABLE) == before
+    assert sorted(path.name for path in (small / "output").iterdir()) == ["cable.duckdb", "my notes.txt", "plan.xlsx", "report.html", "segments.gpkg"]
+    assert published(small).rows("SELECT run_number FROM meta.runs") == [(1,), (2,)]
+
+
+def test_the_store_does_not_grow_with_each_night(small):
+    sizes = [run(small, f"study.records_end=2026-01-{day:02}", until="life_data").path.stat().st_size for day in range(1, 7)]
+    assert sizes[-1] <= 1.1 * max(sizes[:3])
