@@ -24,7 +24,11 @@ def avoided_failures(folder, seed, segments=6000):
         planner, budgets = make_planner(work.store, work.settings)[0], yearly_budgets(work.settings.budget)
     jobs = planner.jobs
     gain = (network.true_failures(10) - network.replacement_failures(10))[[int(ids[key][1:]) - 1 for key in jobs.keys]]
-    schedules = planner.best(budgets).schedule, planner.in_order(jobs.age, jobs.past_failures, budgets), planner.in_order(jobs.past_failures, jobs.age, budgets)
+    schedules = (
+        planner.best(budgets).schedule,
+        planner.in_order(jobs.age, jobs.past_failures, budgets),
+        planner.in_order(jobs.past_failures, jobs.age, budgets),
+    )
     return [gain[plan.year == 0].sum() / planner.spend_by_year(plan)[0] for plan in schedules]
 
 
@@ -34,7 +38,11 @@ def advice_against_solving_alone(folder, sample=500, **fineness):
         cases = load_cases(work.store, work.settings)
     classed = load_jobs(cases, 1, 0, **fineness)
     rows = np.sort(np.random.default_rng(1).choice(len(classed.keys), sample, replace=False))
-    picked = [replace(case, keys=case.keys[own], stock=case.stock[own]) for case in cases if (own := np.isin(case.keys, classed.keys[rows])).any()]
+    picked = [
+        replace(case, keys=case.keys[own], stock=case.stock[own])
+        for case in cases
+        if (own := np.isin(case.keys, classed.keys[rows])).any()
+    ]
     alone = load_jobs(picked, 1, 0, most_classes=10**6, most_routes=10**6)
     costs = alone.classes.choices[0][:, alone.of_class] * alone.scale
     advised = classed.classes.policy_action[0, classed.of_class[rows]]
@@ -46,9 +54,16 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         avoided = np.array([avoided_failures(Path(folder) / str(seed), seed) for seed in range(1, 11)])
         for column, name in ((1, "oldest first"), (2, "most failures first")):
-            print(f"failures avoided for the money, against {name}: {np.mean(avoided[:, 0] / avoided[:, column]):.2f} times")
+            print(
+                f"failures avoided for the money, against {name}: "
+                f"{np.mean(avoided[:, 0] / avoided[:, column]):.2f} times"
+            )
         large = Path(folder) / "large"
         write_project(large, simulate_network(1_000_000, 1), 1)
         run(large, until="hazard_fits")
         for name, project in (("6,000", Path(folder) / "1"), ("1,000,000", large)):
-            print("{} segments: the advice matches solving alone for {:.1%}, at a regret of {:.4%}".format(name, *advice_against_solving_alone(project)))
+            print(
+                "{} segments: the advice matches solving alone for {:.1%}, at a regret of {:.4%}".format(
+                    name, *advice_against_solving_alone(project)
+                )
+            )

@@ -17,7 +17,9 @@ def located(folder, segments=6000):
     """The share of outages linked by their point alone, and the share of those links that is wrong."""
     network = simulate_network(segments, 1)
     write_project(folder, network, 1)
-    store = run(folder, 'inputs.outages.columns.segment_id=""', 'inputs.outages.columns.cable_type=""', until="failures")
+    store = run(
+        folder, 'inputs.outages.columns.segment_id=""', 'inputs.outages.columns.cable_type=""', until="failures"
+    )
     links = store.frame("SELECT outage_id, segment_id FROM core.failures WHERE length(outage_id) = 8")
     linked = links.dropna()
     true = network.outages["segment"].to_numpy()[linked["outage_id"].str[1:].astype(int) - 1]
@@ -30,13 +32,21 @@ def liander_fits(folder, seeds):
     for seed in seeds:
         bundled.copy_example("liander", project := folder / str(seed))
         liander_records(seed)[1].to_csv(project / "outages.csv", index=False)
-        fits.append(run(project, 'hazard.methods=["expectation_maximization", "naive"]', until="hazard_fits").frame("FROM results.hazard_parameters").assign(seed=seed))
+        fits.append(
+            run(project, 'hazard.methods=["expectation_maximization", "naive"]', until="hazard_fits")
+            .frame("FROM results.hazard_parameters")
+            .assign(seed=seed)
+        )
     return pd.concat(fits).pivot_table("estimate", "seed", ["parameter", "method"])
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        print("outages linked by their point: {:.1%}; wrong links: {:.2%}".format(*located(Path(folder) / "points", 50_000)))
+        print(
+            "outages linked by their point: {:.1%}; wrong links: {:.2%}".format(
+                *located(Path(folder) / "points", 50_000)
+            )
+        )
         fits = liander_fits(Path(folder), range(40))
     print(f"Liander setting, truth {LIANDER}; means of {len(fits)} histories:\n{fits.mean().round(3).to_string()}")
     apart = fits.xs("expectation_maximization", level=1, axis=1) / fits.xs("likelihood", level=1, axis=1) - 1

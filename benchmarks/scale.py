@@ -14,21 +14,32 @@ import psutil
 from benchmarks.timing import best_of
 from cable_pipeline import bundled
 
-_OTHER_INPUTS = re.compile(r"\[(inputs\.(gis|network|diagnostics|evidence)|scenarios\.\w+\.\w+|policy\.own\.\w+)\]\n(\w.*\n)+")
+_OTHER_INPUTS = re.compile(
+    r"\[(inputs\.(gis|network|diagnostics|evidence)|scenarios\.\w+\.\w+|policy\.own\.\w+)\]\n(\w.*\n)+"
+)
 
 
 def bare_load_and_join(folder, names):
     with duckdb.connect() as connection:
         for name in names:
             connection.execute(f"CREATE TABLE {name} AS FROM read_csv(?)", [str(folder / f"{name}.csv")])
-        joins = "".join(f' LEFT JOIN {name} ON {name}.segment_id = register."Asset ID"' for name in names if name in ("gis", "network"))
+        joins = "".join(
+            f' LEFT JOIN {name} ON {name}.segment_id = register."Asset ID"'
+            for name in names
+            if name in ("gis", "network")
+        )
         connection.execute(f'CREATE TABLE joined AS FROM register LEFT JOIN outages USING ("Asset ID"){joins}')
 
 
 def watch_run(folder):
     """Seconds and peak GB for start-up and for each stage."""
     stages = [["start-up", time.perf_counter(), 0.0]]
-    process = psutil.Popen([sys.executable, "-m", "cable_pipeline", "run", str(folder)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    process = psutil.Popen(
+        [sys.executable, "-m", "cable_pipeline", "run", str(folder)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
 
     def follow():
         for line in process.stderr:
@@ -66,11 +77,24 @@ def main(*words):
                 bundled.copy_example("demo", folder)
                 report("The demo, with 200 draws", watch_run(folder))
                 continue
-            subprocess.run([sys.executable, "-m", "cable_pipeline", "simulate", temporary, "--segments", size], check=True, stdout=subprocess.DEVNULL)
+            subprocess.run(
+                [sys.executable, "-m", "cable_pipeline", "simulate", temporary, "--segments", size],
+                check=True,
+                stdout=subprocess.DEVNULL,
+            )
             if two_files:
                 (folder / "cable.toml").write_text(_OTHER_INPUTS.sub("", (folder / "cable.toml").read_text()))
-            names = ("register", "outages") if two_files else ("register", "outages", "gis", "network", "diagnostics", "evidence")
+            names = (
+                ("register", "outages")
+                if two_files
+                else ("register", "outages", "gis", "network", "diagnostics", "evidence")
+            )
             bare, _ = best_of(3, lambda folder=folder, names=names: bare_load_and_join(folder, names))
             report(f"{int(size):,} segments, from {', '.join(names)}", watch_run(folder), bare)
-    seconds, _ = best_of(5, lambda: subprocess.run([sys.executable, "-m", "cable_pipeline", "--help"], check=True, stdout=subprocess.DEVNULL))
+    seconds, _ = best_of(
+        5,
+        lambda: subprocess.run(
+            [sys.executable, "-m", "cable_pipeline", "--help"], check=True, stdout=subprocess.DEVNULL
+        ),
+    )
     print(f"\n--help: {seconds:.2f} s")

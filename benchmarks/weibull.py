@@ -24,4 +24,6 @@ def main(count=200_000):
     }
     results = {name: best_of(*peer) for name, peer in peers.items()}
     for name, (seconds, shape) in results.items():
-        print(f"{name:15} {seconds:7.3f} s  {seconds / results['cable-pipeline'][0]:6.1f} times ours  shape {shape:.5f}")
+        print(
+            f"{name:15} {seconds:7.3f} s  {seconds / results['cable-pipeline'][0]:6.1f} times ours  shape {shape:.5f}"
+        )

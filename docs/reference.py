@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from cable_pipeline.settings import Settings, TypeSettings
+from cable_pipeline.settings import Settings
 from cable_pipeline.settings.project import subsection
 from cable_pipeline.settings.section import Section
 from cable_pipeline.tables import PUBLISHED
@@ -28,16 +28,22 @@ def _section(name: str, section: type[Section], seen: set[type]) -> Iterator[str
     yield f"## `[{name}]`\n\n| Key | Default | Meaning |\n|---|---|---|"
     for key, field in section.model_fields.items():
         if field.description:
-            default = "required" if field.is_required() else "" if field.default in (None, {}, [], "") else f"`{json.dumps(field.default)}`"
+            default = (
+                "required"
+                if field.is_required()
+                else ""
+                if field.default in (None, {}, [], "")
+                else f"`{json.dumps(field.default)}`"
+            )
             choices = ", ".join(f"`{choice}`" for choice in _choices(field.annotation))
-            yield f"| `{key}` | {'' if name.startswith('experts') else default} | {field.description}{f' From {choices}.' * bool(choices)} |"
+            meaning = field.description + f" From {choices}." * bool(choices)
+            yield f"| `{key}` | {'' if name.startswith('experts') else default} | {meaning} |"
     yield ""
     yield from _subsections(f"{name}.", section, seen)
 
 
 def _subsections(prefix: str, section: type[Section], seen: set[type]) -> Iterator[str]:
-    fields = sorted(section.model_fields.items(), key=lambda item: section is Settings and item[0] not in ("study", "inputs") and item[0] not in TypeSettings.model_fields)
-    for key, field in sorted(fields, key=lambda item: item[0] not in ("study", "inputs")):
+    for key, field in sorted(section.model_fields.items(), key=lambda item: item[0] not in ("study", "inputs")):
         if inner := subsection(field.annotation):
             yield from _section(prefix + key + ".NAME" * (typing.get_origin(field.annotation) is dict), inner, seen)
 
@@ -46,14 +52,18 @@ def _inputs() -> Iterator[str]:
     for name, table in READABLE.items():
         yield f"### `{name}`\n\n{table.meaning}\n\n| Column | Needed | Meaning |\n|---|---|---|"
         for column in table.columns:
-            yield f"| `{column.name}` | {'' if column.nullable else 'yes'} | {column.meaning}{f' One of {listed}.' if (listed := ', '.join(column.choices)) else ''} |"
+            meaning = column.meaning + f" One of {', '.join(column.choices)}." * bool(column.choices)
+            yield f"| `{column.name}` | {'' if column.nullable else 'yes'} | {meaning} |"
         yield ""
 
 
 def _tables() -> Iterator[str]:
     for table in PUBLISHED:
         yield f"## `{table.name}`\n\n{table.meaning}\n\n| Column | Type | Meaning |\n|---|---|---|"
-        yield from (f"| `{column.name}` | {column.sql_type.lower()}{'?' * column.nullable} | {column.meaning} |" for column in table.columns)
+        yield from (
+            f"| `{column.name}` | {column.sql_type.lower()}{'?' * column.nullable} | {column.meaning} |"
+            for column in table.columns
+        )
         yield ""
 
 
@@ -61,7 +71,10 @@ def pages() -> dict[Path, str]:
     """Each page with its own opening, and the rest as it should be."""
     written = {"settings.md": _subsections("", Settings, set()), "inputs.md": _inputs(), "tables.md": _tables()}
     paths = {Path(__file__).parent / name: lines for name, lines in written.items()}
-    return {path: path.read_text(encoding="utf-8").partition(MARK)[0] + MARK + "\n" + "\n".join(lines) for path, lines in paths.items()}
+    return {
+        path: path.read_text(encoding="utf-8").partition(MARK)[0] + MARK + "\n" + "\n".join(lines)
+        for path, lines in paths.items()
+    }
 
 
 if __name__ == "__main__":

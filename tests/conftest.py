@@ -62,7 +62,16 @@ def example(once):
 @pytest.fixture(scope="session")
 def kitchener(once):
     text = KITCHENER.format(folder=public_data("kitchener/2024"))
-    return once("kitchener", lambda folder: run(make(folder, text), "uncertainty.draws=10", 'sensitivity.parameters=["onset"]', "sensitivity.two_way=[]", quick=False))
+    return once(
+        "kitchener",
+        lambda folder: run(
+            make(folder, text),
+            "uncertainty.draws=10",
+            'sensitivity.parameters=["onset"]',
+            "sensitivity.two_way=[]",
+            quick=False,
+        ),
+    )
 
 
 @pytest.fixture
@@ -71,9 +80,18 @@ def small(once, tmp_path):
 
     def build(folder):
         write_project(folder, simulate_network(400, 3), 3)
-        settings = (folder / "cable.toml").read_text().partition("[scenarios")[0].replace("[policy.own.third_failure]\nat_failures = 3", "")
-        light = "[operations]\nsettle_seconds = 0\n[uncertainty]\ndraws = 0\n[sensitivity]\nparameters = []\ntwo_way = []\n"
-        (folder / "cable.toml").write_text(settings + light + '[hazard]\nmodels = ["weibull"]\nmethods = []\n[forecast]\nyears = 5\n')
+        settings = (
+            (folder / "cable.toml")
+            .read_text()
+            .partition("[scenarios")[0]
+            .replace("[policy.own.third_failure]\nat_failures = 3", "")
+        )
+        light = (
+            "[operations]\nsettle_seconds = 0\n[uncertainty]\ndraws = 0\n[sensitivity]\nparameters = []\ntwo_way = []\n"
+        )
+        (folder / "cable.toml").write_text(
+            settings + light + '[hazard]\nmodels = ["weibull"]\nmethods = []\n[forecast]\nyears = 5\n'
+        )
         run(folder)
 
     return shutil.copytree(once("small", build), tmp_path / "project")
@@ -86,7 +104,13 @@ def page():
     chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     if not chromium:
         pytest.skip("Chromium is not on the PATH")
-    flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    flags = [
+        "--disable-gpu",
+        "--disable-quic",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=flags)
         yield browser.new_page(viewport={"width": 1500, "height": 1000})

@@ -12,12 +12,17 @@ import pandas as pd
 import pytest
 
 from cable_pipeline.assets import graph
+from cable_pipeline.assets.stage import out_of_date
 from cable_pipeline.assets.workspace import Workspace, WorkspaceConfig
 
 ROOT = Path(__file__).parent.parent
 QUICK = (
-    "operations.settle_seconds=0", "uncertainty.draws=0", "sensitivity.parameters=[]", "sensitivity.two_way=[]",
-    'hazard.models=["weibull"]', "hazard.methods=[]",
+    "operations.settle_seconds=0",
+    "uncertainty.draws=0",
+    "sensitivity.parameters=[]",
+    "sensitivity.two_way=[]",
+    'hazard.models=["weibull"]',
+    "hazard.methods=[]",
 )
 KITCHENER = """
 [study]
@@ -26,7 +31,10 @@ records_end = 2024-02-29
 [inputs.register]
 path = "{folder}/Water_Mains.csv"
 length_unit = "m"
-columns = {{ segment_id = "WATMAINID", cable_type = "MATERIAL", installed_on = "INSTALLATION_DATE", length = "Shape__Length" }}
+columns.segment_id = "WATMAINID"
+columns.cable_type = "MATERIAL"
+columns.installed_on = "INSTALLATION_DATE"
+columns.length = "Shape__Length"
 [inputs.outages]
 path = "{folder}/Water_Main_Breaks.csv"
 keep = {{ "Type of Asset Broken" = ["MAIN"], "Current status of the break" = ["REPAIR COMPLETED"] }}
@@ -58,7 +66,9 @@ def make(folder, settings="", **inputs):
     """A project with each input as a CSV, given as text or as a frame."""
     folder.mkdir(parents=True, exist_ok=True)
     for source, rows in inputs.items():
-        (folder / f"{source}.csv").write_text(rows if isinstance(rows, str) else rows.to_csv(index=False), encoding="utf-8")
+        (folder / f"{source}.csv").write_text(
+            rows if isinstance(rows, str) else rows.to_csv(index=False), encoding="utf-8"
+        )
         if f"[inputs.{source}]" not in settings:
             settings += f'\n[inputs.{source}]\npath = {json.dumps(source + ".csv")}\nlength_unit = "km"\n'
     (folder / "cable.toml").write_text(settings, encoding="utf-8")
@@ -78,6 +88,18 @@ def run(folder, *overrides, until="published", quick=True, **flags):
     with workspace(folder, *(QUICK if quick else QUICK[:1]), *overrides, **flags) as work:
         for stage in graph.STAGES:
             if stage in needed:
+                stage.materialize(work)
+    return Database(folder / ".state" / "store.duckdb")
+
+
+def rerun(folder, *overrides, until):
+    """The same on a finished project whose files have not changed: only the stages that the overrides touch."""
+    wanted = [getattr(graph, name) for name in until.split()]
+    with workspace(folder, *overrides) as work:
+        for stage in graph.STAGES:
+            if any(stage in (*last.upstream(), last) for last in wanted) and (
+                stage in wanted or out_of_date(work, [stage])
+            ):
                 stage.materialize(work)
     return Database(folder / ".state" / "store.duckdb")
 
@@ -102,7 +124,10 @@ class Database:
         return " ".join(message for (message,) in self.rows("SELECT message FROM quality.warnings"))
 
     def contents(self, *schemas):
-        names = self.rows("SELECT schema_name || '.' || table_name FROM duckdb_tables() WHERE list_contains(?, schema_name)", list(schemas))
+        names = self.rows(
+            "SELECT schema_name || '.' || table_name FROM duckdb_tables() WHERE list_contains(?, schema_name)",
+            list(schemas),
+        )
         with duckdb.connect(self.path, read_only=True) as connection:
             return {name: connection.execute(f"FROM {name} ORDER BY ALL").fetchall() for (name,) in names}
 
@@ -113,7 +138,9 @@ def published(folder):
 
 def command(*arguments, **options):
     """The real command line, in a process of its own."""
-    return subprocess.run([sys.executable, "-m", "cable_pipeline", *map(str, arguments)], capture_output=True, text=True, **options)
+    return subprocess.run(
+        [sys.executable, "-m", "cable_pipeline", *map(str, arguments)], capture_output=True, text=True, **options
+    )
 
 
 def sets(*overrides):

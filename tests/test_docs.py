@@ -39,7 +39,9 @@ def edit(settings, addition):
     settings.write_text(text)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh", "toml", "python")], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "sh", "toml", "python")], ids=lambda page: page.name
+)
 def test_every_command_and_example_runs(page, small, monkeypatch):
     """A small project stands in for the demo. `ui` has tests of its own, and `make test` is this run."""
     monkeypatch.chdir(small.parent)

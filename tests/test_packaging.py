@@ -24,16 +24,33 @@ def test_an_installed_copy_runs_the_demo_outside_the_checkout(tmp_path, origin):
         call(sys.executable, "-m", "build", "--no-isolation", "--wheel", "--outdir", tmp_path, source)
         [package] = tmp_path.glob("*.whl")
     else:
-        for words in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "test"]):
+        for words in (
+            ["init"],
+            ["add", "."],
+            ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "test"],
+        ):
             call("git", *words, cwd=source)
         package = f"git+{source.as_uri()}"
     venv.create(environment)
     [site] = environment.glob("lib/*/site-packages")
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    call(environment / "bin" / "python", "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--ignore-installed", "--no-index", package)
+    call(
+        environment / "bin" / "python",
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-build-isolation",
+        "--ignore-installed",
+        "--no-index",
+        package,
+    )
     shutil.rmtree(source)
     assert (site / "cable_pipeline" / "_bundled" / "dagster_home" / "dagster.yaml").exists()
-    program, options = environment / "bin" / "cable-pipeline", {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": ""}}
+    program, options = (
+        environment / "bin" / "cable-pipeline",
+        {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": ""}},
+    )
     call(program, "init", project, "--example", "demo", **options)
     call(program, "run", project, *sets(*QUICK), **options)
     assert published(project).one("SELECT first_year_jobs FROM meta.runs") > 0

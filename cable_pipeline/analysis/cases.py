@@ -63,8 +63,8 @@ class Case:
         return model
 
     def portfolio(self, fineness: tuple[int, int]) -> Classes:
-        """The whole stock in classes. Past test results, which average out, are left aside."""
-        return classify(self.stock.untested(), self.model, *fineness, by_age=False)
+        """The whole stock in classes. Coarse ones leave aside past test results, which would use them all up."""
+        return classify(self.stock if fineness == FINE else self.stock.untested(), self.model, *fineness, by_age=False)
 
     def standard(self, groups: np.ndarray, most_failures: int) -> Classes:
         """The standard segment in these stressor groups, at every age of the policy table."""

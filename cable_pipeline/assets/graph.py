@@ -80,7 +80,7 @@ def row_counts(work: Workspace) -> list[Finding]:
 @stage(
     "core",
     [records.STUDY, *map(history_table, ACCUMULATED)],
-    deps=_RAW,
+    deps=[row_counts],
     reads=["study.records_start", "study.records_end"],
     checks=["window_is_known"],
     notes=["extracts"],
@@ -117,7 +117,7 @@ def failures(work: Workspace) -> list[Finding]:
 @stage(
     "life_data",
     [records.SPELLS, records.LIFE_FAILURES, records.EXPOSURE, records.STOCK],
-    deps=[segments, failures],
+    deps=[failures],
     reads=[
         "policy.rejuvenation",
         "policy.rejuvenation_years",
@@ -251,7 +251,6 @@ def uncertainty(work: Workspace) -> list[Finding]:
     "published",
     [records.RUNS, records.WARNINGS],
     deps=[
-        row_counts,
         backtest,
         mechanisms,
         yearly_totals,

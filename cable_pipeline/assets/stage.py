@@ -19,6 +19,7 @@ from cable_pipeline.assets.metadata import check_metadata, stage_metadata, table
 from cable_pipeline.assets.workspace import Workspace
 from cable_pipeline.errors import InputError, PipelineError
 from cable_pipeline.reporting.charts.frame import Chart
+from cable_pipeline.settings import Settings
 from cable_pipeline.tables.description import Table
 
 PROGRESS = logging.getLogger("cable_pipeline.progress")
@@ -96,12 +97,7 @@ class Stage:
 
     def materialize(self, workspace: Workspace) -> dg.MaterializeResult:
         store = workspace.store
-        recorded = dict(store.execute("SELECT stage, fingerprint FROM meta.stages"))
-        if stale := [
-            stage.name
-            for stage in self.upstream()
-            if recorded.get(stage.name) != stage._fingerprint(workspace, recorded)
-        ]:
+        if stale := [stage.name for stage in out_of_date(workspace, self.upstream())]:
             raise InputError(
                 f"{self.name} would mix results of different inputs: {', '.join(stale)} did not run on the present "
                 "files and settings. Materialize from there, or run the whole job."
@@ -121,7 +117,7 @@ class Stage:
             store.execute(
                 "INSERT INTO meta.stages VALUES ($name, $mark)",
                 name=self.name,
-                mark=self._fingerprint(workspace, recorded),
+                mark=self.fingerprint(*_state(workspace)),
             )
         return dg.MaterializeResult(
             metadata=stage_metadata(store, workspace.settings, self.tables, self.chart),
@@ -139,15 +135,20 @@ class Stage:
     def upstream(self) -> list["Stage"]:
         return list(dict.fromkeys(stage for dep in self.deps for stage in (*dep.upstream(), dep)))
 
-    def _fingerprint(self, workspace: Workspace, recorded: dict[str, str]) -> str:
-        notes = [workspace.store.note(name) for name in self.notes]
-        parts = [
-            __version__,
-            workspace.settings.digest(self.reads),
-            notes,
-            *(recorded.get(dep.name) for dep in self.deps),
-        ]
-        return hashlib.sha256(repr(parts).encode()).hexdigest()
+    def fingerprint(self, settings: Settings, notes: dict[str, str], recorded: dict[str, str]) -> str:
+        built_on = [*(notes.get(name) for name in self.notes), *(recorded.get(dep.name) for dep in self.deps)]
+        return hashlib.sha256(repr([__version__, settings.digest(self.reads), built_on]).encode()).hexdigest()
+
+
+def out_of_date(workspace: Workspace, stages: Sequence[Stage]) -> list[Stage]:
+    """Those that did not last run on the present settings and on what their deps now hold."""
+    settings, notes, recorded = _state(workspace)
+    return [stage for stage in stages if recorded.get(stage.name) != stage.fingerprint(settings, notes, recorded)]
+
+
+def _state(workspace: Workspace) -> tuple[Settings, dict[str, str], dict[str, str]]:
+    notes, recorded = (dict(workspace.store.execute(f"FROM meta.{name}")) for name in ("notes", "stages"))
+    return workspace.settings, notes, recorded
 
 
 def stage(

@@ -44,6 +44,8 @@ def as_utf8(file: str, content: bytes, request: Request) -> tuple[bytes, bool]:
                 if stated or not content.decode(errors="ignore").isascii():
                     raise error
                 text, guessed = content.decode("cp1252"), True
+                if re.search(rb"[\x80-\xff]{4}", content):  # Western words have no such runs; other scripts do
+                    raise error
             content = text.encode()
         except UnicodeError as error:
             line = content[: getattr(error, "start", 0)].count(b"\n") + 1

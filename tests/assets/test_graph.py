@@ -19,7 +19,9 @@ def test_every_asset_shows_its_table_and_checks_list_their_rows(demo):
     assert cli_run.is_success
     shown = {event.step_key: event.materialization.metadata for event in events if event.is_step_materialization}
     assert set(shown) == {stage.name for stage in graph.STAGES}
-    assert all({"dagster/row_count", "dagster/column_schema", "preview"} <= set(metadata) for metadata in shown.values())
+    assert all(
+        {"dagster/row_count", "dagster/column_schema", "preview"} <= set(metadata) for metadata in shown.values()
+    )
     assert {name for name, metadata in shown.items() if "chart" in metadata} == {"hazard_fits", "sensitivity"}
     assert all(stage.run.__doc__ for stage in graph.STAGES)
     checks = [event.event_specific_data for event in events if event.event_type_value == "ASSET_CHECK_EVALUATION"]
@@ -52,13 +54,20 @@ def test_a_partial_rerun_republishes_but_never_mixes_inputs(small):
 def test_a_stale_extract_and_a_row_that_goes_missing_fail_their_checks(small):
     os.utime(small / "outages.csv", (0, 0))
     with workspace(small, "quality.stale_after_days=7") as work:
-        assert [check.check_name for check in graph.raw_outages.materialize(work).check_results if not check.passed] == ["is_fresh"]
+        assert [
+            check.check_name for check in graph.raw_outages.materialize(work).check_results if not check.passed
+        ] == ["is_fresh"]
         work.store.execute("DELETE FROM raw.outages WHERE line = 2")
         assert [finding.check for finding in graph.row_counts.run(work)] == ["rows_reconcile"]
 
 
 def test_dg_loads_the_definitions_of_the_checkout(small):
     scripts = os.path.dirname(sys.executable)  # noqa: PTH120
-    environment = {**os.environ, "CABLE_PIPELINE_PROJECT": str(small), "DAGSTER_HOME": str(dagster_home(load_project(small))), "PATH": f"{scripts}{os.pathsep}{os.environ['PATH']}"}
+    environment = {
+        **os.environ,
+        "CABLE_PIPELINE_PROJECT": str(small),
+        "DAGSTER_HOME": str(dagster_home(load_project(small))),
+        "PATH": f"{scripts}{os.pathsep}{os.environ['PATH']}",
+    }
     result = subprocess.run(["dg", "list", "defs", "--json"], cwd=ROOT, env=environment, capture_output=True, text=True)
     assert all(name in result.stdout for name in ("hazard_fits", "nightly", "0 2 * * *")), result.stderr

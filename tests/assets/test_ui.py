@@ -8,13 +8,13 @@ import time
 
 import dagster as dg
 import psutil
-from playwright.sync_api import expect
 
 from cable_pipeline.assets.run_history import dagster_home
 from cable_pipeline.settings import load_project
 from tests.projects import published
 
 PATIENCE_SECONDS = 240
+LATEST_RUN = "SELECT arg_max(run_id, run_number) FROM meta.runs"
 
 
 @contextlib.contextmanager
@@ -24,7 +24,7 @@ def serving(folder):
         port = probe.getsockname()[1]
     server = subprocess.Popen([sys.executable, "-m", "cable_pipeline", "ui", str(folder), "--port", str(port)])
     try:
-        wait_for(lambda: socket.socket().connect_ex(("127.0.0.1", port)) == 0)
+        wait_for(lambda: "127.0.0.1" in listening(psutil.Process(server.pid)))
         yield server, f"http://127.0.0.1:{port}"
     finally:
         started = psutil.Process(server.pid).children(recursive=True)
@@ -42,36 +42,50 @@ def wait_for(condition):
     return result
 
 
-def finished_run(instance, **tags):
-    return wait_for(lambda: [run for run in instance.get_runs(dg.RunsFilter(tags=tags)) if run.is_finished])[-1]
+def succeeded(instance, run):
+    wait_for(lambda: instance.get_run_by_id(run.run_id).is_finished)
+    return instance.get_run_by_id(run.run_id).is_success
 
 
-def test_the_daemon_launches_the_schedule_and_its_run_succeeds(small):
+def listening(server):
+    addresses = set()
+    for process in server.children(recursive=True):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            addresses |= {own.laddr.ip for own in process.net_connections() if own.status == "LISTEN"}
+    return addresses
+
+
+def test_the_schedule_launches_a_run_and_the_ui_reruns_the_fits_with_their_downstream(small, page):
     with (small / "cable.toml").open("a") as settings:
         settings.write('[schedule]\ncron = "* * * * *"\ntimezone = "Europe/Amsterdam"\n')
-    with dg.DagsterInstance.from_config(str(dagster_home(load_project(small)))) as instance, serving(small) as (server, _):
-        scheduled = finished_run(instance, **{"dagster/schedule_name": "nightly"})
-        processes = psutil.Process(server.pid).children(recursive=True)
-        listening = {own.laddr.ip for process in processes if process.is_running() for own in process.net_connections() if own.status == "LISTEN"}
-    assert scheduled.is_success
-    assert listening == {"127.0.0.1"}
-    assert (scheduled.run_id,) in published(small).rows("SELECT run_id FROM meta.runs")
-
-
-def test_the_ui_shows_the_graph_and_reruns_the_fits_with_their_downstream(small, page):
-    with dg.DagsterInstance.from_config(str(dagster_home(load_project(small)))) as instance, serving(small) as (_, address):
+    with (
+        dg.DagsterInstance.from_config(str(dagster_home(load_project(small)))) as instance,
+        serving(small) as (server, address),
+    ):
         page.route(lambda url: not url.startswith((address, "data:", "blob:")), lambda route: route.abort())
         page.set_default_timeout(90_000)
-        page.goto(f"{address}/locations/cable_pipeline/jobs/cable_pipeline")
-        for name in ("raw_register", "life_data", "hazard_fits", "work_plan", "published"):
-            expect(page.get_by_text(name, exact=True).first).to_be_attached(timeout=90_000)
-        page.goto(f'{address}/locations/cable_pipeline/jobs/cable_pipeline~key:"hazard_fits"+/')
+        page.goto(f"{address}/asset-groups")
+        for group in ("extracts", "core", "life_data", "hazards", "policies", "plan", "sensitivity", "published"):
+            page.get_by_text(group, exact=True).first.wait_for()
+        page.goto("about:blank")
+
+        [scheduled] = wait_for(instance.get_runs)
+        [nightly] = instance.all_instigator_state()
+        instance.update_instigator_state(nightly.with_status(type(nightly.status).STOPPED))
+        assert scheduled.tags["dagster/schedule_name"] == "nightly"
+        assert succeeded(instance, scheduled)
+        assert published(small).one(LATEST_RUN) == scheduled.run_id
+
+        page.goto(f"{address}/asset-groups~key%3A%22hazard_fits%22%2B/")
         page.get_by_role("button", name="Materialize all").click()
-        rerun = finished_run(instance)
-        assert rerun.is_success
-        steps = {stats.step_key for stats in instance.get_run_step_stats(rerun.run_id)}
+        [rerun] = wait_for(lambda: instance.get_runs()[:-1])
         page.goto(f"{address}/assets/hazard_fits")
-        expect(page.locator("img[alt=chart]").or_(page.get_by_text("Show Markdown")).first).to_be_visible(timeout=90_000)
+        page.get_by_text("Show Markdown").first.click()
+        page.wait_for_function("() => document.querySelector('img[alt=chart]')?.naturalWidth > 0")
+        page.goto("about:blank")
+        assert succeeded(instance, rerun)
+        steps = {stats.step_key for stats in instance.get_run_step_stats(rerun.run_id)}
+        assert listening(psutil.Process(server.pid)) == {"127.0.0.1"}
     assert {"hazard_fits", "work_plan", "published"} <= steps
     assert "life_data" not in steps
-    assert published(small).one("SELECT arg_max(run_id, run_number) FROM meta.runs") == rerun.run_id
+    assert published(small).one(LATEST_RUN) == rerun.run_id

@@ -2,7 +2,6 @@ import csv
 import io
 import subprocess
 import sys
-import time
 import tomllib
 
 import dagster as dg
@@ -35,8 +34,10 @@ def test_help_imports_no_heavy_library():
 @pytest.mark.parametrize(
     ("override", "message"),
     [
-        ("inputs.outages.path=gone.csv", 'no file matches "gone.csv"'), ("inputs.register.columns.length=Lenght (m)", 'no column "Lenght (m)". Did you mean "Length (m)"'),
-        ("costs.failur=1", 'Did you mean "failure"'), ("inputs.register.columns.installed_on=Insulation", "400 of 400 rows are rejected"),
+        ("inputs.outages.path=gone.csv", 'no file matches "gone.csv"'),
+        ("inputs.register.columns.length=Lenght (m)", 'no column "Lenght (m)". Did you mean "Length (m)"'),
+        ("costs.failur=1", 'Did you mean "failure"'),
+        ("inputs.register.columns.installed_on=Insulation", "400 of 400 rows are rejected"),
     ],
 )
 def test_a_users_fault_exits_with_2_and_leaves_the_last_output(small, capsys, override, message):
@@ -51,7 +52,11 @@ def test_a_users_fault_exits_with_2_and_leaves_the_last_output(small, capsys, ov
 
 def test_a_failed_run_raises_the_alert_and_old_runs_are_forgotten(small):
     script = "import sys; open('alert.txt', 'a').write(sys.stdin.read())"
-    failing = sets("inputs.gis.path=gone.csv", "operations.keep_runs=1", f"operations.on_failure=['{sys.executable}', '-c', \"{script}\"]")
+    failing = sets(
+        "inputs.gis.path=gone.csv",
+        "operations.keep_runs=1",
+        f"operations.on_failure=['{sys.executable}', '-c', \"{script}\"]",
+    )
     assert [main(["run", str(small), *failing]) for _ in range(2)] == [2, 2]
     assert (small / "alert.txt").read_text().count("gone.csv") == 2
     with dg.DagsterInstance.from_config(str(dagster_home(load_project(small)))) as instance:
@@ -61,14 +66,20 @@ def test_a_failed_run_raises_the_alert_and_old_runs_are_forgotten(small):
 
 def test_runs_take_turns_and_one_that_is_killed_is_marked_as_failed(small):
     def start():
-        return subprocess.Popen([sys.executable, "-m", "cable_pipeline", "run", str(small)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+        return subprocess.Popen(
+            [sys.executable, "-m", "cable_pipeline", "run", str(small)],
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+
+    def waits(process):
+        """Whether it has to wait once its first step has begun."""
+        next(line for line in process.stderr if line.startswith("["))
+        return "Waiting for another run" in process.stderr.readline()
 
     with start() as first, start() as second:
-        while not (small / ".state" / "running").exists():
-            assert first.poll() is None
-            time.sleep(0.05)
-        lines = {process: [process.stderr.readline(), process.stderr.readline()][1] for process in (first, second)}
-        [waiting] = [process for process, line in lines.items() if "Waiting for another run" in line]
+        [waiting] = [process for process in (first, second) if waits(process)]
         (first if waiting is second else second).kill()
         waiting.communicate()
     assert waiting.returncode == 0
@@ -92,11 +103,32 @@ def test_init_never_overwrites_and_its_template_is_valid(tmp_path):
 
 def test_init_proposes_the_mapping_for_kitchener_and_marks_its_guesses(tmp_path):
     folder = public_data("kitchener/2024")
-    assert main(["init", str(tmp_path), "--register", str(folder / "Water_Mains.csv"), "--outages", str(folder / "Water_Main_Breaks.csv")]) == 0
+    assert (
+        main(
+            [
+                "init",
+                str(tmp_path),
+                "--register",
+                str(folder / "Water_Mains.csv"),
+                "--outages",
+                str(folder / "Water_Main_Breaks.csv"),
+            ]
+        )
+        == 0
+    )
     text = (tmp_path / "cable.toml").read_text()
     inputs = tomllib.loads(text)["inputs"]
-    assert inputs["register"]["columns"] == {"segment_id": "WATMAINID", "cable_type": "MATERIAL", "installed_on": "INSTALLATION_DATE", "length": "Shape__Length"}
-    assert {"outage_id": "Wat Break Incident ID", "occurred_on": "Incident date", "segment_id": "Related Asset ID"}.items() <= inputs["outages"]["columns"].items()
+    assert inputs["register"]["columns"] == {
+        "segment_id": "WATMAINID",
+        "cable_type": "MATERIAL",
+        "installed_on": "INSTALLATION_DATE",
+        "length": "Shape__Length",
+    }
+    assert {
+        "outage_id": "Wat Break Incident ID",
+        "occurred_on": "Incident date",
+        "segment_id": "Related Asset ID",
+    }.items() <= inputs["outages"]["columns"].items()
     assert 'segment_id = "WATMAINID" # GUESS' in text
 
 
@@ -111,21 +143,53 @@ def test_the_examples_are_what_the_simulation_writes(tmp_path):
 @pytest.mark.parametrize("name", stored_queries())
 def test_every_stored_query_is_listed_and_gives_rows(demo, capsys, name):
     values = {"segment_id": "S0000001", "feeder_a": "F001", "feeder_b": "F002"}
-    given = [word for key in stored_queries()[name].parameters if key in values for word in ("--param", f"{key}={values[key]}")]
+    given = [
+        word
+        for key in stored_queries()[name].parameters
+        if key in values
+        for word in ("--param", f"{key}={values[key]}")
+    ]
     assert queried(capsys, demo, name, *given)
     main(["query", str(demo)])
     assert f"{name} " in capsys.readouterr().out
 
 
 def test_the_ring_between_two_feeders_leaves_out_laterals_and_other_feeders(tmp_path, capsys):
-    edges = {"a1": "S,1,A,no", "a2": "1,2,A,no", "lateral": "1,9,A,no", "open": "2,4,A,yes", "b1": "S,3,B,no", "b2": "3,4,B,no", "c1": "S,5,C,no", "other": "5,9,C,yes"}
-    register = "segment_id,cable_type,installed_on,length\n" + "".join(f"{name},{'XLPE' if name == 'b1' else 'PILC'},1970-01-01,{2**at}\n" for at, name in enumerate(edges))
-    run(make(tmp_path, register=register, network="segment_id,from_node,to_node,feeder_id,normally_open\n" + "".join(f"{name},{edge}\n" for name, edge in edges.items())))
-    rows = queried(capsys, tmp_path, "ring_length", "--param", "feeder_a=B", "--param", "feeder_b=A", "--param", "cable_type=pilc")
+    edges = {
+        "a1": "S,1,A,no",
+        "a2": "1,2,A,no",
+        "lateral": "1,9,A,no",
+        "open": "2,4,A,yes",
+        "b1": "S,3,B,no",
+        "b2": "3,4,B,no",
+        "c1": "S,5,C,no",
+        "other": "5,9,C,yes",
+    }
+    register = "segment_id,cable_type,installed_on,length\n" + "".join(
+        f"{name},{'XLPE' if name == 'b1' else 'PILC'},1970-01-01,{2**at}\n" for at, name in enumerate(edges)
+    )
+    run(
+        make(
+            tmp_path,
+            register=register,
+            network="segment_id,from_node,to_node,feeder_id,normally_open\n"
+            + "".join(f"{name},{edge}\n" for name, edge in edges.items()),
+        )
+    )
+    rows = queried(
+        capsys, tmp_path, "ring_length", "--param", "feeder_a=B", "--param", "feeder_b=A", "--param", "cable_type=pilc"
+    )
     assert rows == [{"open_point": "open", "cable_type": "PILC", "segments": "4", "length_km": f"{1 + 2 + 8 + 32}.0"}]
 
 
-@pytest.mark.parametrize(("query", "message"), [("worst_feders", 'Did you mean "worst_feeders"'), ("why_this_segment", "needs --param segment_id"), ("DELETE FROM core.segments", "read-only")])
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        ("worst_feders", 'Did you mean "worst_feeders"'),
+        ("why_this_segment", "needs --param segment_id"),
+        ("DELETE FROM core.segments", "read-only"),
+    ],
+)
 def test_a_bad_query_exits_with_2(demo, capsys, query, message):
     assert main(["query", str(demo), query]) == 2
     assert message in capsys.readouterr().err

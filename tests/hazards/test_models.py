@@ -3,10 +3,28 @@ import pytest
 from scipy import integrate, special, stats
 
 from cable_pipeline.hazards import (
-    Bathtub, Exponential, ExtremeValue, Lognormal, Normal, PiecewiseLinear, Weibull, aging_ratio, average_rate, life_statistics, no_failure_bound,
+    Bathtub,
+    Exponential,
+    ExtremeValue,
+    Lognormal,
+    Normal,
+    PiecewiseLinear,
+    Weibull,
+    aging_ratio,
+    average_rate,
+    life_statistics,
+    no_failure_bound,
 )
 
-EACH = [Exponential(0.02), Weibull(2.5, 60, 8), Normal(50, 20), Lognormal(60, 0.7), ExtremeValue(0.002, 15), PiecewiseLinear(0.01, 20, 5), Bathtub(0.01, 20, 10, 3)]
+EACH = [
+    Exponential(0.02),
+    Weibull(2.5, 60, 8),
+    Normal(50, 20),
+    Lognormal(60, 0.7),
+    ExtremeValue(0.002, 15),
+    PiecewiseLinear(0.01, 20, 5),
+    Bathtub(0.01, 20, 10, 3),
+]
 
 
 @pytest.mark.parametrize("model", EACH, ids=lambda model: model.name)
@@ -42,7 +60,12 @@ def test_aging_ratio_of_a_weibull_is_its_shape_less_one():
     ],
 )
 def test_derived_rates_match_epri_2009(model, age, rate, average, failed, constant, reliability):
-    ours = model.hazard(age), average_rate(model, age), 100 * (1 - model.reliability(age)), Exponential(constant).reliability(60)
+    ours = (
+        model.hazard(age),
+        average_rate(model, age),
+        100 * (1 - model.reliability(age)),
+        Exponential(constant).reliability(60),
+    )
     for value, printed in zip(ours, (rate, average, failed, reliability), strict=True):
         assert f"{value:.{len(printed.partition('.')[2])}f}" == printed
 

@@ -13,16 +13,26 @@ def table():
     return rows["year_failed"] - rows["year_installed"], rows["failures"] / rows["feet_installed"]
 
 
-@pytest.mark.parametrize(("onsets", "expected"), [(range(8, 17), (14, "6.896e-05", "2.477e-05", "1.564e-07")), ([15], (15, "6.926e-05", "2.847e-05", "1.572e-07"))])
+@pytest.mark.parametrize(
+    ("onsets", "expected"),
+    [(range(8, 17), (14, "6.896e-05", "2.477e-05", "1.564e-07")), ([15], (15, "6.926e-05", "2.847e-05", "1.572e-07"))],
+)
 def test_onset_search_matches_epri_2005(table, onsets, expected):
     fit = fit_least_squares("piecewise_linear", *table, onsets=onsets)
     line = fit.model
-    assert (line.onset, *(f"{x:.3e}" for x in (line.steady_rate, line.steady_rate / line.doubling, fit.squared_error))) == expected
+    assert (
+        line.onset,
+        *(f"{x:.3e}" for x in (line.steady_rate, line.steady_rate / line.doubling, fit.squared_error)),
+    ) == expected
 
 
 def test_weibull_least_squares_matches_epri_2005(table):
     fit = fit_least_squares("weibull", *table)
-    assert (round(fit.model.shape, 4), round(fit.model.scale, 1), f"{fit.squared_error:.4e}") == (1.5949, 1025.7, "1.8370e-07")
+    assert (round(fit.model.shape, 4), round(fit.model.scale, 1), f"{fit.squared_error:.4e}") == (
+        1.5949,
+        1025.7,
+        "1.8370e-07",
+    )
 
 
 def test_rank_regression_with_suspensions_agrees_with_surpyval():
@@ -37,7 +47,9 @@ def test_rank_regression_with_suspensions_agrees_with_surpyval():
 def on_the_line(truth, failures=12, units=200):
     share = (np.arange(1, failures + 1) - 0.3) / (units + 0.4)
     ages = truth.location + truth.scale * (-np.log1p(-share)) ** (1 / truth.shape)
-    return LifeData.from_lifetimes([*ages, ages[-1] + 1], [True] * failures + [False], count=[1] * failures + [units - failures])
+    return LifeData.from_lifetimes(
+        [*ages, ages[-1] + 1], [True] * failures + [False], count=[1] * failures + [units - failures]
+    )
 
 
 def test_three_parameter_and_fixed_shape_regressions_recover_a_straight_plot():

@@ -17,18 +17,23 @@ HEADER = "segment_id,cable_type,installed_on,length\n"
 
 def register(dates=("1980-01-01",), lengths=("5",), delimiter=","):
     rows = [("segment_id", "cable_type", "installed_on", "length")]
-    rows += [(f"S{at}", "XLPE", day, f'"{length}"') for at, (day, length) in enumerate((d, n) for d in dates for n in lengths)]
+    rows += [
+        (f"S{at}", "XLPE", day, f'"{length}"')
+        for at, (day, length) in enumerate((d, n) for d in dates for n in lengths)
+    ]
     return "".join(delimiter.join(row) + "\n" for row in rows)
 
 
 def test_each_bad_row_is_rejected_with_its_place_value_and_reason():
     text = (
         'Title\nsegment_id,cable_type,installed_on,length,retired_on,note\nA,XLPE,1980-01-01,5,,"two\nlines"\nB,XLPE,soon,5,,\nC,XLPE,1980-01-01,-2,,\n'
-        'D,,1980-01-01,5,,\nE,XLPE,1980-01-01\nF,XLPE,1980-01-01,5,1970-01-01,\nG,XLPE,2090-01-01,5,,\nA,PILC,1980-01-01,5,,\n1.23E+11,XLPE,1980-01-01,5,,\n'
+        "D,,1980-01-01,5,,\nE,XLPE,1980-01-01\nF,XLPE,1980-01-01,5,1970-01-01,\nG,XLPE,2090-01-01,5,,\nA,PILC,1980-01-01,5,,\n1.23E+11,XLPE,1980-01-01,5,,\n"
         'H,XLPE,1980-01-01,5,,"open\nI,XLPE,1980-01-01,five,,\nJ,XLPE,1900-01-01,5,,\nK,XLPE,1980-01-01,5,,\nK,XLPE,1980-01-01,5,,\n'
     )
     loaded = read("register", text)
-    assert loaded.rejected.sort_values("line").fillna("")[["line", "column_name", "value", "reason"]].to_numpy().tolist() == [
+    assert loaded.rejected.sort_values("line").fillna("")[
+        ["line", "column_name", "value", "reason"]
+    ].to_numpy().tolist() == [
         [5, "installed_on", "soon", "it is not a date"],
         [6, "length", "-2", "it is not above 0"],
         [7, "cable_type", "", "it has no value, or only a placeholder"],
@@ -41,11 +46,17 @@ def test_each_bad_row_is_rejected_with_its_place_value_and_reason():
         [14, "length", "five", "it is not a number"],
         [15, "installed_on", "1900-01-01", "it has no value, or only a placeholder"],
     ]
-    assert (loaded.rows["segment_id"].tolist(), loaded.filtered["reason"].tolist()) == (["A", "K"], ["it is a copy of line 16"])
+    assert (loaded.rows["segment_id"].tolist(), loaded.filtered["reason"].tolist()) == (
+        ["A", "K"],
+        ["it is a copy of line 16"],
+    )
 
 
 def test_two_stray_quotation_marks_do_not_swallow_the_rows_between():
-    loaded = read("register", HEADER.replace("\n", ",note\n") + 'A,X,1980-01-01,5,"six\nB,X,1980-01-01,5,\nC,X,1980-01-01,5,inch"\n')
+    loaded = read(
+        "register",
+        HEADER.replace("\n", ",note\n") + 'A,X,1980-01-01,5,"six\nB,X,1980-01-01,5,\nC,X,1980-01-01,5,inch"\n',
+    )
     assert (loaded.rows["segment_id"].tolist(), loaded.rejected["line"].tolist()) == (["B", "C"], [2])
 
 
@@ -58,12 +69,48 @@ def test_start_of_1900_is_real_only_among_cable_of_its_time():
 @pytest.mark.parametrize(
     ("text", "message", "setting", "column", "expected"),
     [
-        (register(["03/04/2011", "05/06/2012"]), r"both day-first and month-first \(line 2: 03/04/2011\).\nSet date_format", {"date_format": "%d/%m/%Y"}, "installed_on", "2011-04-03"),
-        (register(["25/04/2011", "04/26/2012"]), "some values are day-first and some month-first", {"date_format": "%d/%m/%Y"}, "installed_on", "2011-04-25"),
-        (register(["24-03-05", "13-01-12"]), "year first and with the year last", {"date_format": "%y-%m-%d"}, "installed_on", "2024-03-05"),
-        (register(lengths=["1,234", "80"]), r"decimals or thousands \(line 2: 1,234\).\nSet decimal", {"decimal": "."}, "length", "1.234"),
-        (register(lengths=["1.234", "80"], delimiter=";"), "decimals or thousands", {"decimal": ","}, "length", "1.234"),
-        (register(lengths=["1.5", "2,5"]), "some values have a decimal point and some a decimal comma", {"decimal": "."}, "length", "0.0015"),
+        (
+            register(["03/04/2011", "05/06/2012"]),
+            r"both day-first and month-first \(line 2: 03/04/2011\).\nSet date_format",
+            {"date_format": "%d/%m/%Y"},
+            "installed_on",
+            "2011-04-03",
+        ),
+        (
+            register(["25/04/2011", "04/26/2012"]),
+            "some values are day-first and some month-first",
+            {"date_format": "%d/%m/%Y"},
+            "installed_on",
+            "2011-04-25",
+        ),
+        (
+            register(["24-03-05", "13-01-12"]),
+            "year first and with the year last",
+            {"date_format": "%y-%m-%d"},
+            "installed_on",
+            "2024-03-05",
+        ),
+        (
+            register(lengths=["1,234", "80"]),
+            r"decimals or thousands \(line 2: 1,234\).\nSet decimal",
+            {"decimal": "."},
+            "length",
+            "1.234",
+        ),
+        (
+            register(lengths=["1.234", "80"], delimiter=";"),
+            "decimals or thousands",
+            {"decimal": ","},
+            "length",
+            "1.234",
+        ),
+        (
+            register(lengths=["1.5", "2,5"]),
+            "some values have a decimal point and some a decimal comma",
+            {"decimal": "."},
+            "length",
+            "0.0015",
+        ),
     ],
 )
 def test_a_column_that_cannot_be_settled_names_the_setting_that_would(text, message, setting, column, expected):
@@ -78,12 +125,25 @@ def test_a_file_with_no_telling_date_takes_the_order_of_the_others():
 
 
 def test_keep_and_units_apply():
-    loaded = read("register", "ID,cable_type,installed_on,Feet,State\nA,X,1980-01-01,1000, In Service\nB,X,never,1,gone\n", length_unit="ft", columns={"segment_id": "id", "length": "Feet"}, keep={"state": ["in service"]})
-    assert (loaded.rows["length"].tolist(), loaded.filtered["line"].tolist(), len(loaded.rejected)) == ([pytest.approx(0.3048)], [3], 0)
+    loaded = read(
+        "register",
+        "ID,cable_type,installed_on,Feet,State\nA,X,1980-01-01,1000, In Service\nB,X,never,1,gone\n",
+        length_unit="ft",
+        columns={"segment_id": "id", "length": "Feet"},
+        keep={"state": ["in service"]},
+    )
+    assert (loaded.rows["length"].tolist(), loaded.filtered["line"].tolist(), len(loaded.rejected)) == (
+        [pytest.approx(0.3048)],
+        [3],
+        0,
+    )
 
 
 def test_another_code_page_can_be_named():
-    assert read("register", (HEADER + "Łódź,X,1980-01-01,5\n").encode("cp1250"), encoding="cp1250").rows["segment_id"][0] == "Łódź"
+    assert (
+        read("register", (HEADER + "Łódź,X,1980-01-01,5\n").encode("cp1250"), encoding="cp1250").rows["segment_id"][0]
+        == "Łódź"
+    )
 
 
 def far_cell():
@@ -97,6 +157,7 @@ def far_cell():
     ("content", "limits", "message"),
     [
         ("", {}, "is empty"),
+        ((HEADER + "Кабель,X,1980-01-01,5").encode("cp1251"), {}, "Set encoding"),
         (HEADER.replace("length", "lenght"), {}, 'no column "length". Did you mean "lenght"'),
         (HEADER.replace("\n", ",length\n"), {}, "columns 4 and 5 are both named"),
         (register(lengths="123"), {"rows": 2}, "limits.rows"),

@@ -13,7 +13,12 @@ SEGMENTS = "SELECT segment_id, life, year(installed_on), retired_on::VARCHAR, le
 
 
 def night(folder, date, register, outages="1,2010-01-01,A\n", **flags):
-    make(folder, f"[study]\nrecords_start = 2000-01-01\nrecords_end = {date}\n[quality]\nmax_rejected_share = 1", register=REGISTER + register, outages=OUTAGES + outages)
+    make(
+        folder,
+        f"[study]\nrecords_start = 2000-01-01\nrecords_end = {date}\n[quality]\nmax_rejected_share = 1",
+        register=REGISTER + register,
+        outages=OUTAGES + outages,
+    )
     return run(folder, until="life_data", **flags)
 
 
@@ -23,30 +28,58 @@ def laid(*ids):
 
 def test_vanished_replaced_corrected_and_rejected_segments(tmp_path):
     night(tmp_path, "2020-12-31", laid(*"ABCDE"), "1,2010-01-01,A\n2,2012-01-01,B\n")
-    store = night(tmp_path, "2021-12-31", "B,EPR,2021-03-01,1\nC,XLPE,1985-01-01,2\nD,XLPE,oops,1\n" + laid("E"), "3,2021-06-01,B\n")
+    store = night(
+        tmp_path,
+        "2021-12-31",
+        "B,EPR,2021-03-01,1\nC,XLPE,1985-01-01,2\nD,XLPE,oops,1\n" + laid("E"),
+        "3,2021-06-01,B\n",
+    )
     assert store.rows(SEGMENTS) == [
-        ("A", 1, 1980, "2021-12-31", 1), ("B", 1, 1980, "2021-03-01", 1), ("B", 2, 2021, None, 1), ("C", 1, 1985, None, 2), ("D", 1, 1980, None, 1), ("E", 1, 1980, None, 1),
+        ("A", 1, 1980, "2021-12-31", 1),
+        ("B", 1, 1980, "2021-03-01", 1),
+        ("B", 2, 2021, None, 1),
+        ("C", 1, 1985, None, 2),
+        ("D", 1, 1980, None, 1),
+        ("E", 1, 1980, None, 1),
     ]
-    assert store.rows("SELECT segment_id, cable_type, failures FROM life.spells WHERE failures > 0 ORDER BY ALL") == [("A", "XLPE", 1), ("B", "EPR", 1), ("B", "XLPE", 1)]
+    assert store.rows("SELECT segment_id, cable_type, failures FROM life.spells WHERE failures > 0 ORDER BY ALL") == [
+        ("A", "XLPE", 1),
+        ("B", "EPR", 1),
+        ("B", "XLPE", 1),
+    ]
     back = night(tmp_path, "2022-12-31", laid(*"ABE"), "3,2021-06-01,B\n")
     assert back.rows(SEGMENTS)[:2] == [("A", 1, 1980, None, 1), ("B", 1, 1980, None, 1)]
 
 
 def test_a_register_may_list_both_lives_of_an_id(tmp_path):
-    make(tmp_path, register=REGISTER.replace("\n", ",retired_on\n") + "A,PILC,1960-01-01,1,2015-01-01\nA,EPR,2015-01-01,1,\n", outages=OUTAGES + "1,2015-01-01,A\n2,2016-01-01,A\n")
-    assert run(tmp_path, until="failures").rows("SELECT cable_type FROM core.failures WHERE is_counted ORDER BY occurred_on") == [("PILC",), ("EPR",)]
+    make(
+        tmp_path,
+        register=REGISTER.replace("\n", ",retired_on\n") + "A,PILC,1960-01-01,1,2015-01-01\nA,EPR,2015-01-01,1,\n",
+        outages=OUTAGES + "1,2015-01-01,A\n2,2016-01-01,A\n",
+    )
+    assert run(tmp_path, until="failures").rows(
+        "SELECT cable_type FROM core.failures WHERE is_counted ORDER BY occurred_on"
+    ) == [("PILC",), ("EPR",)]
 
 
 def test_a_second_extract_of_one_date_replaces_the_first(tmp_path):
     night(tmp_path, "2020-12-31", laid("A", "TYPO"), "1,2010-01-01,A\n9,2001-01-01,A\n")
     store = night(tmp_path, "2020-12-31", laid("A"))
-    assert (store.rows(SEGMENTS), store.rows("SELECT outage_id FROM core.failures")) == ([("A", 1, 1980, None, 1)], [("1",)])
+    assert (store.rows(SEGMENTS), store.rows("SELECT outage_id FROM core.failures")) == (
+        [("A", 1, 1980, None, 1)],
+        [("1",)],
+    )
 
 
 def test_outages_accumulate_are_corrected_and_are_withdrawn(tmp_path):
     night(tmp_path, "2020-12-31", laid(*"AB"), "1,2010-01-01,A\n2,2018-01-01,A\n3,2019-01-01,A\n,2017-01-01,B\n")
     store = night(tmp_path, "2021-12-31", laid(*"AB"), ",2017-01-01,B\n2,2018-01-01,B\n4,2021-01-01,A\n")
-    assert store.rows("SELECT year(occurred_on), segment_id FROM core.failures ORDER BY 1") == [(2010, "A"), (2017, "B"), (2018, "B"), (2021, "A")]
+    assert store.rows("SELECT year(occurred_on), segment_id FROM core.failures ORDER BY 1") == [
+        (2010, "A"),
+        (2017, "B"),
+        (2018, "B"),
+        (2021, "A"),
+    ]
 
 
 @pytest.mark.parametrize("date", ["2020-12-31", "2021-12-31"])
@@ -76,7 +109,11 @@ def overwrite(path, start):
     path.write_bytes(content)
 
 
-@pytest.mark.parametrize("damage", [lambda path: path.unlink(), lambda path: path.write_text("rubbish"), lambda path: overwrite(path, 300_000)], ids=["lost", "rubbish", "zeroed"])
+@pytest.mark.parametrize(
+    "damage",
+    [lambda path: path.unlink(), lambda path: path.write_text("rubbish"), lambda path: overwrite(path, 300_000)],
+    ids=["lost", "rubbish", "zeroed"],
+)
 def test_a_lost_or_damaged_store_is_rebuilt_from_the_archive(tmp_path, damage):
     night(tmp_path, "2020-12-31", laid(*"ABC"))
     night(tmp_path, "2021-12-31", laid(*"AB"), "2,2021-01-01,B\n")
@@ -107,18 +144,32 @@ def test_an_archive_from_a_newer_release_is_refused(tmp_path):
 
 def test_kitchener_2023_then_2024_keeps_vanished_mains_and_counts_no_break_twice(tmp_path):
     earlier = KITCHENER.format(folder=public_data("kitchener/2023")).replace("records_end = 2024-02-29", "")
-    for new, old in {"Type of Asset Broken": "BREAK_TYPE", "Current status of the break": "STATUS", "Wat Break Incident ID": "WATBREAKINCIDENTID", "Incident date": "INCIDENT_DATE", "Related Asset ID": "ASSETID"}.items():
+    for new, old in {
+        "Type of Asset Broken": "BREAK_TYPE",
+        "Current status of the break": "STATUS",
+        "Wat Break Incident ID": "WATBREAKINCIDENTID",
+        "Incident date": "INCIDENT_DATE",
+        "Related Asset ID": "ASSETID",
+    }.items():
         earlier = earlier.replace(new, old)
     first = run(make(tmp_path, earlier), until="life_data")
-    before, counted = set(first.rows("SELECT segment_id FROM core.segments")), set(first.rows("SELECT outage_id, segment_id FROM core.failures WHERE is_counted"))
+    before, counted = (
+        set(first.rows("SELECT segment_id FROM core.segments")),
+        set(first.rows("SELECT outage_id, segment_id FROM core.failures WHERE is_counted")),
+    )
     store = run(make(tmp_path, KITCHENER.format(folder=public_data("kitchener/2024"))), until="life_data")
-    vanished = before - set(store.rows("SELECT segment_id FROM raw.register UNION SELECT row_id FROM raw.register_rejected"))
+    vanished = before - set(
+        store.rows("SELECT segment_id FROM raw.register UNION SELECT row_id FROM raw.register_rejected")
+    )
     assert vanished
     assert vanished == set(store.rows("SELECT segment_id FROM core.segments WHERE retired_on = '2024-02-29'"))
     their_breaks = {row for row in counted if row[1:] in vanished}
     assert their_breaks
     assert their_breaks <= set(store.rows("SELECT outage_id, segment_id FROM core.failures WHERE is_counted"))
     assert store.one("SELECT count(*) - count(DISTINCT outage_id) FROM core.failures") == 0
-    assert store.one("SELECT count(*) - count(DISTINCT (segment_id, occurred_on)) FROM core.failures WHERE is_counted") == 0
+    assert (
+        store.one("SELECT count(*) - count(DISTINCT (segment_id, occurred_on)) FROM core.failures WHERE is_counted")
+        == 0
+    )
     contents = store.contents("core", "life", "history")
     assert run(tmp_path, until="life_data").contents("core", "life", "history") == contents

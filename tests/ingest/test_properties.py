@@ -21,16 +21,23 @@ def column(texts):
     return pa.array(texts, pa.large_string()), np.zeros(len(texts), int)
 
 
-@given(st.lists(st.integers(-(10**11), 10**11), min_size=1), st.sampled_from([".", ".,", ". ", ".'", ",", ",.", ",\u202f"]), st.sampled_from([1, 2, 4]))
+@given(
+    st.lists(st.integers(-(10**11), 10**11), min_size=1),
+    st.sampled_from([".", ".,", ". ", ".'", ",", ",.", ",\u202f"]),
+    st.sampled_from([1, 2, 4]),
+)
 def test_a_number_in_any_form_reads_back(digits, marks, places):
     numbers = [value / 10**places for value in digits]
-    text, files = column([f"{value:,.{places}f}".translate({ord("."): marks[0], ord(","): marks[1:]}) for value in numbers])
+    text, files = column(
+        [f"{value:,.{places}f}".translate({ord("."): marks[0], ord(","): marks[1:]}) for value in numbers]
+    )
     assert parse_numbers(text, files.astype(bool), files).values == pytest.approx(numbers)
 
 
 @given(
     st.lists(st.dates(datetime.date(1926, 1, 1), TODAY), min_size=1, max_size=8),
-    st.sampled_from([pattern for pattern in FORMS if "%" in pattern]), st.booleans(),
+    st.sampled_from([pattern for pattern in FORMS if "%" in pattern]),
+    st.booleans(),
 )
 @settings(max_examples=200)
 def test_a_date_in_any_form_reads_back_or_is_declared_undecided(days, pattern, stated):
@@ -64,13 +71,33 @@ def reconciles(content):
     return loaded.rows_read == len(loaded.rows) + len(loaded.filtered) + len(loaded.rejected)
 
 
-@given(st.sampled_from([b"", b"PK\x03\x04", b"PAR1", b"\x1f\x8b", b"[{", b"\xff\xfe", b"\0\0\x27\x0a", b"SQLite format 3\0", b"segment_id,cable_type,installed_on,length\n"]), st.binary())
+@given(
+    st.sampled_from(
+        [
+            b"",
+            b"PK\x03\x04",
+            b"PAR1",
+            b"\x1f\x8b",
+            b"[{",
+            b"\xff\xfe",
+            b"\0\0\x27\x0a",
+            b"SQLite format 3\0",
+            b"segment_id,cable_type,installed_on,length\n",
+        ]
+    ),
+    st.binary(),
+)
 @settings(max_examples=150)
 def test_arbitrary_bytes_never_give_a_traceback(start, rest):
     assert reconciles(start + rest)
 
 
-@given(st.sampled_from(["tabs", "all quoted", "xlsx", "parquet", "json", "zip", "utf-16"]), st.integers(0, 10**6), st.binary(max_size=3), st.integers(0, 3))
+@given(
+    st.sampled_from(["tabs", "all quoted", "xlsx", "parquet", "json", "zip", "utf-16"]),
+    st.integers(0, 10**6),
+    st.binary(max_size=3),
+    st.integers(0, 3),
+)
 def test_a_damaged_file_never_gives_a_traceback(form, position, inserted, removed):
     content = FORMS[form](CLEAN["register"])
     content = content.encode() if isinstance(content, str) else content
@@ -78,7 +105,16 @@ def test_a_damaged_file_never_gives_a_traceback(form, position, inserted, remove
     assert reconciles(content[:position] + inserted + content[position + removed :])
 
 
-@given(st.lists(st.lists(st.sampled_from(["A", "B", "XLPE", "1980-01-01", "5", "", "x,y", 'q"', "two\nlines", "Total"]), min_size=3, max_size=5), max_size=8))
+@given(
+    st.lists(
+        st.lists(
+            st.sampled_from(["A", "B", "XLPE", "1980-01-01", "5", "", "x,y", 'q"', "two\nlines", "Total"]),
+            min_size=3,
+            max_size=5,
+        ),
+        max_size=8,
+    )
+)
 def test_every_row_is_loaded_filtered_or_rejected_exactly_once(rows):
     rows = [row for row in rows if len(row) > 3 or "two\nlines" not in row]  # that would be taken for a stray quote
     csv.writer(text := io.StringIO()).writerows([["segment_id", "cable_type", "installed_on", "length"], *rows])

@@ -13,17 +13,42 @@ def random_model(seed, *, form=None, successor=True, **conventions):
     line = PiecewiseLinear(draw.uniform(0.05, 0.25), draw.uniform(10, 25), draw.uniform(2, 8))
     form = form or draw.choice(["fitted", "multipliers", "expert", "none"])
     shifts = (Shift(2), Shift(4)) if form == "multipliers" else (Shift(1, 0.8, 0.6), Shift(1, 0.6, 0.4))
-    timing = Conventions(**{"period_years": draw.choice([2.5, 5]), "max_failures": 2, "at_most_one": draw.random() < 0.3, **conventions})
+    timing = Conventions(
+        **{"period_years": draw.choice([2.5, 5]), "max_failures": 2, "at_most_one": draw.random() < 0.3, **conventions}
+    )
 
     def hidden(states):
-        return Hidden(np.array([20.0, 50]), draw.dirichlet(np.ones(states), 2), 0.7 * np.eye(states) + 0.3 * draw.dirichlet(np.ones(states), states))
+        return Hidden(
+            np.array([20.0, 50]),
+            draw.dirichlet(np.ones(states), 2),
+            0.7 * np.eye(states) + 0.3 * draw.dirichlet(np.ones(states), states),
+        )
 
     def model(hazard, next_model):
         return CableModel(
-            CableHazard(Fit(hazard, "stated", "stated", 0, 0), hazard, History(form, draw.uniform(0.5, 3), shifts), held_from=60),
-            hidden(4), hidden(3), (Shift(1, 0.5, 0.85), Shift(1, 0.35, 0.6), Shift(1, 0.15, 0.3)),
-            Costs(150_000, draw.uniform(4e4, 9e4), 1000, draw.uniform(1e4, 3e4), 0, 1, draw.uniform(20, 300), (500, 4000) if seed % 3 == 0 else (0, 0), 0.06, 0),
-            frozenset({"test", "rejuvenate", "replace"}), 10 if seed % 4 else None, seed % 5 == 0, timing, next_model,
+            CableHazard(
+                Fit(hazard, "stated", "stated", 0, 0), hazard, History(form, draw.uniform(0.5, 3), shifts), held_from=60
+            ),
+            hidden(4),
+            hidden(3),
+            (Shift(1, 0.5, 0.85), Shift(1, 0.35, 0.6), Shift(1, 0.15, 0.3)),
+            Costs(
+                150_000,
+                draw.uniform(4e4, 9e4),
+                1000,
+                draw.uniform(1e4, 3e4),
+                0,
+                1,
+                draw.uniform(20, 300),
+                (500, 4000) if seed % 3 == 0 else (0, 0),
+                0.06,
+                0,
+            ),
+            frozenset({"test", "rejuvenate", "replace"}),
+            10 if seed % 4 else None,
+            seed % 5 == 0,
+            timing,
+            next_model,
         )
 
     return model(line, model(line.scaled(0.4), None) if successor and seed % 2 else None)

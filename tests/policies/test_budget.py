@@ -31,7 +31,11 @@ def by_highs(offers, budgets, whole):
 def test_bound_is_that_of_the_linear_program_and_the_plan_fits_under_it(seed):
     offers, budgets = random_offers(seed, items=25)
     prices = budget_prices(offers, budgets)
-    plan, bound, relaxed = schedule(offers, budgets, prices), saving_bound(offers, budgets, prices), by_highs(offers, budgets, False)
+    plan, bound, relaxed = (
+        schedule(offers, budgets, prices),
+        saving_bound(offers, budgets, prices),
+        by_highs(offers, budgets, False),
+    )
     assert np.all(plan.by_year(offers.spend) <= budgets)
     assert plan.pick(offers.saving).sum() <= by_highs(offers, budgets, True) * (1 + 1e-4) <= bound * (1 + 1e-4)
     assert relaxed * (1 - 1e-9) <= bound <= relaxed * 1.003
@@ -56,6 +60,8 @@ def test_one_year_of_the_rule_moves_length_as_epri_2003_states():
 def test_cohort_projection_conserves_length(seed):
     draw = np.random.default_rng(seed)
     stock = draw.uniform(0, 5, (30, 4))
-    flows = project_rules(stock, draw.uniform(0, 9, (30, 4)), [np.inf, 12, 25], [2, np.inf, 3], new_rates=draw.uniform(0, 1, (30, 4)))
+    flows = project_rules(
+        stock, draw.uniform(0, 9, (30, 4)), [np.inf, 12, 25], [2, np.inf, 3], new_rates=draw.uniform(0, 1, (30, 4))
+    )
     assert flows.km_in_service == pytest.approx(stock.sum())
     assert flows.km_replaced[1, 0] == pytest.approx(stock[12:].sum())

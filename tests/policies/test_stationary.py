@@ -35,10 +35,16 @@ def test_series_for_the_chance_of_no_failure_matches_exp():
 @few
 def test_policy_agrees_with_quantecon(seed, repeat):
     draw = np.random.default_rng(seed)
-    failures = draw.uniform(0.005, 0.05) * draw.uniform(0.5, 1.5, (25, 3)) * (1 + np.arange(25)[:, None] ** 2 / 30) * [1, 2, 4]
+    failures = (
+        draw.uniform(0.005, 0.05) * draw.uniform(0.5, 1.5, (25, 3)) * (1 + np.arange(25)[:, None] ** 2 / 30) * [1, 2, 4]
+    )
     problem = {
-        "failure_cost": draw.uniform(5e3, 4e4), "replace_cost": 23_000, "rejuvenate_cost": draw.uniform(3e3, 2e4),
-        "discount_factor": draw.uniform(0.85, 0.98), "rejuvenation_periods": 8, "repeat_rejuvenation": repeat,
+        "failure_cost": draw.uniform(5e3, 4e4),
+        "replace_cost": 23_000,
+        "rejuvenate_cost": draw.uniform(3e3, 2e4),
+        "discount_factor": draw.uniform(0.85, 0.98),
+        "rejuvenation_periods": 8,
+        "repeat_rejuvenation": repeat,
     }
     theirs, ours = as_discrete_dp(failures, **problem).solve("policy_iteration"), solve_policy(failures, **problem)
     assert ours.present_value.ravel() == pytest.approx(-theirs.v[: failures.size], rel=1e-9)
@@ -48,12 +54,16 @@ def test_policy_agrees_with_quantecon(seed, repeat):
 @given(st.floats(0.01, 3), st.floats(0, 0.1), st.floats(1, 1e6))
 def test_flat_or_falling_hazard_is_never_replaced(rate, fall, failure_cost):
     failures = (rate * np.exp(-fall * np.arange(60)))[:, None]
-    table = solve_policy(failures, failure_cost=failure_cost, replace_cost=100, rejuvenate_cost=50, discount_factor=0.95)
+    table = solve_policy(
+        failures, failure_cost=failure_cost, replace_cost=100, rejuvenate_cost=50, discount_factor=0.95
+    )
     assert set(table.actions.ravel()) == {"none"}
 
 
 def test_repair_only_cost_of_a_flat_hazard_is_an_annuity():
-    assert solve_policy([[0.1]], failure_cost=1000, replace_cost=1e9, discount_factor=0.95).present_value[0, 0] == pytest.approx(100 / 0.05)
+    assert solve_policy([[0.1]], failure_cost=1000, replace_cost=1e9, discount_factor=0.95).present_value[
+        0, 0
+    ] == pytest.approx(100 / 0.05)
 
 
 @given(seeds)
@@ -68,8 +78,14 @@ def test_more_choices_never_cost_more(seed):
 @few
 def test_uninformative_test_has_no_value(seed):
     def blind(model):
-        hidden = {name: replace(own, accuracy=np.tile(own.accuracy[0], (len(own.accuracy), 1))) for name in ("insulation", "neutral") for own in [getattr(model, name)]}
-        return replace(model, **hidden, costs=replace(model.costs, test=0), successor=model.successor and blind(model.successor))
+        hidden = {
+            name: replace(own, accuracy=np.tile(own.accuracy[0], (len(own.accuracy), 1)))
+            for name in ("insulation", "neutral")
+            for own in [getattr(model, name)]
+        }
+        return replace(
+            model, **hidden, costs=replace(model.costs, test=0), successor=model.successor and blind(model.successor)
+        )
 
     model = blind(random_model(seed))
     assert solved(model).present_value == pytest.approx(solved(model, "without_testing").present_value, rel=1e-9)
@@ -80,9 +96,16 @@ def test_uninformative_test_has_no_value(seed):
 @few
 def test_scaling_every_cost_changes_no_action(seed):
     def dearer(model):
-        costs = {name: 7 * getattr(model.costs, name) for name in ("replace_per_km", "rejuvenate_per_km", "per_job", "failure", "test")}
+        costs = {
+            name: 7 * getattr(model.costs, name)
+            for name in ("replace_per_km", "rejuvenate_per_km", "per_job", "failure", "test")
+        }
         neutral = tuple(7 * cost for cost in model.costs.neutral_per_km_year)
-        return replace(model, costs=replace(model.costs, **costs, neutral_per_km_year=neutral), successor=model.successor and dearer(model.successor))
+        return replace(
+            model,
+            costs=replace(model.costs, **costs, neutral_per_km_year=neutral),
+            successor=model.successor and dearer(model.successor),
+        )
 
     base, scaled = solved(random_model(seed)), solved(dearer(random_model(seed)))
     assert np.array_equal(base.today.valued.decisions.action, scaled.today.valued.decisions.action)
@@ -126,13 +149,21 @@ def simulate_segment(solution, draw, periods=45):
         if held:
             action = decisions.work[age, 0] if decisions.acts[age, age - held[0], held[1], record, 0] else NONE
         if action == REJUVENATE:
-            cost, valued, age, record, held = cost + prices.rejuvenate[0], solution.rejuvenated, solution.problem.younger[age, 0], 0, None
+            cost, valued, age, record, held = (
+                cost + prices.rejuvenate[0],
+                solution.rejuvenated,
+                solution.problem.younger[age, 0],
+                0,
+                None,
+            )
             yield "rejuvenate"
         elif action == REPLACE:
             solution = solution.replacement
             cost, valued, age, record, held = cost + prices.replace[0], solution.new, 0, 0, None
         life = valued.life
-        mean = life.failures[age, record, 0] * (life.tests.failure_ratio[held[0], held[1], :, 0].take(record, mode="clip") if held else 1)
+        mean = life.failures[age, record, 0] * (
+            life.tests.failure_ratio[held[0], held[1], :, 0].take(record, mode="clip") if held else 1
+        )
         failures = draw.poisson(mean)
         total += (cost + failures * valued.prices.failure[0]) * prices.discount[0] ** period
         age, record = min(age + 1, life.periods - 1), min(record + failures, life.failures.shape[1] - 1)
@@ -157,11 +188,16 @@ def test_hidden_factor_is_a_martingale_so_repairing_costs_its_mean():
     classes = classify(Segments.standard(0.5, age=30.0, failures=3, expected=0.8), model, 10, 10)
     yearly = model.hazard.expected(np.arange(30.0, 430), 1.0)[:, 0, 0, 0] * 0.5 * (shape + 3) / (shape + 0.8)
     expected = model.costs.failure * yearly @ 1.06 ** -np.arange(400.0)
-    assert solve_classes(Batch([model], 30), classes, "repair_only").present_value[0] == pytest.approx(expected, rel=1e-3)
+    assert solve_classes(Batch([model], 30), classes, "repair_only").present_value[0] == pytest.approx(
+        expected, rel=1e-3
+    )
 
 
 def test_oldest_age_modelled_does_not_shape_the_result():
-    near, far = (solved(random_model(2, form="multipliers", period_years=5, oldest_age_years=oldest), "without_testing") for oldest in (None, 400))
+    near, far = (
+        solved(random_model(2, form="multipliers", period_years=5, oldest_age_years=oldest), "without_testing")
+        for oldest in (None, 400)
+    )
     assert near.present_value == pytest.approx(far.present_value, rel=1e-6)
 
 
@@ -169,7 +205,10 @@ def test_own_policy_of_replacing_at_an_age_matches_the_renewal_formula():
     model = random_model(2, form="none", period_years=5, at_most_one=False)
     classes = classify(Segments.standard(1.0), model, 10, 10)
     line, discount = model.hazard.fit.model, 1.06**-5
-    cycle = model.costs.failure * np.diff(line.cumulative(np.arange(0, 35, 5))) @ discount ** np.arange(6) + 151_000 * discount**6
+    cycle = (
+        model.costs.failure * np.diff(line.cumulative(np.arange(0, 35, 5))) @ discount ** np.arange(6)
+        + 151_000 * discount**6
+    )
     own = solve_practice(Batch([model], 0), classes, Practice(at_age=30))
     assert own.present_value[0] == pytest.approx(cycle / (1 - discount**6))
 
@@ -178,13 +217,17 @@ def test_own_policy_of_replacing_at_an_age_matches_the_renewal_formula():
 @few
 def test_own_policy_with_tests_costs_no_less_than_the_best(seed):
     model = random_model(seed)
-    own = solve_practice(Batch([model], 40), stock_of(model), Practice(rejuvenates=seed % 2 == 0, at_failures=2, test_from_age=20))
+    own = solve_practice(
+        Batch([model], 40), stock_of(model), Practice(rejuvenates=seed % 2 == 0, at_failures=2, test_from_age=20)
+    )
     assert solved(model).present_value * (1 - 1e-9) <= own.present_value < np.inf
 
 
 def test_a_bad_test_result_raises_the_hazard_while_it_holds_and_bars_a_retest():
     model = random_model(2, form="none", period_years=1, at_most_one=False)
-    segments = Segments.standard(0.2, age=30.0, insulation=np.array([-1, 0, 3]), years_since_test=np.array([0, 2.0, 2.0]))
+    segments = Segments.standard(
+        0.2, age=30.0, insulation=np.array([-1, 0, 3]), years_since_test=np.array([0, 2.0, 2.0])
+    )
     classes = classify(segments, model, 10, 10)
     life = solve_classes(Batch([model], 30), classes, "with_testing").today.valued.life
     unknown, good, bad = life.failures[:, 0, classes.of_segment].T

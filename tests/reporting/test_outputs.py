@@ -22,14 +22,21 @@ def opened(page, folder):
     troubles, address = [], (folder / "output" / "report.html").as_uri()
     page.on("console", lambda message: troubles.append(message.text))
     page.on("pageerror", lambda error: troubles.append(error))
-    page.on("request", lambda request: request.url == address or request.url.startswith("data:") or troubles.append(request.url))
+    page.on(
+        "request",
+        lambda request: request.url == address or request.url.startswith("data:") or troubles.append(request.url),
+    )
     page.goto(address)
     return troubles
 
 
 def test_report_opens_offline_sorts_searches_and_picks_on_the_map(demo, page):
     troubles = opened(page, demo)
-    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == page.locator("img").count() == 10
+    assert (
+        page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length")
+        == page.locator("img").count()
+        == 10
+    )
     for _ in range(2):
         page.locator("#jobs th", has_text="Cost").click()
     dearest = published(demo).one("SELECT arg_max(segment_id, cost) FROM results.work_plan")
@@ -60,19 +67,27 @@ def test_sections_without_inputs_are_left_out(example):
     assert sections("breaker") == {"The decision", "Decision tree"}
     assert {"Yearly totals", "Hazards"} <= sections("yearly-totals")
     assert not {"Map", "Work list", "Life tests"} & sections("yearly-totals")
-    assert "it needs the inputs register and outages" in (example("yearly-totals") / ".state" / "summary.txt").read_text()
+    assert (
+        "it needs the inputs register and outages" in (example("yearly-totals") / ".state" / "summary.txt").read_text()
+    )
 
 
 def test_summary_report_workbook_and_database_agree(demo):
     database, book = published(demo), openpyxl.load_workbook(demo / "output" / "plan.xlsx")
     jobs, cost = database.one("SELECT count(*), sum(cost) FROM results.work_plan WHERE year = 2026")
     figures = {
-        "Their cost": cost, "Present value saved by the whole plan": database.one("SELECT sum(net_benefit) FROM results.work_plan"),
+        "Their cost": cost,
+        "Present value saved by the whole plan": database.one("SELECT sum(net_benefit) FROM results.work_plan"),
         "Yearly saving of the best policy over repairing only": database.one(
-            "SELECT sum(levelized_per_year * CASE variant WHEN 'repair_only' THEN 1 WHEN 'with_testing' THEN -1 END) FROM results.policy_costs"
+            "SELECT sum(levelized_per_year * CASE variant WHEN 'repair_only' THEN 1 WHEN 'with_testing' THEN -1 "
+            "END) FROM results.policy_costs"
         ),
     }
-    sheet, report, printed = dict(book["Summary"].values), (demo / "output" / "report.html").read_text(), (demo / "printed.txt").read_text()
+    sheet, report, printed = (
+        dict(book["Summary"].values),
+        (demo / "output" / "report.html").read_text(),
+        (demo / "printed.txt").read_text(),
+    )
     for label, value in figures.items():
         assert sheet[label] == pytest.approx(value)
         assert re.search(f"{label}</dt><dd[^>]*>{value:,.0f} EUR<", report)
@@ -89,26 +104,41 @@ def test_geopackage_holds_each_segment_in_the_sources_system(demo):
     database, frame = published(demo), rows.to_pandas()
     assert (about["crs"], len(rows)) == ("EPSG:32626", database.one("SELECT count(*) FROM life.stock"))
     assert frame["planned_action"].count() == database.one("SELECT count(*) FROM results.work_plan")
-    drawn = frame.dropna(subset="geometry")
-    assert shapely.length(shapely.from_wkb(drawn["geometry"])) == pytest.approx(drawn["length_km"].to_numpy() * 1000, abs=0.06)
+    drawn = frame.dropna(subset=about["geometry_name"])
+    assert shapely.length(shapely.from_wkb(drawn[about["geometry_name"]])) == pytest.approx(
+        drawn["length_km"].to_numpy() * 1000, abs=0.06
+    )
 
 
 def test_long_lists_show_their_top_and_say_where_the_rest_is(example):
     folder = example("epri-2005")
-    assert re.search(r"first 2,000 of [\d,]+ rows. All are in results.work_plan", (folder / "output" / "report.html").read_text())
+    assert re.search(
+        r"first 2,000 of [\d,]+ rows. All are in results.work_plan", (folder / "output" / "report.html").read_text()
+    )
     book = openpyxl.load_workbook(folder / "output" / "plan.xlsx", read_only=True)
     assert "All are in results.work_plan" in dict(book["Summary"].values)["Sheet Work list"]
 
 
 def test_users_text_stays_text_everywhere(tmp_path, page, capsys):
-    links = ["https://example.org/a?b=1&c=2", "javascript:alert(1)", "file:///etc/passwd", "data:text/html,x", " HTTP://example.org"]
+    links = [
+        "https://example.org/a?b=1&c=2",
+        "javascript:alert(1)",
+        "file:///etc/passwd",
+        "data:text/html,x",
+        " HTTP://example.org",
+    ]
     make(
         tmp_path,
-        '[study]\nname = "</title><b>x</b>"\n[hazard]\nmodel = "weibull"\nfixed = { shape = 4, scale = 25 }\n[inputs.gis]\npath = "gis.csv"\ncrs = 4326',
-        register="segment_id,cable_type,installed_on,length\n" + "".join(f"{text},{text},1960-01-01,1\n" for text in NASTY),
-        gis="segment_id,wkt\n" + "".join(f'{text},"LINESTRING (5 52, 5 52.009)"\n{text},"LINESTRING (5 52, 5.0001 52)"\n' for text in NASTY),
-        outages="outage_id,occurred_on,segment_id\n" + "".join(f"{text},201{at}-01-01,{text}\n" for at, text in enumerate(NASTY)),
-        evidence="outage_id,role,cause,note,link\n" + "".join(f'{text},fitter,age,{text},"{link}"\n' for text, link in zip(NASTY, links, strict=True)),
+        '[study]\nname = "</title><b>x</b>"\n[hazard]\nmodel = "weibull"\nfixed = { shape = 4, scale = 25 '
+        '}\n[inputs.gis]\npath = "gis.csv"\ncrs = 4326',
+        register="segment_id,cable_type,installed_on,length\n"
+        + "".join(f"{text},{text},1960-01-01,1\n" for text in NASTY),
+        gis="segment_id,wkt\n"
+        + "".join(f'{text},"LINESTRING (5 52, 5 52.009)"\n{text},"LINESTRING (5 52, 5.0001 52)"\n' for text in NASTY),
+        outages="outage_id,occurred_on,segment_id\n"
+        + "".join(f"{text},201{at}-01-01,{text}\n" for at, text in enumerate(NASTY)),
+        evidence="outage_id,role,cause,note,link\n"
+        + "".join(f'{text},fitter,age,{text},"{link}"\n' for text, link in zip(NASTY, links, strict=True)),
     )
     run(tmp_path)
     troubles = opened(page, tmp_path)
@@ -120,9 +150,13 @@ def test_users_text_stays_text_everywhere(tmp_path, page, capsys):
     assert "Warning:" in page.locator("#decision > *").first.inner_text()
     assert (tmp_path / ".state" / "summary.txt").read_text().startswith("Warning: Default costs")
 
-    cells = [row[1] for row in openpyxl.load_workbook(tmp_path / "output" / "plan.xlsx")["Work list"].iter_rows(min_row=2)]
+    cells = [
+        row[1] for row in openpyxl.load_workbook(tmp_path / "output" / "plan.xlsx")["Work list"].iter_rows(min_row=2)
+    ]
     assert sorted((cell.value, cell.data_type) for cell in cells) == sorted((text, "s") for text in NASTY)
-    assert sorted(pyogrio.read_arrow(tmp_path / "output" / "segments.gpkg")[1]["segment_id"].to_pylist()) == sorted(NASTY)
+    assert sorted(pyogrio.read_arrow(tmp_path / "output" / "segments.gpkg")[1]["segment_id"].to_pylist()) == sorted(
+        NASTY
+    )
     with workspace(tmp_path) as work:
         preview = stage_metadata(work.store, work.settings, [EVIDENCE], None)["preview"]
     assert [record.data["note"] for record in preview.records] == NASTY
@@ -137,7 +171,9 @@ def test_the_report_says_what_changed_since_the_last_run(small):
     with (small / "outages.csv").open("a") as outages:
         outages.write("T9,30 Dec 2025,S0000001,,Closed,insulation,cable,,,,\n")
     run(small, "costs.test=77")
-    changes = re.sub("<[^>]+>", " ", (small / "output" / "report.html").read_text().partition("<h2>Since the last run")[2])
+    changes = re.sub(
+        "<[^>]+>", " ", (small / "output" / "report.html").read_text().partition("<h2>Since the last run")[2]
+    )
     assert re.search(r"Failures counted\s+\d+\s+\d+\s+1\s", changes)
     assert re.search(r"outages.csv\s+changed", changes)
     assert re.search(r"costs.test\s+500.0\s+77.0", changes)

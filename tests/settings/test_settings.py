@@ -20,7 +20,10 @@ from tests.projects import make
         ("[costs]\ndiscount_rate = 5", "costs.discount_rate: 5 will not do"),
         ("[costs]\nfailure = nan", "finite"),
         ("[costs]\nfailure = true", "valid number"),
-        ("[experts]\nneutral_test = [[0.8, 0.1, 0.05], [0, 1, 0], [0, 0, 1]]", "neutral_test.entry 1: these probabilities sum to 0.95"),
+        (
+            "[experts]\nneutral_test = [[0.8, 0.1, 0.05], [0, 1, 0], [0, 0, 1]]",
+            "neutral_test.entry 1: these probabilities sum to 0.95",
+        ),
         ("[experts]\nages = [10, 20]", "2 rows of 3"),
         ("[budget]\nannual = [1, 2]\nyears = 3", "2 figures for 3 years"),
         ("[schedule]\ntimezone = 'Mars/Olympus'", "no such time zone"),
@@ -35,9 +38,17 @@ def test_a_bad_setting_is_named_with_its_remedy(tmp_path, text, message):
 
 
 def test_a_type_inherits_from_the_whole_and_overrides_reach_every_level(tmp_path):
-    text = "[costs]\nfailure = 1\ntest = 2\n[types.XLPE]\nsplit_at = [1984]\ncosts.test = 3\n[types.'XLPE before 1984'.costs]\nper_job = 4"
-    settings = load_project(make(tmp_path, text), ["costs.failure=30000", "types.HDPE IN CI.costs.test=9", "policy.replace_with=TR-XLPE"]).settings
+    text = (
+        "[costs]\nfailure = 1\ntest = 2\n[types.XLPE]\nsplit_at = [1984]\ncosts.test = 3\n[types.'XLPE before "
+        "1984'.costs]\nper_job = 4"
+    )
+    settings = load_project(
+        make(tmp_path, text), ["costs.failure=30000", "types.HDPE IN CI.costs.test=9", "policy.replace_with=TR-XLPE"]
+    ).settings
     costs = settings.for_type("xlpe before 1984").costs
     assert (costs.failure, costs.test, costs.per_job) == (30000, 3, 4)
     assert (settings.for_type("HDPE IN CI").costs.test, settings.policy.replace_with) == (9, "TR-XLPE")
-    assert (settings.for_type("Paper, 10 kV").policy.family, settings.for_type("EPR").policy.family) == ("pilc", "extruded")
+    assert (settings.for_type("Paper, 10 kV").policy.family, settings.for_type("EPR").policy.family) == (
+        "pilc",
+        "extruded",
+    )

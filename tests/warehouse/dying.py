@@ -11,7 +11,10 @@ from tests.projects import run
 
 
 def run_without_charts(folder):
-    with mock.patch("cable_pipeline.reporting.report.draw", return_value=None), mock.patch("cable_pipeline.assets.stage.stage_metadata", return_value={}):
+    with (
+        mock.patch("cable_pipeline.reporting.report.draw", return_value=None),
+        mock.patch("cable_pipeline.assets.stage.stage_metadata", return_value={}),
+    ):
         return run(folder)
 
 
@@ -35,7 +38,7 @@ def killed_run(folder, target, call, after, can_exchange):
 
 
 def run_with_little_room(folder, limit, from_function):
-    """From the call of a function on, no file may grow past the limit: as near to a full disk as needs no privileges."""
+    """From the call of a function on, no file may grow past the limit: a full disk that needs no privileges."""
     function = pkgutil.resolve_name(from_function)
 
     def squeezed(*arguments, **options):

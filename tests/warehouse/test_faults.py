@@ -15,21 +15,43 @@ from tests.projects import make, published, run
 from tests.warehouse import dying
 
 KILLS = [
-    ("warehouse.store.Store._migrate", 1, True), ("warehouse.store.Store.build", 1, True), ("warehouse.archive.Archive.keep", 2, False),
-    ("warehouse.disk.flush", 2, False), ("ingest.history._promote", 1, True), ("ingest.history._fold_in", 1, True),
-    ("warehouse.archive.Archive.record", 1, False), ("warehouse.archive.Archive.record", 1, True), ("analysis.linking.link_failures", 1, False),
-    ("analysis.life.derive_life_data", 1, True), ("analysis.hazards.keep_fitted", 1, False), ("analysis.plan._write_jobs", 1, True),
-    ("reporting.outputs.record_run", 1, True), ("warehouse.publish._copy_statements", 20, False), ("reporting.workbook._write_sheet", 2, True),
-    ("warehouse.publish.flush", 2, True), ("warehouse.publish.exchange", 1, False), ("warehouse.publish.exchange", 1, True),
-    ("warehouse.archive.Archive.record_runs", 1, False), ("warehouse.store.Store.close", 1, False),
+    ("warehouse.store.Store._migrate", 1, True),
+    ("warehouse.store.Store.build", 1, True),
+    ("warehouse.archive.Archive.keep", 2, False),
+    ("warehouse.disk.flush", 2, False),
+    ("ingest.history._promote", 1, True),
+    ("ingest.history._fold_in", 1, True),
+    ("warehouse.archive.Archive.record", 1, False),
+    ("warehouse.archive.Archive.record", 1, True),
+    ("analysis.linking.link_failures", 1, False),
+    ("analysis.life.derive_life_data", 1, True),
+    ("analysis.hazards.keep_fitted", 1, False),
+    ("analysis.plan._write_jobs", 1, True),
+    ("reporting.outputs.record_run", 1, True),
+    ("warehouse.publish._copy_statements", 20, False),
+    ("reporting.workbook._write_sheet", 2, True),
+    ("warehouse.publish.flush", 2, True),
+    ("warehouse.publish.exchange", 1, False),
+    ("warehouse.publish.exchange", 1, True),
+    ("warehouse.archive.Archive.record_runs", 1, False),
+    ("warehouse.store.Store.close", 1, False),
 ]
 
 
 def night(folder, year, ids):
     register = "segment_id,cable_type,installed_on,length\n" + "".join(f"{name},XLPE,1980-01-01,1\n" for name in ids)
     gis = "segment_id,wkt\n" + "".join(f'{name},"LINESTRING (5 52, 5 52.009)"\n' for name in ids)
-    settings = f'[study]\nrecords_start = 2000-01-01\nrecords_end = {year}-12-31\n[forecast]\nyears = 1\n[policy]\nactions = []\n[inputs.gis]\npath = "gis.csv"\ncrs = 4326'
-    return make(folder, settings, register=register, gis=gis, outages=f"outage_id,occurred_on,segment_id\n{year},{year}-06-01,{ids[0]}\n")
+    settings = (
+        f"[study]\nrecords_start = 2000-01-01\nrecords_end = {year}-12-31\n[forecast]\nyears = "
+        '1\n[policy]\nactions = []\n[inputs.gis]\npath = "gis.csv"\ncrs = 4326'
+    )
+    return make(
+        folder,
+        settings,
+        register=register,
+        gis=gis,
+        outages=f"outage_id,occurred_on,segment_id\n{year},{year}-06-01,{ids[0]}\n",
+    )
 
 
 @pytest.fixture
@@ -52,7 +74,9 @@ def segments_in_each_output(folder):
     year = int(re.search(r"Records to (\d{4})", (output / "report.html").read_text())[1])
     workbook = dict(openpyxl.load_workbook(output / "plan.xlsx")["Summary"].values)
     return {
-        len(published(folder).contents("life", "results")["life.stock"]), len(pyogrio.read_arrow(output / "segments.gpkg")[1]), workbook["Segments in service"],
+        len(published(folder).contents("life", "results")["life.stock"]),
+        len(pyogrio.read_arrow(output / "segments.gpkg")[1]),
+        workbook["Segments in service"],
         {2020: 3, 2021: 2}[year],
     }
 
@@ -60,7 +84,11 @@ def segments_in_each_output(folder):
 def assert_next_run_recovers(folder):
     dying.run_without_charts(folder)
     assert segments_in_each_output(folder) == {2}
-    assert published(folder).rows("SELECT segment_id, failures, year(exit_on) FROM life.spells ORDER BY 1") == [("A", 1, 2021), ("B", 1, 2022), ("C", 0, 2022)]
+    assert published(folder).rows("SELECT segment_id, failures, year(exit_on) FROM life.spells ORDER BY 1") == [
+        ("A", 1, 2021),
+        ("B", 1, 2022),
+        ("C", 0, 2022),
+    ]
     assert len(list((folder / "output").iterdir())) == 4
 
 
@@ -95,7 +123,10 @@ def test_a_file_that_cannot_be_replaced_keeps_all_the_last_outputs(second_night,
         return replace(path, target)
 
     with mock.patch("cable_pipeline.warehouse.publish.exchange", side_effect=NotImplementedError):
-        with mock.patch.object(Path, "replace", unless_open), pytest.raises(PipelineError, match=f"{locked} cannot be replaced"):
+        with (
+            mock.patch.object(Path, "replace", unless_open),
+            pytest.raises(PipelineError, match=f"{locked} cannot be replaced"),
+        ):
             dying.run_without_charts(second_night)
         assert segments_in_each_output(second_night) == {3}
         (second_night / "output" / "cable.duckdb.wal").write_text("left by a client")
