@@ -15,11 +15,12 @@ from cable_pipeline.policies.classes import Classes, Segments, classify
 from cable_pipeline.policies.model import CableModel, Conventions, Costs
 from cable_pipeline.policies.portfolio import standard_classes
 from cable_pipeline.settings import Settings, TypeSettings
+from cable_pipeline.settings.root import whole_type
 from cable_pipeline.settings.section import name_key
 from cable_pipeline.tables.inputs import STRESSORS
 from cable_pipeline.warehouse.store import Store
 
-FINE, COARSE, ROUGH = (2000, 40), (80, 8), (40, 6)  # the most classes and routes of a type's stock
+_FINE, COARSE, ROUGH = (2000, 40), (80, 8), (40, 6)  # the most classes and routes of a type's stock
 
 
 @dataclass(frozen=True)
@@ -62,9 +63,14 @@ class Case:
         assert model
         return model
 
-    def portfolio(self, fineness: tuple[int, int]) -> Classes:
-        """The whole stock in classes. Coarse ones leave aside past test results, which would use them all up."""
-        return classify(self.stock if fineness == FINE else self.stock.untested(), self.model, *fineness, by_age=False)
+    @cached_property
+    def classes(self) -> Classes:
+        """The whole stock, finely enough for its published costs."""
+        return classify(self.stock, self.model, *_FINE, by_age=False)
+
+    def fewer_classes(self, fineness: tuple[int, int]) -> Classes:
+        """For solving hundreds of times. Past test results are left aside, as they would use up all the classes."""
+        return classify(self.classes.members.untested(), self.model, *fineness, by_age=False)
 
     def standard(self, groups: np.ndarray, most_failures: int) -> Classes:
         """The standard segment in these stressor groups, at every age of the policy table."""
@@ -90,17 +96,21 @@ class Case:
 
 def load_cases(store: Store, settings: Settings, *, stocked: bool = True) -> list[Case]:
     """Every type with a hazard per km; if `stocked`, only those with cable in service."""
-    links = {name_key(name): Link(name, settings.for_type(name), fitted) for name, fitted in load_fitted(store).items()}
-    cases = [Case(_chain(link, links), *load_stock(store, link.name, link.settings)) for link in links.values()]
-    return [case for case in cases if len(case.stock) or not stocked]
+    if (key := settings.digest(TypeSettings.model_fields)) not in store.memo:
+        links = {name_key(name): Link(name, settings.for_type(name), own) for name, own in load_fitted(store).items()}
+        store.memo[key] = [
+            Case(_chain(link, links), *load_stock(store, link.name, link.settings)) for link in links.values()
+        ]
+    return [case for case in store.memo[key] if len(case.stock) or not stocked]
 
 
 def _chain(link: Link, links: Mapping[str, Link]) -> tuple[Link, ...]:
     chain = [link]
-    while (wanted := chain[-1].settings.policy.replace_with) and name_key(wanted) != name_key(chain[-1].name):
+    while True:
+        wanted = chain[-1].settings.policy.replace_with or whole_type(chain[-1].name)
         # Cable laid today belongs to the latest part of a type that is split by install year.
-        latest = sorted(key for key in links if key.startswith(name_key(wanted) + " from "))
-        successor = links.get(name_key(wanted)) or (links[latest[-1]] if latest else None)
+        parts = [own for own in links.values() if whole_type(own.name) == name_key(wanted)]
+        successor = links.get(name_key(wanted)) or max(parts, key=_last_year, default=None)
         if successor is None:
             raise InputError(
                 f'cable.toml, policy.replace_with: "{wanted}" has no hazard per km. '
@@ -115,6 +125,10 @@ def _chain(link: Link, links: Mapping[str, Link]) -> tuple[Link, ...]:
             )
         chain.append(successor)
     return tuple(chain)
+
+
+def _last_year(part: Link) -> tuple[int, bool]:
+    return int(part.name[-4:]) - (" before " in part.name), " from " in part.name
 
 
 def _model(

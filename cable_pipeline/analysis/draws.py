@@ -91,7 +91,7 @@ def draw_uncertainty(store: Store, settings: Settings) -> list[Finding]:
     questions = [
         Question(
             [case.model, *(own.model(case, draw) for draw in range(own.count))],
-            case.portfolio(ROUGH),
+            case.fewer_classes(ROUGH),
             case.oldest,
             ("repair_only", "with_testing"),
             watched=classes,

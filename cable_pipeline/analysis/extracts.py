@@ -2,6 +2,7 @@
 
 import datetime
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
@@ -24,6 +25,8 @@ from cable_pipeline.tables.inputs import LOADED
 from cable_pipeline.tables.records import FILTERED_ROWS, REJECTED_ROWS, ROW_COUNTS, STUDY
 from cable_pipeline.warehouse.archive import Archive, Manifest
 from cable_pipeline.warehouse.store import Store, sql_file
+
+_FEW_CORRECTIONS = 2
 
 
 @dataclass(frozen=True)
@@ -128,7 +131,7 @@ def account_for_rows(store: Store, intake: Intake) -> list[Finding]:
 
 def add_to_history(store: Store, intake: Intake) -> list[Finding]:
     """Date the extract, fold it into the earlier ones, and settle the study's window."""
-    settings, findings = intake.project.settings, []
+    settings = intake.project.settings
     study = settings.study
     if study.records_end is None and "outages" in settings.inputs and not store.count(LOADED["outages"]):
         raise InputError(
@@ -148,33 +151,53 @@ def add_to_history(store: Store, intake: Intake) -> list[Finding]:
             f"The records would start on {start} and end on {end}. Correct [study] in cable.toml, or the outage dates."
         )
     store.write(STUDY, [{"records_start": start, "records_end": end}] if end else [])
-    if start and not study.records_start:
-        findings.append(
-            Finding(
-                "window_is_known",
-                f"study.records_start is not set, so the earliest outage, {start}, stands in. "
-                "If records were incomplete "
-                "after that day, every hazard is too low.",
-            )
+    return [*_window_doubts(store, intake, manifest), *_history_doubts(store)]
+
+
+def _window_doubts(store: Store, intake: Intake, manifest: Manifest) -> Iterator[Finding]:
+    start = store.value("SELECT records_start FROM core.study")
+    if start and not intake.project.settings.study.records_start:
+        yield Finding(
+            "window_is_known",
+            f"study.records_start is not set, so the earliest outage, {start}, stands in. "
+            "If records were incomplete after that day, every hazard is too low.",
         )
-    latest = store.value("SELECT max(occurred_on) FROM history.outages")
-    if (
-        latest
-        and start
-        and (end - latest).days > max(365, 20 * (end - start).days / store.count(history.history_table("outages")))
-    ):
-        findings.append(
-            Finding(
-                "window_is_known",
-                f"The latest outage is on {latest}, long before records_end. "
-                "If the export stops there, every hazard is too low.",
-            )
+    for since, until in store.execute(sql_file("core/longest_silence")):
+        yield Finding(
+            "window_is_known",
+            f"There is no outage from {since} to {until}. "
+            "If records are missing for that time, every hazard is too low: "
+            "add them, or narrow the window under [study].",
         )
     if later := [other.date for other in intake.archive.extracts() if other.date > manifest.date]:
-        findings.append(
-            Finding(
-                "window_is_known",
-                f"This extract is dated {manifest.date}, so {len(later)} later ones, up to {later[-1]}, are left out.",
-            )
+        yield Finding(
+            "window_is_known",
+            f"This extract is dated {manifest.date}, so {len(later)} later ones, up to {later[-1]}, are left out.",
         )
-    return findings
+
+
+def _history_doubts(store: Store) -> Iterator[Finding]:
+    remedy = "If that is a fault of the export, mend it and withdraw this extract."
+    for source, _, gone, overwritten in store.execute(sql_file("history/changes")):
+        if source == "outages" and gone:
+            message = (
+                f"{gone:,} earlier outages are withdrawn, as this extract spans their days and lacks them. {remedy}"
+            )
+            yield Finding("history_is_kept", message, "warning" if gone > _FEW_CORRECTIONS else "note")
+        if overwritten:
+            message = (
+                f"{overwritten:,} earlier outages are replaced by ones with the same id and a date over a month "
+                f"away. If ids are reused, unmap outage_id. {remedy}"
+            )
+            yield Finding("history_is_kept", message, "warning" if overwritten > _FEW_CORRECTIONS else "note")
+    renumbered = store.frame(sql_file("history/renumbered"))
+    if len(renumbered):
+        km = renumbered["length_km"].sum()
+        yield Finding(
+            "history_is_kept",
+            f"{len(renumbered):,} segments ({km:,.1f} km) seem to be old ones under new ids. "
+            "Their earlier years count twice, "
+            "which lowers the hazards, and their past failures stay with the old ids.",
+            "warning" if km > 0.01 * store.value("SELECT sum(length) FROM history.register") else "note",
+            renumbered,
+        )

@@ -11,13 +11,11 @@ from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.budget import UNSCHEDULED, Offers, Schedule
 from cable_pipeline.policies.classes import Classes, classify
 from cable_pipeline.policies.life import NONE
-from cable_pipeline.policies.options import JOBS, options
-from cable_pipeline.policies.portfolio import Solved
+from cable_pipeline.policies.options import JOBS, Renewed, options
 from cable_pipeline.policies.projection import by_year
-from cable_pipeline.policies.stationary import Solution
 from cable_pipeline.threads import on_all_cores
 
-MOST_CLASSES, MOST_ROUTES = 30_000, 300
+MOST_CLASSES, MOST_ROUTES = 24_000, 300
 _CHUNK = 1500
 
 
@@ -46,6 +44,7 @@ class Jobs:
     age: np.ndarray
     past_failures: np.ndarray
     customers: np.ndarray
+    outage_minutes: np.ndarray  # NaN where the settings do not say
     failure_cost: np.ndarray
     price: np.ndarray  # by job and segment
     scale: np.ndarray  # its replacement cost over its class's
@@ -120,12 +119,13 @@ def load_jobs(
         return None
     total = sum(len(case.stock) for case in cases)
 
-    def prepare(case: Case) -> tuple[Batch, Classes, Solution]:
+    def prepare(case: Case) -> tuple[Batch, Classes, Renewed]:
         batch = Batch([case.model], case.oldest, years)
         classes = classify(
             case.stock, case.model, max(most_classes * len(case.stock) // total, most_classes // 40), most_routes
         )
-        return batch, classes, batch.renewals(classes.routes, VARIANTS["with_testing"], tolerance=1e-8)
+        renewals = batch.renewals(classes.routes, VARIANTS["with_testing"], tolerance=1e-8)
+        return batch, classes, Renewed(renewals, int(np.ceil(years / batch.conventions.period_years - 1e-9)))
 
     prepared = on_all_cores(prepare, cases, workers)
     chunks = [(*parts, slice(at, at + _CHUNK)) for parts in prepared for at in range(0, len(parts[1].members), _CHUNK)]
@@ -146,6 +146,7 @@ def load_jobs(
                 stock.age,
                 stock.failures,
                 stock.customers,
+                np.full(len(stock), case.settings.costs.outage_minutes, float),
                 stock.failure_cost(costs),
                 price,
                 price[2] / classes.members.work_cost(costs, "replace")[label],
@@ -155,11 +156,13 @@ def load_jobs(
     return Jobs(tables, *(np.concatenate(parts, axis=-1) for parts in zip(*columns, strict=True)))
 
 
-def _class_jobs(batch: Batch, classes: Classes, renewals: Solution, rows: slice, years: int) -> ClassJobs:
+def _class_jobs(batch: Batch, classes: Classes, renewed: Renewed, rows: slice, years: int) -> ClassJobs:
     """A job in any year of a period has the cost and effect that it has at the period's start."""
     period = batch.conventions.period_years
-    today = batch.today(classes.members[rows], classes.route[rows], classes.routes, renewals, VARIANTS["with_testing"])
-    found = options(Solved(batch, classes, renewals, today), int(np.ceil(years / period - 1e-9)))
+    today = batch.today(
+        classes.members[rows], classes.route[rows], classes.routes, renewed.solution, VARIANTS["with_testing"]
+    )
+    found = options(today, renewed)
     step = np.floor(np.arange(years) / period + 1e-9).astype(int)
     sooner = 1 - 1e-4 * (np.arange(years) - step * period)  # of two years in one period, prefer the earlier
     return ClassJobs(

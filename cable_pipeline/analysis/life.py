@@ -40,11 +40,15 @@ def derive_life_data(store: Store, settings: Settings) -> list[Finding]:
     for described in (records.LIFE_FAILURES, records.SPELLS, records.EXPOSURE, records.STOCK):
         store.build(described, sql_file(described.name.replace(".", "/")))
     store.execute("DROP TABLE life.phases")
-    stockless = store.frame(
-        "SELECT DISTINCT cable_type FROM core.yearly_failures ANTI JOIN life.spells USING (cable_type) ORDER BY 1"
-    )
-    message = f"Yearly failures are unused for types with no stock in those years: {listed(stockless['cable_type'])}."
-    return [Finding("failures_have_exposure", message, rows=stockless)] * (not stockless.empty)
+    unused = store.frame(sql_file("life/unused_counts"))
+    return [
+        Finding(
+            "failures_have_exposure",
+            f"The yearly failures of {listed(rows['cable_type'])} are not in the hazard fits: {why}.",
+            rows=rows,
+        )
+        for why, rows in unused.groupby("why")
+    ]
 
 
 def _years_off(store: Store, settings: Settings) -> pd.DataFrame:

@@ -200,7 +200,9 @@ def link_failures(store: Store, settings: Settings) -> list[Finding]:
                     "note" if len(absent) < len(lists[key] or []) else "warning",
                 )
             )
-        elif lists[key] is None and len(seen) > 1:
+        if left_out := [name or "(none)" for name in seen if name not in (lists[key] or seen)]:
+            findings.append(Finding("causes_are_known", f"These {key} do not count: {listed(left_out, 20)}.", "note"))
+        if lists[key] is None and len(seen) > 1:
             findings.append(
                 Finding(
                     "causes_are_known",

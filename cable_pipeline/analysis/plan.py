@@ -68,6 +68,14 @@ def make_planner(store: Store, settings: Settings) -> tuple[Planner | None, list
     findings = [
         Finding("named_segments_exist", f"budget.force and budget.forbid have no effect on {listed(ignored)}.")
     ] * bool(ignored)
+    overtaken = store.frame(sql_file("results/overtaken"), end_year=start + jobs.years)
+    if len(overtaken):
+        forbidden |= np.isin(jobs.keys, overtaken["segment_key"])
+        message = (
+            "No work is planned on segments that the register shows as retired or injected after the records "
+            f"end: {listed(overtaken['segment_id'])}."
+        )
+        findings.append(Finding("named_segments_exist", message, "note"))
     return Planner(jobs, forced, forbidden, start), findings
 
 
@@ -86,11 +94,8 @@ def plan_work(store: Store, settings: Settings) -> list[Finding]:
         "most_failures_first": planner.in_order(jobs.past_failures, jobs.age, spent),
         "no_work": nothing(len(jobs.keys)),
     }
-    minutes = settings.costs.outage_minutes
-    if minutes is None:
-        minutes = (
-            store.value("SELECT round(avg(minutes), 6) FROM core.failures WHERE is_counted") or _DEFAULT_OUTAGE_MINUTES
-        )
+    usual = store.value("SELECT round(avg(minutes), 6) FROM core.failures WHERE is_counted") or _DEFAULT_OUTAGE_MINUTES
+    minutes = np.nan_to_num(jobs.outage_minutes, nan=usual)
     years = {
         name: _by_year(planner, chosen, budgets, minutes).assign(strategy=name) for name, chosen in strategies.items()
     }
@@ -137,6 +142,7 @@ def _write_jobs(store: Store, planner: Planner, plan: Schedule) -> None:
             "planned": pd.Categorical.from_codes(plan.job, JOBS),
             "planned_cost": jobs.spend(plan),
             "planned_benefit": saving,
+            "is_barred": planner.forbidden,
             "is_forced": planner.forced.year >= 0,
         }
     )
@@ -149,7 +155,7 @@ def _write_jobs(store: Store, planner: Planner, plan: Schedule) -> None:
     store.write(PLAN_MARGINS, margins.replace(np.inf, np.nan).assign(segment_key=jobs.keys[planned]))
 
 
-def _by_year(planner: Planner, plan: Schedule, budgets: np.ndarray, minutes: float) -> pd.DataFrame:
+def _by_year(planner: Planner, plan: Schedule, budgets: np.ndarray, minutes: np.ndarray) -> pd.DataFrame:
     jobs, planned = planner.jobs, np.flatnonzero(plan.year >= 0)
     shares = jobs.only(planned).shares(Schedule(plan.year[planned], plan.job[planned]))
     done = {
@@ -166,7 +172,7 @@ def _by_year(planner: Planner, plan: Schedule, budgets: np.ndarray, minutes: flo
             "spend": planner.spend_by_year(plan),
             "failures": jobs.failures(plan),
             "failure_cost": jobs.failures(plan, jobs.failure_cost),
-            "customer_minutes": jobs.failures(plan, jobs.customers) * minutes,
+            "customer_minutes": jobs.failures(plan, jobs.customers * minutes),
         }
     )
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cable_pipeline.analysis.cases import FINE, Case, load_cases
+from cable_pipeline.analysis.cases import Case, load_cases
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.forecasts import first_year
 from cable_pipeline.errors import InputError
@@ -64,6 +64,11 @@ def solve_policies(store: Store, settings: Settings) -> list[Finding]:
                 f"costs.failure_per_customer has no effect on {listed(unserved)}: no input gives `customers`.",
             )
         )
+    if capped := [case.name for case in cases if case.oldest > (case.settings.policy.oldest_age_years or np.inf) + 1]:
+        message = (
+            f"Some {listed(capped)} is older than policy.oldest_age_years, and its decisions take it to be that young."
+        )
+        findings.append(Finding("ages_are_modelled", message))
     return findings
 
 
@@ -86,7 +91,7 @@ def _solve(case: Case, start: int, years: int) -> _Rows:
     rows[described.TEST_RESPONSES] = _responses(case, tables["with_testing"])
     testing = np.zeros(len(STRESSOR_GROUPS))
     if len(case.stock):
-        classes = case.portfolio(FINE)
+        classes = case.classes
         stock = {variant: solve_classes(batch, classes, variant) for variant in VARIANTS}
         gain = stock["without_testing"].today.valued.value[0, 0] - stock["with_testing"].today.valued.value[0, 0]
         testing = case.levelized(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cable_pipeline.analysis.cases import FINE, load_cases
+from cable_pipeline.analysis.cases import load_cases
 from cable_pipeline.analysis.compute import answer_all
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.plan import make_planner
@@ -58,9 +58,7 @@ def compare_scenarios(store: Store, settings: Settings) -> list[Finding]:
 def _policies(store: Store, settings: Settings) -> pd.DataFrame:
     cases = load_cases(store, settings)
     questions = [
-        Question(
-            [case.model], case.portfolio(FINE), case.oldest, tuple(VARIANTS), standard=case.standard(np.array([0]), 0)
-        )
+        Question([case.model], case.classes, case.oldest, tuple(VARIANTS), standard=case.standard(np.array([0]), 0))
         for case in cases
     ]
     return pd.DataFrame(

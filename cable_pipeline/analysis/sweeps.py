@@ -92,7 +92,7 @@ def _questions(
     case: Case, variations: list[Variation], variants: tuple[str, ...], regret: bool
 ) -> Iterator[tuple[list[Variation], Question]]:
     """The base comes first. A lower discount rate looks further ahead, so those variations are kept from the rest."""
-    stock, standard = case.portfolio(COARSE), case.standard(np.array([0]), 0)
+    stock, standard = case.fewer_classes(COARSE), case.standard(np.array([0]), 0)
     for _, like in itertools.groupby(sorted({(), *variations}, key=lambda v: (_own_rate(v), v)), key=_own_rate):
         part = list(like)
         models = [

@@ -82,7 +82,7 @@ def row_counts(work: Workspace) -> list[Finding]:
     [records.STUDY, *map(history_table, ACCUMULATED)],
     deps=[row_counts],
     reads=["study.records_start", "study.records_end"],
-    checks=["window_is_known"],
+    checks=["window_is_known", "history_is_kept"],
     notes=["extracts"],
 )
 def extract_history(work: Workspace) -> list[Finding]:
@@ -199,7 +199,7 @@ def service_life(work: Workspace) -> list[Finding]:
     return life_tests.fit_life_tests(work.store, work.settings)
 
 
-@stage("policies", policy.TABLES, deps=[hazard_fits], reads=_DECIDING, checks=["costs_are_stated"])
+@stage("policies", policy.TABLES, deps=[hazard_fits], reads=_DECIDING, checks=["costs_are_stated", "ages_are_modelled"])
 def policies(work: Workspace) -> list[Finding]:
     """When to test, rejuvenate or replace each type, what that costs beside repairing only, and how it plays out."""
     return policy.solve_policies(work.store, work.settings)

@@ -182,6 +182,23 @@ class AgeGrid:
     exact_by_pattern: Array
     pools: sparse.csr_array  # (pattern, pool) by failure age
     spell_ends: tuple[Array, Array]  # where each spell's entry and exit lie in `ages`
+    _recent: dict[HazardModel, tuple[Array, float, Array]] = field(default_factory=dict)
+
+    def sums(self, model: HazardModel) -> tuple[Array, float, Array]:
+        """Expected failures by pattern, the exact failures' log hazard, and each pool's hazard by pattern.
+
+        A search moves the factors more often than the model, so the latest sums are kept.
+        """
+        if model not in self._recent:
+            if len(self._recent) > 100:
+                self._recent.clear()
+            hazard = model.hazard(self.failure_ages)
+            in_pools = (
+                (self.pools @ hazard).reshape(len(self.exact_by_pattern), -1) if self.pools.shape[0] else hazard[:0]
+            )
+            exact = float(self.exact @ np.log(hazard + (self.exact == 0)))
+            self._recent[model] = self.exposure @ model.cumulative(self.ages), exact, in_pools
+        return self._recent[model]
 
     @classmethod
     def of(cls, data: LifeData) -> "AgeGrid":

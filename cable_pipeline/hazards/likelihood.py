@@ -61,7 +61,8 @@ def _evaluate(
     """The log-likelihood, with the hazard first scaled to expect this many failures if given, and that scale."""
     log_weights = data.design @ log_factors
     weights = np.exp(log_weights)
-    exposed = weights @ (grid.exposure @ model.cumulative(grid.ages))
+    by_pattern, exact, in_pools = grid.sums(model)
+    exposed = weights @ by_pattern
     within = units = None
     if len(spell := data.interval_spell):
         within = (model.cumulative(data.interval_upper) - model.cumulative(data.exit[spell])) * weights[
@@ -69,10 +70,9 @@ def _evaluate(
         ]
         units = data.length[spell]
     scale = 1.0 if expected is None else expected / (exposed + (0 if within is None else units @ within / 2))
-    hazard = scale * model.hazard(grid.failure_ages)
-    value = grid.exact @ np.log(hazard + (grid.exact == 0)) + grid.exact_by_pattern @ log_weights - scale * exposed
+    value = exact + grid.exact_by_pattern @ (log_weights + np.log(scale)) - scale * exposed
     if len(data.pooled.counts):
-        value += data.pooled.counts @ np.log(weights @ (grid.pools @ hazard).reshape(len(weights), -1))
+        value += data.pooled.counts @ np.log(scale * weights @ in_pools)
     if within is not None:
         value += units @ np.log(-np.expm1(-scale * within))
     return (float(value) if math.isfinite(value) else -np.inf), float(scale)

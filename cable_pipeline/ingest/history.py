@@ -22,8 +22,13 @@ _FEW_ROWS = 10  # losing fewer than this is never implausible
 
 
 def history_table(source: str, schema: str = "history") -> Table:
-    vanished = (day("vanished_on", "The date of the first extract without it.").optional,) * (source == "register")
-    return replace(LOADED[source], name=f"{schema}.{source}", columns=LOADED[source].columns + vanished)
+    seen = (
+        day("first_seen_on", "The first extract with its id."),
+        day("vanished_on", "The first without it.").optional,
+    )
+    return replace(
+        LOADED[source], name=f"{schema}.{source}", columns=LOADED[source].columns + seen * (source == "register")
+    )
 
 
 def tonight(store: Store, settings: Settings, date: datetime.date, today: datetime.date) -> Manifest:
@@ -122,7 +127,8 @@ def _fold_in(store: Store, staged: Store, manifest: Manifest) -> None:
 def _refuse_shrunken(
     store: Store, archive: Archive, manifest: Manifest, replaced: Manifest | None, settings: Settings
 ) -> None:
-    losses = store.execute(sql_file("history/losses"))
+    changes = store.execute(sql_file("history/changes"))
+    losses = [(source, before, gone + overwritten) for source, before, gone, overwritten in changes]
     for source in ("register", "outages"):
         # A file of the same date that is read in another way belongs to a user who is still setting up.
         read_alike = (

@@ -89,11 +89,18 @@ def duplicates(table: Table, rows: pd.DataFrame) -> tuple[dict[int, str], list[P
     standing = rows.loc[order.groupby(keys, dropna=False).transform("idxmin")].set_axis(rows.index)
     names = table.column_names
     same = ((rows[names] == standing[names]).fillna(False) | (rows[names].isna() & standing[names].isna())).all(axis=1)
+    # Files that each number their rows from 1 have the same ids for different things.
+    dated = next((name for name in ("occurred_on", "installed_on") if name in names), None)
+    unlike = (rows[dated] - standing[dated]).abs() > pd.Timedelta(days=31) if dated else same & False
     filtered, rejected = {}, []
-    for row, file, line, other_file, other_line, is_copy in zip(
-        rows.index, rows["file"], rows["line"], standing["file"], standing["line"], same, strict=True
+    for row, file, line, other_file, other_line, is_copy, is_another in zip(
+        rows.index, rows["file"], rows["line"], standing["file"], standing["line"], same, unlike, strict=True
     ):
-        if file != other_file:
+        if file != other_file and is_another:
+            rejected.append(
+                (row, key[0], f"{other_file}, line {other_line}, has the same id with a very different date")
+            )
+        elif file != other_file:
             filtered[row] = f"{other_file}, line {other_line}, replaces it"
         elif line != other_line and is_copy:
             filtered[row] = f"it is a copy of line {other_line}"

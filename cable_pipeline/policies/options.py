@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from cable_pipeline.hazards.models import Array
+from cable_pipeline.policies.batch import Today
 from cable_pipeline.policies.induction import Valued
 from cable_pipeline.policies.kernels import TIE
 from cable_pipeline.policies.life import NONE, REJUVENATE
-from cable_pipeline.policies.portfolio import Solved
+from cable_pipeline.policies.stationary import Solution
 
 JOBS = ("test", "rejuvenate", "replace")
 
@@ -30,12 +31,20 @@ class Options:
     policy_action: Array  # by period and class, while no further failure occurs
 
 
-def options(solved: Solved, periods: int) -> Options:
-    """Cost every option within the first `periods`. The batch must hold one model."""
-    today, valued = solved.today, solved.today.valued
+class Renewed:
+    """What becomes of a renewed segment that is then left alone for the rest of the plan's `periods`."""
+
+    def __init__(self, solution: Solution, periods: int) -> None:
+        self.solution, self.periods = solution, periods
+        self.replaced = _left_alone(solution.replacement.new, periods)
+        self.rejuvenated = _left_alone(solution.rejuvenated, periods) if solution.rejuvenated else None
+
+
+def options(today: Today, renewed: Renewed) -> Options:
+    """Cost every option within the plan's periods, for a batch of one model."""
+    valued, periods = today.valued, renewed.periods
     life, prices, size = valued.life, valued.prices, len(today.scale)
     discount = prices.discount ** np.arange(life.periods)[:, None]
-    assert solved.renewals
 
     record = np.zeros((periods + 1, *life.failures.shape[1:]))
     record[0, 0] = 1
@@ -49,11 +58,9 @@ def options(solved: Solved, periods: int) -> Options:
     cost = np.full((periods, len(JOBS), size), np.inf)
     failures = np.broadcast_to(idle_failures[:, None, None], (periods, *cost.shape)).astype(np.float32)
     follow_up = np.zeros((periods, 2, size))
-    renewals = [
-        (2, prices.replace, _left_alone(solved.renewals.replacement.new, periods), np.zeros_like(today.younger))
-    ]
-    if solved.renewals.rejuvenated:
-        renewals.append((1, prices.rejuvenate, _left_alone(solved.renewals.rejuvenated, periods), today.younger))
+    renewals = [(2, prices.replace, renewed.replaced, np.zeros_like(today.younger))]
+    if renewed.rejuvenated:
+        renewals.append((1, prices.rejuvenate, renewed.rejuvenated, today.younger))
     for period in range(periods):
         for job, price, (values, later_failures), ages in renewals:
             age = np.minimum(ages[period], values.shape[1] - 1)

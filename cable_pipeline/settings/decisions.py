@@ -68,7 +68,7 @@ class Policy(Section):
     actions: list[Work] = ["test", "rejuvenate", "replace"]
     """The actions that may be chosen."""
     replace_with: str | None = None
-    """The type that a replacement is made of. Default: the same."""
+    """The type that a replacement is made of. Default: the same. A split type means its latest part."""
     family: Literal["pilc", "extruded"] | None = None
     """Which expert tables apply. PILC is never rejuvenated. Default: PILC if the name holds PILC, paper or GPLK."""
     period_years: float = Field(default=1, ge=0.25, le=25)

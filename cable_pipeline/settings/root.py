@@ -21,6 +21,11 @@ _SPLIT_SUFFIX = re.compile(r" (before \d{4}|from \d{4}|\d{4} to \d{4})$")
 _PAPER = re.compile(r"pilc|paper|gplk", re.IGNORECASE)
 
 
+def whole_type(cable_type: str) -> str:
+    """The key of the type that this one was split from, or else its own."""
+    return _SPLIT_SUFFIX.sub("", name_key(cable_type))
+
+
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """`base` with `changes` laid over it, table by table."""
     result = dict(base)
@@ -111,7 +116,7 @@ class Settings(TypeSettings):
         """The general sections, under those of the type that this one was split from, under its own."""
         sections = self.model_dump(include=set(TypeSettings.model_fields), exclude_unset=True)
         entries = {name_key(name): entry for name, entry in self.types.items()}
-        for key in dict.fromkeys((_SPLIT_SUFFIX.sub("", name_key(cable_type)), name_key(cable_type))):
+        for key in dict.fromkeys((whole_type(cable_type), name_key(cable_type))):
             if key in entries:
                 sections = merged(sections, entries[key].overrides)
         return sections

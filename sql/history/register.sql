@@ -6,7 +6,10 @@ WITH listed AS (
 known AS (
     SELECT *, installed_on = max(installed_on) OVER (PARTITION BY segment_id) AS is_latest FROM settled.register
 )
-SELECT * FROM incoming
+SELECT incoming.*, coalesce(seen.first_seen_on, $extract_date) AS first_seen_on
+FROM incoming
+LEFT JOIN (SELECT segment_id, min(first_seen_on) AS first_seen_on FROM settled.register GROUP BY segment_id) AS seen
+    USING (segment_id)
 UNION ALL BY NAME
 SELECT
     known.* EXCLUDE (is_latest, vanished_on),

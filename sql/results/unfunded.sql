@@ -4,5 +4,5 @@ SELECT
     year AS planned_year, lost_by_deferring AS cost_of_deferring
 FROM jobs
 JOIN life.stock USING (segment_key)
-WHERE advised <> 'none' AND (year IS DISTINCT FROM $first_year OR planned::VARCHAR <> advised::VARCHAR)
+WHERE advised <> 'none' AND NOT is_barred AND (year IS DISTINCT FROM $first_year OR planned::VARCHAR <> advised::VARCHAR)
 ORDER BY segment_key

@@ -272,3 +272,21 @@ def test_bands_surround_the_base_and_knowing_everything_is_worth_most(demo):
         "SELECT count(*) = (SELECT count(*) FROM results.work_plan), bool_and(share_best <= share_worthwhile), "
         "min(share_best) < 0.9 FROM results.action_confidence"
     ) == (True, True, True)
+
+
+def test_old_cable_is_replaced_by_the_latest_part_of_its_type_unless_it_has_gone_already(tmp_path):
+    settings = (
+        '[study]\nrecords_end = 2019-12-31\n[policy]\nactions = ["replace"]\noldest_age_years = '
+        "30\n[types.X]\nsplit_at = [1984]\n"
+        'costs.outage_minutes = 600\n[hazard]\nmodel = "exponential"\nfixed.rate = 0.01\n[types."X before '
+        '1984".hazard]\nfixed.rate = 2\n'
+    )
+    register = "segment_id,cable_type,installed_on,length,retired_on,customers\nold,X,1970-01-01,1,,1\n"
+    store = run(
+        make(tmp_path, settings, register=register + "gone,X,1970-01-01,1,2020-02-01,1\nnew,X,2000-01-01,1,,1\n"),
+        until="work_plan",
+    )
+    assert store.rows("SELECT segment_id, action FROM results.work_plan") == [("old", R)]
+    assert store.one("SELECT count(*) FROM results.unfunded") == 0
+    assert store.one("SELECT max(customer_minutes / failures) FROM results.plan_years") == pytest.approx(600)
+    assert "older than policy.oldest_age_years" in store.warnings()

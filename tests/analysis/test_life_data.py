@@ -256,3 +256,31 @@ def test_kitchener_matches_the_reference_counts_and_fits(kitchener):
     assert np.array(ours) == pytest.approx(
         np.array([[1365, 4392.9, 0.399, 0.3599], [539, 8607.8, 2.814, 0.0842], [58, 5661.6, 1.058, 0.0113]]), rel=0.005
     )
+
+
+@pytest.mark.parametrize(
+    ("years_with_outages", "silence"),
+    [
+        (range(2010, 2015), "2005-01-01 to 2010-01-01"),
+        ((2005, 2006, 2012, 2013, 2014), "2006-12-01 to 2012-01-01"),
+        (range(2005, 2010), "2009-12-01 to 2014-12-31"),
+    ],
+)
+def test_years_without_any_outage_are_a_warning(tmp_path, years_with_outages, silence):
+    outages = "occurred_on\n" + "".join(
+        f"{year}-{month:02}-01\n" for year in years_with_outages for month in range(1, 13)
+    )
+    assert (
+        f"no outage from {silence}" in run(make(tmp_path, WINDOW, outages=outages), until="extract_history").warnings()
+    )
+
+
+def test_yearly_counts_that_outages_displace_are_a_warning(tmp_path):
+    make(
+        tmp_path,
+        WINDOW,
+        register=HEADER + "A,X,1975-01-01,2,,\n",
+        outages="occurred_on,segment_id\n2014-01-01,A\n",
+        yearly_failures="cable_type,year,failures\nX,2005,9\n",
+    )
+    assert "outage reports are used in place of the counts" in run(tmp_path, until="life_data").warnings()

@@ -208,3 +208,11 @@ def test_a_file_that_is_still_being_written_is_waited_for_or_refused(tmp_path, w
     finally:
         done.set()
         writer.join()
+
+
+def test_a_later_file_corrects_a_row_but_may_not_reuse_its_id():
+    header = "outage_id,occurred_on\n"
+    loaded = read(
+        "outages", {"a": header + "1,2020-01-05\n2,2020-01-06\n", "b": header + "1,2020-01-04\n2,2021-01-06\n"}
+    )
+    assert (loaded.filtered["line"].tolist(), loaded.rejected["line"].tolist()) == ([2], [3])

@@ -173,3 +173,17 @@ def test_kitchener_2023_then_2024_keeps_vanished_mains_and_counts_no_break_twice
     )
     contents = store.contents("core", "life", "history")
     assert run(tmp_path, until="life_data").contents("core", "life", "history") == contents
+
+
+def test_renumbered_segments_reused_ids_and_withdrawn_outages_are_warnings(tmp_path):
+    night(tmp_path, "2020-12-31", laid(*"AB"), "".join(f"{at},{2010 + at}-01-01,A\n" for at in range(8)))
+    store = night(
+        tmp_path, "2021-12-31", laid("A", "B2"), "0,2021-01-01,A\n1,2021-02-01,A\n2,2021-03-01,A\nlate,2013-06-01,A\n"
+    )
+    messages = " ".join(row[0] for row in store.rows("SELECT message FROM quality.warnings WHERE severity = 'warning'"))
+    for expected in (
+        "1 segments (1.0 km) seem to be old ones",
+        "3 earlier outages are replaced",
+        "4 earlier outages are withdrawn",
+    ):
+        assert expected in messages
