@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run ui dev test lint docs benchmark pins
+.PHONY: run ui dev test test-all lint docs benchmark pins
 
 run: .venv/installed demo/cable.toml
 	$(BIN)/cable-pipeline run demo
@@ -14,6 +14,9 @@ dev: .venv/installed
 	PATH="$(CURDIR)/$(BIN):$$PATH" DAGSTER_HOME="$(CURDIR)/dagster_home" dg dev
 
 test: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist worksteal -m "not thorough"
+
+test-all: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: .venv/installed-dev

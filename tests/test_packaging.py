@@ -15,7 +15,7 @@ def call(*command, **options):
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
+@pytest.mark.parametrize("origin", ["wheel", pytest.param("git", marks=pytest.mark.thorough)])
 def test_an_installed_copy_runs_the_demo_outside_the_checkout(tmp_path, origin):
     """To save minutes, the new environment borrows this one's dependencies, though not its link to the checkout."""
     source, environment, project = tmp_path / "source", tmp_path / "environment", tmp_path / "mes câbles"

@@ -59,7 +59,7 @@ def sandwich(fit: Fit, data: LifeData, information: Array) -> Array:
         row += np.bincount(data.failure_spell, score * data.failure_count, len(row))
     excess = by_spell @ by_spell.T - scores * data.failure_count @ scores.T
     variances, axes = np.linalg.eigh(covariance)
-    root = axes * np.sqrt(variances)
+    root = axes * np.sqrt(np.maximum(variances, 0))
     inflation, directions = np.linalg.eigh(np.nan_to_num(root.T @ excess @ root))
     return root @ (directions * (1 + np.maximum(inflation, 0)) @ directions.T) @ root.T
 

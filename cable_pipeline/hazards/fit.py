@@ -47,7 +47,7 @@ class Fit:
 
     def bounds(self, confidence: float = 0.95) -> dict[str, tuple[float, float, float]]:
         """Estimate, lower and upper bound of each parameter and factor. A fixed one has no width."""
-        reach = ndtri(0.5 + confidence / 2) * np.sqrt(np.diag(self.covariance))
+        reach = ndtri(0.5 + confidence / 2) * np.sqrt(np.abs(np.diag(self.covariance)))
         ratios = dict(zip((*self.free, *self.factors), np.exp(np.minimum(reach, _WIDEST)), strict=True))
         result = {}
         for name, value in {**self.model.parameters, **self.factors}.items():

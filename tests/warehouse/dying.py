@@ -1,5 +1,6 @@
 """A run that dies at a chosen point. Charts are left out, as they only take time."""
 
+import gc
 import os
 import pkgutil
 import resource
@@ -20,6 +21,7 @@ def run_without_charts(folder):
 
 def killed_run(folder, target, call, after, can_exchange):
     """SIGKILL before or after the nth call of a function."""
+    gc.freeze()
     function, calls = pkgutil.resolve_name(target), []
 
     def fatal(*arguments, **options):

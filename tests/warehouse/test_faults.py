@@ -92,7 +92,13 @@ def assert_next_run_recovers(folder):
     assert len(list((folder / "output").iterdir())) == 4
 
 
-@pytest.mark.parametrize(("target", "call", "after"), KILLS)
+@pytest.mark.parametrize(
+    ("target", "call", "after"),
+    [
+        pytest.param(*kill, marks=[] if at in (5, 6, 13, 16, 17) else pytest.mark.thorough)
+        for at, kill in enumerate(KILLS)
+    ],
+)
 def test_a_kill_leaves_one_runs_outputs_whole_and_loses_no_history(second_night, target, call, after):
     assert in_child(dying.killed_run, second_night, f"cable_pipeline.{target}", call, after, True) == -signal.SIGKILL
     assert segments_in_each_output(second_night) == {2 if KILLS.index((target, call, after)) >= 17 else 3}
@@ -112,7 +118,7 @@ def test_a_full_disk_leaves_the_last_outputs(second_night, function):
     assert_next_run_recovers(second_night)
 
 
-@pytest.mark.parametrize("locked", ["plan.xlsx", "cable.duckdb"])
+@pytest.mark.parametrize("locked", [pytest.param("plan.xlsx", marks=pytest.mark.thorough), "cable.duckdb"])
 def test_a_file_that_cannot_be_replaced_keeps_all_the_last_outputs(second_night, locked):
     """As on Windows, where an open file cannot be moved and folders cannot be exchanged."""
     replace = Path.replace
