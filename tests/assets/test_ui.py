@@ -62,7 +62,6 @@ def test_the_schedule_launches_a_run_and_the_ui_reruns_the_fits_with_their_downs
         dg.DagsterInstance.from_config(str(dagster_home(load_project(small)))) as instance,
         serving(small) as (server, address),
     ):
-        page.route(lambda url: not url.startswith((address, "data:", "blob:")), lambda route: route.abort())
         page.set_default_timeout(90_000)
         page.goto(f"{address}/asset-groups")
         for group in ("extracts", "core", "life_data", "hazards", "policies", "plan", "sensitivity", "published"):
