@@ -50,7 +50,8 @@ def advice_against_solving_alone(folder, sample=500, **fineness):
     return np.mean(advised == alone.classes.policy_action[0, alone.of_class]), regret.sum() / costs.min(axis=0).sum()
 
 
-def main():
+def main(*sizes):
+    """The advice is checked on the demo's size, and on any others given."""
     with tempfile.TemporaryDirectory() as folder:
         avoided = np.array([avoided_failures(Path(folder) / str(seed), seed) for seed in range(1, 11)])
         for column, name in ((1, "oldest first"), (2, "most failures first")):
@@ -58,10 +59,11 @@ def main():
                 f"failures avoided for the money, against {name}: "
                 f"{np.mean(avoided[:, 0] / avoided[:, column]):.2f} times"
             )
-        large = Path(folder) / "large"
-        write_project(large, simulate_network(1_000_000, 1), 1)
-        run(large, until="hazard_fits")
-        for name, project in (("6,000", Path(folder) / "1"), ("1,000,000", large)):
+        projects = {"6000": Path(folder) / "1"} | {size: Path(folder) / f"size {size}" for size in sizes}
+        for size in sizes:
+            write_project(projects[size], simulate_network(int(size), 1), 1)
+            run(projects[size], until="hazard_fits")
+        for name, project in projects.items():
             print(
                 "{} segments: the advice matches solving alone for {:.1%}, at a regret of {:.4%}".format(
                     name, *advice_against_solving_alone(project)

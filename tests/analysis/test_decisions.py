@@ -83,6 +83,7 @@ def test_breaker_matches_epri_2003(example):
         assert (values[state][0], f"{values[state][1]:.{len(printed.partition('.')[2])}f}") == (decision, printed)
 
 
+@pytest.mark.thorough
 def test_a_sweep_foretells_a_run_at_that_value(demo, tmp_path):
     database = published(demo)
     swept = database.one(

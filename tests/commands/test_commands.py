@@ -64,6 +64,7 @@ def test_a_failed_run_raises_the_alert_and_old_runs_are_forgotten(small):
     assert len(list((small / ".state" / "dagster" / "history" / "runs").glob("*-*.db"))) == 1
 
 
+@pytest.mark.thorough
 def test_runs_take_turns_and_one_that_is_killed_is_marked_as_failed(small):
     def start():
         return subprocess.Popen(

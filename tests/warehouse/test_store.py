@@ -50,7 +50,7 @@ def test_every_published_table_and_column_has_a_comment_and_duckdb_1_can_open_th
     assert int.from_bytes(database.path.read_bytes()[12:20], "little") == 64  # the storage version of DuckDB 1.0
 
 
-@pytest.mark.parametrize("read_only", [True, False])
+@pytest.mark.parametrize("read_only", [pytest.param(True, marks=pytest.mark.thorough), False])
 def test_a_second_run_gives_the_same_tables_while_a_client_holds_the_file(small, read_only):
     before = published(small).contents(*STABLE)
     (small / "output" / "my notes.txt").write_text("mine")
@@ -78,6 +78,7 @@ def test_a_second_run_gives_the_same_tables_while_a_client_holds_the_file(small,
     assert published(small).rows("SELECT run_number FROM meta.runs") == [(1,), (2,)]
 
 
+@pytest.mark.thorough
 def test_the_store_does_not_grow_with_each_night(small):
     sizes = [
         run(small, f"study.records_end=2026-01-{day:02}", until="life_data").path.stat().st_size for day in range(1, 6)
