@@ -47,7 +47,7 @@ def main():
                 *located(Path(folder) / "points", 50_000)
             )
         )
-        fits = liander_fits(Path(folder), range(40))
+        fits = liander_fits(Path(folder), range(30))
     print(f"Liander setting, truth {LIANDER}; means of {len(fits)} histories:\n{fits.mean().round(3).to_string()}")
     apart = fits.xs("expectation_maximization", level=1, axis=1) / fits.xs("likelihood", level=1, axis=1) - 1
     print(f"expectation-maximization differs from the likelihood by at most {apart.abs().max().max():.0e}")

@@ -6,7 +6,7 @@ from cable_pipeline.hazards import fit_yearly_totals
 from cable_pipeline.simulation.thin_records import true_yearly_failures, yearly_stock
 
 
-def totals_coverage(histories=500, years=5):
+def totals_coverage(histories=300, years=5):
     covered, held = [], []
     for seed in range(histories):
         generator = np.random.default_rng(seed)

@@ -218,7 +218,9 @@ def _in_words(solved: Solved, route: int) -> str:
             for work in (TEST, REJUVENATE, REPLACE)
         }
         firsts = sorted((found.min(), ACTIONS[work]) for work, found in ages.items() if len(found))
-        return ", ".join(f"{name} from age {age:g}" for age, name in firsts)
+        last = max((found.max() for found in ages.values() if len(found)), default=np.inf)
+        ending = f", nothing after age {last:g}" * bool(last < members.age.max())
+        return ", ".join(f"{name} from age {age:g}" for age, name in firsts) + ending
 
     for least in (REJUVENATE, TEST):
         if len(counts := members.failures[own & (members.failures > 0) & (action >= least)]):

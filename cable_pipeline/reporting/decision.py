@@ -4,7 +4,7 @@ from cable_pipeline.reporting.results import Results
 
 
 def decision_sentences(results: Results) -> list[str]:
-    return [*_plan(results), *_policy(results), *_thin_data(results)]
+    return [*_plan(results), *_thin_data(results), *_policy(results)]
 
 
 def _plan(results: Results) -> list[str]:

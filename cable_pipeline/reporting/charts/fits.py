@@ -43,7 +43,7 @@ def hazards(results: Results) -> Figure | None:
             "ORDER BY age_years",
             name=name,
         )
-        observed = results("FROM results.observed_rates WHERE cable_type = $name ORDER BY from_age_years", name=name)
+        observed = results.stored("observed_rates", cable_type=name)
         fit = curve.iloc[0]
         reach = fit["covered_to_years"] + max(results.settings.for_type(name).hazard.extrapolate_years, 10)
         curve = (
@@ -99,7 +99,7 @@ def backtest(results: Results) -> Figure | None:
     capture = results("FROM results.backtest_capture ORDER BY ranking, length_share")
     if counts.empty:
         return None
-    figure, all_axes = panels(1 + bool(len(capture)), left=1.6, legend=False)
+    figure, all_axes = panels(1 + bool(len(capture)), left=1.6)
     axes, at = all_axes[0], np.arange(len(counts))
     axes.hlines(at, counts["lower"], counts["upper"], color=BLUE, alpha=0.35, linewidth=10, label="Forecast band")
     axes.plot(counts["expected_failures"], at, "|", color=BLUE, markersize=14, label="Forecast")
@@ -107,7 +107,6 @@ def backtest(results: Results) -> Figure | None:
     axes.set_yticks(at, [short(name) for name in counts["cable_type"].fillna("All types")])
     axes.set_ylim(len(counts) - 0.5, -0.5)
     label(axes, f"Failures after {counts['fitted_until'].iloc[0]:%Y-%m-%d} (count)", "", "Forecast against what came")
-    axes.legend(loc="best")
     for axes in all_axes[1:]:
         for (ranking, rows), colour, marker in zip(
             capture.groupby("ranking"), (GREY, BLUE, ORANGE), "so^", strict=True
@@ -126,7 +125,7 @@ def backtest(results: Results) -> Figure | None:
             "Finding the cable that fails",
             years=True,
         )
-        axes.legend(loc="best")
+    legend_below(figure, all_axes)
     return figure
 
 
@@ -145,6 +144,6 @@ def forecast(results: Results) -> Figure | None:
         right.plot(own["year"], own["expected_failures"], color=colour, linestyle=dashes, label=" " + short(name))
     for axes, title in ((left, "All types"), (right, "By type")):
         label(axes, "Year", "Failures per year", title, years=True)
-        axes.set_ylim(bottom=0)
-        axes.legend(loc="best")
+        axes.set_ylim(0, 1.25 * axes.get_ylim()[1])
+        axes.legend(loc="upper left", ncols=3, fontsize=8.5, columnspacing=1)
     return figure
