@@ -46,7 +46,7 @@ def test_a_partial_rerun_republishes_but_never_mixes_inputs(small):
     register.write_text(register.read_text().replace(",PILC,", ",XLPE,", 1))
     with workspace(small, "costs.failure=30000") as work:
         graph.raw_register.materialize(work)
-        with pytest.raises(InputError, match="extract_history"):
+        with pytest.raises(InputError, match="row_counts did not run"):
             graph.published.materialize(work)
     assert published(small).one("SELECT max(run_number) FROM meta.runs") == 2
 
