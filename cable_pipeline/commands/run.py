@@ -13,7 +13,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 from cable_pipeline.assets.graph import STAGES
 from cable_pipeline.assets.job import JOB, build_definitions
-from cable_pipeline.assets.run_history import dagster_home
+from cable_pipeline.assets.run_history import open_run_history
 from cable_pipeline.assets.stage import PROGRESS
 from cable_pipeline.assets.workspace import WorkspaceConfig
 from cable_pipeline.errors import InputError, PipelineError
@@ -29,7 +29,7 @@ def main(folder: Path, overrides: list[str], accept_shrink: bool, from_archive: 
     )
     job = build_definitions(workspace, Schedule()).resolve_job_def(JOB)
     quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-    with dg.DagsterInstance.from_config(os.fspath(dagster_home(project))) as instance, _progress():
+    with open_run_history(project) as instance, _progress():
         result = job.execute_in_process(
             quiet, instance=instance, raise_on_error=False, tags={"launched_from": "command line"}
         )
