@@ -45,7 +45,9 @@ def _parser() -> argparse.ArgumentParser:
             metavar="KEY=VALUE",
             help="override a key of cable.toml",
         )
-        own.add_argument("--accept-shrink", action="store_true", help="accept an extract that has lost many rows")
+        own.add_argument(
+            "--accept-shrink", action="store_true", help="accept an extract, or an archive, that has lost much"
+        )
     run.add_argument(
         "--from-archive", action="store_true", help="read the latest archived extract, not the input files"
     )

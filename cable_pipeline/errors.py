@@ -16,6 +16,15 @@ class InputError(PipelineError):
     exit_status = 2
 
 
+class NewerFormat(InputError):
+    """A stored file that only a later release can read."""
+
+    def __init__(self, path: object) -> None:
+        super().__init__(
+            f"{path} was written by a newer cable-pipeline and is left untouched. Upgrade to that version."
+        )
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choice, or lists the choices when none is near."""
     by_lower = {choice.lower(): choice for choice in choices}

@@ -26,8 +26,6 @@ from cable_pipeline.tables.records import FILTERED_ROWS, REJECTED_ROWS, ROW_COUN
 from cable_pipeline.warehouse.archive import Archive, Manifest
 from cable_pipeline.warehouse.store import Store, sql_file
 
-_FEW_CORRECTIONS = 2
-
 
 @dataclass(frozen=True)
 class Intake:
@@ -138,13 +136,13 @@ def add_to_history(store: Store, intake: Intake) -> list[Finding]:
             f"{settings.inputs['outages'].path} has no outage to date the records by. "
             "Set study.records_end in cable.toml."
         )
-    end = study.records_end or store.value(sql_file("core/window"))
+    end = study.records_end or history.undated_end(store, intake.archive, settings, accept_shrink=intake.accept_shrink)
     manifest = intake.archived or history.tonight(store, settings, end or intake.today, intake.today)
     with store.transaction():
         manifest = history.fold(store, intake.archive, manifest, settings, accept_shrink=intake.accept_shrink)
     store.keep_note("extracts", store.value("SELECT list(digest ORDER BY schema_name) FROM meta.folded"))
     if end and not intake.read_only:
-        intake.archive.record(manifest)
+        history.record(store, intake.archive, manifest)
     start = study.records_start or store.value("SELECT min(occurred_on) FROM history.outages")
     if start and end and start > end:
         raise InputError(
@@ -172,7 +170,8 @@ def _window_doubts(store: Store, intake: Intake, manifest: Manifest) -> Iterator
     if later := [other.date for other in intake.archive.extracts() if other.date > manifest.date]:
         yield Finding(
             "window_is_known",
-            f"This extract is dated {manifest.date}, so {len(later)} later ones, up to {later[-1]}, are left out.",
+            f"The records end on {manifest.date}, so {len(later)} later extracts, up to {later[-1]}, are left out, and "
+            "tonight's files are not added to the history. If those extracts are mistakes, withdraw them.",
         )
 
 
@@ -183,13 +182,13 @@ def _history_doubts(store: Store) -> Iterator[Finding]:
             message = (
                 f"{gone:,} earlier outages are withdrawn, as this extract spans their days and lacks them. {remedy}"
             )
-            yield Finding("history_is_kept", message, "warning" if gone > _FEW_CORRECTIONS else "note")
+            yield Finding("history_is_kept", message, "warning" if gone > history.FEW_CORRECTIONS else "note")
         if overwritten:
             message = (
                 f"{overwritten:,} earlier outages are replaced by ones with the same id and a date over a month "
                 f"away. If ids are reused, unmap outage_id. {remedy}"
             )
-            yield Finding("history_is_kept", message, "warning" if overwritten > _FEW_CORRECTIONS else "note")
+            yield Finding("history_is_kept", message, "warning" if overwritten > history.FEW_CORRECTIONS else "note")
     renumbered = store.frame(sql_file("history/renumbered"))
     if len(renumbered):
         km = renumbered["length_km"].sum()

@@ -1,17 +1,35 @@
 """The record of a run: its settings, its inputs and its headline results, kept with those of earlier runs."""
 
+import contextlib
 import datetime
 import json
 from collections.abc import Iterator
 from typing import Any
 
+import duckdb
+
 from cable_pipeline import __version__
+from cable_pipeline.errors import InputError
 from cable_pipeline.ingest.extract import SOURCES
-from cable_pipeline.settings import Settings
+from cable_pipeline.settings import Project, Settings
 from cable_pipeline.tables.records import ASSUMPTIONS, RUN_INPUTS, RUNS
+from cable_pipeline.warehouse.archive import Archive
+from cable_pipeline.warehouse.publish import DATABASE
+from cable_pipeline.warehouse.queries import open_published
 from cable_pipeline.warehouse.store import Store, sql_file
 
 _ASSUMED = ("study", "costs", "policy", "budget", "hazard", "failures", "linking", "uncertainty")
+
+
+def published_runs(store: Store, project: Project) -> list[dict[str, Any]]:
+    """The archive's records, and that of a run which published but died before it could archive its own."""
+    archive, last = Archive(project.state), store.note("last_run")
+    runs = archive.runs()
+    if last and last["run_number"] > (runs[-1]["run_number"] if runs else 0):
+        with contextlib.suppress(InputError, duckdb.Error), open_published(project.output / DATABASE) as published:
+            if published.execute("FROM meta.runs WHERE run_number = ?", [last["run_number"]]).fetchall():
+                archive.record_runs(runs := [*runs, last])
+    return runs
 
 
 def record_run(store: Store, settings: Settings, earlier: list[dict[str, Any]], run_id: str) -> list[dict[str, Any]]:
@@ -30,6 +48,7 @@ def record_run(store: Store, settings: Settings, earlier: list[dict[str, Any]], 
             for member, digest in members.items()
         ],
     }
+    store.keep_note("last_run", run)
     runs = [*earlier, run][-settings.operations.keep_run_records :]
     store.write_all(
         {

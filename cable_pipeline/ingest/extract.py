@@ -22,7 +22,7 @@ def rejected_table(source: str) -> Table:
     return replace(
         REJECTED_ROWS,
         name=f"raw.{source}_rejected",
-        columns=(*REJECTED_ROWS.columns, text("row_id", "Its id.").optional),
+        columns=(*REJECTED_ROWS.columns, text("row_id", "Its id; or all its text, if it has no cells.").optional),
     )
 
 

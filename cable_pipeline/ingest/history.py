@@ -18,6 +18,8 @@ from cable_pipeline.warehouse.archive import Archive, Manifest
 from cable_pipeline.warehouse.store import Store, create_statement, sql_file
 
 ACCUMULATED = ("gis", "register", "outages", "diagnostics", "evidence")
+FEW_CORRECTIONS = 2  # outages that an extract may take back without a warning
+_CORRECTED_DAYS = 31  # when the latest outages are taken back, the records keep an end that lies this near
 _FEW_ROWS = 10  # losing fewer than this is never implausible
 
 
@@ -43,11 +45,45 @@ def tonight(store: Store, settings: Settings, date: datetime.date, today: dateti
     )
 
 
+def undated_end(
+    store: Store, archive: Archive, settings: Settings, *, accept_shrink: bool = False
+) -> datetime.date | None:
+    """The end of the records where the settings give none: the latest day in the inputs, if that has not moved back."""
+    end, extracts = store.value(sql_file("core/window")), archive.extracts()
+    if not (end and extracts and end < (known := datetime.date.fromisoformat(extracts[-1].date))):
+        return end
+    latest = extracts[-1]
+    if not accept_shrink and _is_new_export(latest, tonight(store, settings, end, end), "outages"):
+        lost = stage_archived(archive, latest, ("outages",), settings.limits).value(
+            "SELECT count(*) FROM raw.outages WHERE occurred_on > $end", end=end
+        )
+        if lost > FEW_CORRECTIONS:
+            raise InputError(
+                f"{settings.inputs['outages'].path} ends on {end}, but the extract of {known} had {lost:,} outages "
+                "after that day, so it may be cut short. Export it again; or if the loss is real, run once with "
+                "--accept-shrink."
+            )
+    return known if (known - end).days <= _CORRECTED_DAYS else end
+
+
+def record(store: Store, archive: Archive, manifest: Manifest) -> None:
+    """Archive tonight's extract, unless it looks back to before a later one: its files are then not of its date."""
+    if all(other.date <= manifest.date for other in archive.extracts()):
+        archive.record(manifest)
+    store.keep_note("archived", [other.date for other in archive.extracts()])
+
+
 def fold(
     store: Store, archive: Archive, manifest: Manifest, settings: Settings, *, accept_shrink: bool = False
 ) -> Manifest:
     """Bring `history` up to the extract in `raw`. Gives the manifest to archive once the store has committed."""
     extracts = archive.extracts()
+    shelved = {other.date for other in (*extracts, *archive.withdrawn())}
+    if (missing := sorted(set(store.note("archived") or []) - shelved)) and not accept_shrink:
+        raise InputError(
+            f"{archive.folder} has lost {len(missing)} of its extracts, from {missing[0]} to {missing[-1]}. "
+            "Restore it from a backup; or to go on without their history, run once with --accept-shrink."
+        )
     earlier = [other for other in extracts if other.date < manifest.date]
     replaced = next((other for other in extracts if other.date == manifest.date), None)
     unchanged = replaced is not None and replaced.files == manifest.files
@@ -117,11 +153,22 @@ def _fold_in(store: Store, staged: Store, manifest: Manifest) -> None:
             history_table(source),
             sql_file(f"history/{source}"),
             incoming=staged.query(f"FROM raw.{source}").to_arrow_table(),
-            rejected=staged.query(f"FROM {rejected_table(source).name}").to_arrow_table(),
+            rejected=staged.query(
+                sql_file("history/rejected_ids"), rejected_table=rejected_table(source).name
+            ).to_arrow_table(),
             extract_date=datetime.date.fromisoformat(manifest.date),
             second_life_years=manifest.second_life_years,
         )
         store.connection.unregister("incoming")
+
+
+def _is_new_export(before: Manifest, now: Manifest, source: str) -> bool:
+    """Other files, read in the same way. One that is read in another way belongs to a user who is still setting up."""
+    return (
+        source in now.inputs
+        and {**before.inputs.get(source, {}), "path": ""} == {**now.inputs[source], "path": ""}
+        and before.files.get(source) != now.files[source]
+    )
 
 
 def _refuse_shrunken(
@@ -130,13 +177,7 @@ def _refuse_shrunken(
     changes = store.execute(sql_file("history/changes"))
     losses = [(source, before, gone + overwritten) for source, before, gone, overwritten in changes]
     for source in ("register", "outages"):
-        # A file of the same date that is read in another way belongs to a user who is still setting up.
-        read_alike = (
-            replaced
-            and source in manifest.inputs
-            and {**replaced.inputs.get(source, {}), "path": ""} == {**manifest.inputs[source], "path": ""}
-        )
-        if replaced and read_alike and replaced.files.get(source) != manifest.files[source]:
+        if replaced and _is_new_export(replaced, manifest, source):
             before = stage_archived(archive, replaced, ("gis", source), settings.limits).count(LOADED[source])
             losses.append((source, before, before - store.count(LOADED[source])))
     for source, before, lost in losses:

@@ -228,7 +228,7 @@ class _Text:
         ]
         for part in self.parts:
             entries += [
-                (part.cells.file, line, None, text[:_SHOWN_CHARACTERS], reason, None)
+                (part.cells.file, line, None, text[:_SHOWN_CHARACTERS], reason, text)
                 for line, text, reason in part.malformed
             ]
         return pd.DataFrame(entries, columns=["file", "line", "column_name", "value", "reason", "row_id"])

@@ -1,9 +1,10 @@
 """Building every output of a run aside, and publishing them together."""
 
+import contextlib
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 
-from cable_pipeline.analysis.run_record import record_run
+from cable_pipeline.analysis.run_record import published_runs, record_run
 from cable_pipeline.reporting.geopackage import write_geopackage
 from cable_pipeline.reporting.report import write_report
 from cable_pipeline.reporting.results import Results
@@ -18,9 +19,9 @@ from cable_pipeline.warehouse.store import Store
 
 def publish_outputs(store: Store, project: Project, run_id: str) -> None:
     archive, results, staged = Archive(project.state), Results(store, project.settings), project.state / "staged"
-    runs = record_run(store, project.settings, archive.runs(), run_id)
-    shutil.rmtree(staged, ignore_errors=True)
-    staged.mkdir()
+    store.memo.clear()
+    runs = record_run(store, project.settings, published_runs(store, project), run_id)
+    publish.start_staging(staged, project.output)
     try:
         # DuckDB and GDAL work outside the interpreter, so they run beside the charts and the workbook.
         with ThreadPoolExecutor(2) as pool:
@@ -39,4 +40,6 @@ def publish_outputs(store: Store, project: Project, run_id: str) -> None:
         publish.publish(staged, project.output)
     finally:
         shutil.rmtree(staged, ignore_errors=True)
-    archive.record_runs(runs)
+    # The results are out, so the run has succeeded; the next one finds this record again if it is not kept now.
+    with contextlib.suppress(OSError):
+        archive.record_runs(runs)

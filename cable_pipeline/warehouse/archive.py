@@ -17,7 +17,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from cable_pipeline.errors import InputError, PipelineError
+from cable_pipeline.errors import InputError, NewerFormat, PipelineError
 from cable_pipeline.warehouse.disk import write_whole
 
 FORMAT = 1
@@ -114,10 +114,8 @@ class Archive:
             version = document.pop("format")
         except (ValueError, KeyError):
             raise PipelineError(
-                f"{path} is damaged. Restore it from a backup, or delete it to go on without it."
+                f"{path} is damaged. Restore it from a backup, or delete it and run once with --accept-shrink."
             ) from None
         if version > FORMAT:
-            raise InputError(
-                f"{path} was written by a newer cable-pipeline and is left untouched. Upgrade to that version."
-            )
+            raise NewerFormat(path)
         return document

@@ -5,6 +5,7 @@ other, is never in the way, and any `.wal` that it left goes with the old folder
 before any new one is moved in, so files of two runs never stand together.
 """
 
+import contextlib
 import ctypes
 import os
 import shutil
@@ -57,6 +58,18 @@ def _copy_statements(table: Table) -> list[str]:
     ]
 
 
+def start_staging(staged: Path, output: Path) -> None:
+    """An empty folder with the group and permissions of `output`, so that files made in it are shared as they were."""
+    shutil.rmtree(staged, ignore_errors=True)
+    staged.mkdir()
+    if output.is_dir():
+        if hasattr(os, "chown"):
+            with contextlib.suppress(OSError):  # a group that we are not in
+                os.chown(staged, -1, output.stat().st_gid)
+        with contextlib.suppress(OSError):  # another kind of file system
+            shutil.copystat(output, staged)
+
+
 def publish(staged: Path, output: Path) -> None:
     """Replace our files in `output` by those in `staged`. The user's own files there stay."""
     for path in staged.iterdir():
@@ -65,7 +78,6 @@ def publish(staged: Path, output: Path) -> None:
     output.mkdir(exist_ok=True)
     names = [path.name for path in staged.iterdir()]
     try:
-        shutil.copymode(output, staged)
         for theirs in output.iterdir():
             if theirs.is_dir() and not theirs.is_symlink() and theirs.name not in (*_OURS, _INCOMING, _OUTGOING):
                 shutil.copytree(theirs, staged / theirs.name, symlinks=True, copy_function=os.link)

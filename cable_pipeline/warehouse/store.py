@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from cable_pipeline import bundled
-from cable_pipeline.errors import InputError, PipelineError
+from cable_pipeline.errors import NewerFormat, PipelineError
 from cable_pipeline.tables.description import Table
 
 CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
@@ -53,7 +53,7 @@ class Store:
         """Open, create or migrate the store. A damaged one is set aside: all that it held follows from the archive."""
         version = _sound_version(path)
         if version > len(_migrations()):
-            raise _from_newer_release(path)
+            raise NewerFormat(path)
         store = cls(
             duckdb.connect(path, config={**CONFIG, "checkpoint_threshold": "1GB", "force_compression": "uncompressed"})
         )
@@ -157,10 +157,6 @@ def _migrations() -> list[Path]:
     return sorted((bundled.SQL / "migrations").glob("*.sql"))
 
 
-def _from_newer_release(path: Path) -> InputError:
-    return InputError(f"{path} was written by a newer cable-pipeline and is left untouched. Upgrade to that version.")
-
-
 def _sound_version(path: Path) -> int:
     """The format version of the file, after reading all of it; 0 once a missing or damaged one is out of the way."""
     log = path.with_name(path.name + ".wal")
@@ -177,7 +173,7 @@ def _sound_version(path: Path) -> int:
     except duckdb.Error as error:
         reason = str(error).lower().replace(str(path).lower(), "").replace("block", "")
         if "newer version" in reason:
-            raise _from_newer_release(path) from None
+            raise NewerFormat(path) from None
         if any(cause in reason for cause in _NOT_DAMAGE):
             raise PipelineError(f"{path} cannot be opened: {error}\nClose any program that has it open.") from None
         path.replace(path.with_suffix(".damaged"))

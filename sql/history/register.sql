@@ -15,7 +15,7 @@ SELECT
     known.* EXCLUDE (is_latest, vanished_on),
     CASE
         -- A row that was rejected tonight is still listed, so its last good version stays in service.
-        WHEN listed.segment_id IS NULL AND known.segment_id NOT IN (SELECT row_id FROM rejected WHERE row_id IS NOT NULL)
+        WHEN listed.segment_id IS NULL AND known.segment_id NOT IN (SELECT row_id FROM rejected)
             THEN coalesce(known.vanished_on, $extract_date)
         ELSE known.vanished_on
     END AS vanished_on

@@ -187,3 +187,44 @@ def test_renumbered_segments_reused_ids_and_withdrawn_outages_are_warnings(tmp_p
         "4 earlier outages are withdrawn",
     ):
         assert expected in messages
+
+
+def test_a_line_that_cannot_be_cut_into_cells_neither_retires_its_segment_nor_withdraws_its_outage(tmp_path):
+    night(tmp_path, "2020-12-31", laid(*"ABC"), "1,2010-01-01,A\n2,2012-01-01,B\n3,2013-01-01,B\n")
+    store = night(tmp_path, "2021-12-31", laid("A") + "B,XLPE,wet,1980-01-01,1\n", '1,2010-01-01,A\n2,"2012-01-01,B\n')
+    assert store.rows("SELECT segment_id FROM life.stock ORDER BY 1") == [("A",), ("B",)]
+    assert store.rows("SELECT outage_id FROM core.failures ORDER BY 1") == [("1",), ("2",)]
+
+
+def test_a_look_back_leaves_the_archive_as_it_was(tmp_path):
+    night(tmp_path, "2020-12-31", laid(*"AB"))
+    latest = night(tmp_path, "2021-12-31", laid("A")).contents("core", "life")
+    for day in ("2020-12-31", "2019-12-31"):
+        assert "not added to the history" in run(tmp_path, f"study.records_end={day}", until="life_data").warnings()
+    assert run(tmp_path, until="life_data").contents("core", "life") == latest
+
+
+def test_an_outage_file_that_ends_earlier_than_last_nights_is_refused_unless_little_is_taken_back(tmp_path):
+    def until_day(last, **flags):
+        outages = "".join(f"{day},2020-01-{day:02},A\n" for day in range(1, last + 1))
+        make(tmp_path, register=REGISTER + laid("A"), outages=OUTAGES + outages)
+        return run(tmp_path, until="life_data", **flags).one(
+            "SELECT day(records_end), (SELECT count(*) FROM core.failures) FROM core.study"
+        )
+
+    assert until_day(30) == (30, 30)
+    assert until_day(29) == (30, 29)
+    with pytest.raises(InputError, match="ends on 2020-01-25, but the extract of 2020-01-30 had 4 outages after"):
+        until_day(25)
+    assert until_day(25, accept_shrink=True) == until_day(25) == (30, 25)
+
+
+def test_a_lost_archive_does_not_quietly_take_the_stores_history_with_it(tmp_path):
+    night(tmp_path, "2020-12-31", laid(*"AB"))
+    store = night(tmp_path, "2021-12-31", laid("A"))
+    shutil.rmtree(tmp_path / ".state" / "archive")
+    with pytest.raises(InputError, match="has lost 2 of its extracts, from 2020-12-31 to 2021-12-31"):
+        run(tmp_path, until="life_data")
+    assert store.one("SELECT count(*) FROM history.register") == 2
+    run(tmp_path, until="life_data", accept_shrink=True)
+    assert run(tmp_path, until="life_data").one("SELECT count(*) FROM history.register") == 1

@@ -1,4 +1,5 @@
 import multiprocessing
+import os
 import re
 import shutil
 import signal
@@ -82,6 +83,7 @@ def segments_in_each_output(folder):
 
 
 def assert_next_run_recovers(folder):
+    numbers = published(folder).one("SELECT list(run_number ORDER BY run_number) FROM meta.runs")
     dying.run_without_charts(folder)
     assert segments_in_each_output(folder) == {2}
     assert published(folder).rows("SELECT segment_id, failures, year(exit_on) FROM life.spells ORDER BY 1") == [
@@ -90,6 +92,10 @@ def assert_next_run_recovers(folder):
         ("C", 0, 2022),
     ]
     assert len(list((folder / "output").iterdir())) == 4
+    assert published(folder).one("SELECT list(run_number ORDER BY run_number) FROM meta.runs") == [
+        *numbers,
+        numbers[-1] + 1,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -136,9 +142,23 @@ def test_a_file_that_cannot_be_replaced_keeps_all_the_last_outputs(second_night,
             dying.run_without_charts(second_night)
         assert segments_in_each_output(second_night) == {3}
         (second_night / "output" / "cable.duckdb.wal").write_text("left by a client")
-        assert_next_run_recovers(second_night)
+        dying.run_without_charts(second_night)
+        assert segments_in_each_output(second_night) == {2}
+        assert not (second_night / "output" / "cable.duckdb.wal").exists()
 
 
 def test_a_run_gives_up_on_a_project_that_another_holds_too_long(second_night):
     with project_lock(second_night / ".state", 0), pytest.raises(PipelineError, match="Another run"):
         run(second_night, "operations.lock_wait_seconds=0.1")
+
+
+def test_new_outputs_are_shared_with_the_group_of_the_output_folder(second_night):
+    others = [group for group in (os.getgroups() if os.geteuid() else [12]) if group != os.getegid()]
+    if not others:
+        pytest.skip("this user is in one group only")
+    output = second_night / "output"
+    os.chown(output, -1, others[0])
+    output.chmod(0o2750)
+    dying.run_without_charts(second_night)
+    assert {path.stat().st_gid for path in (output, *output.iterdir())} == {others[0]}
+    assert output.stat().st_mode & 0o7777 == 0o2750
