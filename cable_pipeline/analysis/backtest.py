@@ -9,9 +9,9 @@ import pandas as pd
 from cable_pipeline.analysis.failure_history import TypeHazard, stressor_groups, with_history
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.fitting import fit_types
-from cable_pipeline.analysis.forecasts import SIMULATED_TOTALS, band, generator_for
-from cable_pipeline.analysis.hazards import all_records
-from cable_pipeline.analysis.type_records import DAYS_A_YEAR, TypeRecords, positions
+from cable_pipeline.analysis.forecasts import SIMULATED_TOTALS, band
+from cable_pipeline.analysis.study import generator_for
+from cable_pipeline.analysis.type_records import DAYS_A_YEAR, TypeRecords, all_records, positions
 from cable_pipeline.hazards.forecast import Stock, expected_failures, simulate_totals
 from cable_pipeline.settings import Project
 from cable_pipeline.tables.fits import BACKTEST, BACKTEST_CAPTURE

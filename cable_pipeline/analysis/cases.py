@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from cable_pipeline.analysis.experts import Scores, insulation_of, neutral_of, no_scores, record_shifts, shift
-from cable_pipeline.analysis.stored import Fitted, load_fitted, load_stock
+from cable_pipeline.analysis.stock import load_stock
+from cable_pipeline.analysis.stored import Fitted, load_fitted
 from cable_pipeline.errors import InputError
 from cable_pipeline.hazards.cable import CableHazard
 from cable_pipeline.policies.batch import OLDEST_TABULATED_YEARS

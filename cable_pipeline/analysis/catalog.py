@@ -1,6 +1,7 @@
 """The mechanism catalog: ours with the user's additions, and the mechanisms of one design."""
 
 import datetime
+import functools
 from pathlib import Path
 
 import pandas as pd
@@ -32,9 +33,14 @@ def read_catalog(path: str, folder: Path) -> pd.DataFrame:
     return rows
 
 
+@functools.cache
+def _our_catalog() -> pd.DataFrame:
+    return read_catalog("failure_mechanisms.csv", bundled.DEFAULTS)
+
+
 def design_mechanisms(design: Engineering, folder: Path, cable_type: str) -> list[Mechanism]:
     """The mechanisms of 500 ft of this design, with its splices and terminations."""
-    catalog = read_catalog("failure_mechanisms.csv", bundled.DEFAULTS)
+    catalog = _our_catalog()
     if design.catalog:
         catalog = pd.concat([catalog, read_catalog(design.catalog, folder)]).drop_duplicates(_KEY, keep="last")
     place, rows = f'cable.toml, engineering of the type "{cable_type}"', catalog

@@ -1,8 +1,10 @@
 """Where the solves run: on this machine's cores, or on a Dask cluster. The pieces of work are the same either way."""
 
+import contextlib
 import itertools
 import pkgutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from cable_pipeline import __version__
 from cable_pipeline.errors import InputError
@@ -22,11 +24,37 @@ def answer_all(questions: Sequence[Question], operations: Operations) -> list[An
     return [joined(list(itertools.islice(answers, len(part)))) for part in pieces]
 
 
+def check_cluster(operations: Operations) -> None:
+    """Raise the error that a run would."""
+    if operations.dask_scheduler:
+        with _cluster(operations):
+            pass
+
+
 def _on_cluster(questions: list[Question], operations: Operations) -> list[Answer]:
-    place, timeout = (
-        f'cable.toml, operations.dask_scheduler = "{operations.dask_scheduler}"',
-        operations.dask_timeout_seconds,
-    )
+    with _cluster(operations) as client:
+        import distributed
+
+        futures = client.map(answer, questions, pure=False)
+        while True:
+            try:
+                distributed.wait(futures, operations.dask_timeout_seconds)
+                return client.gather(futures)
+            except TimeoutError:
+                if not client.nthreads():
+                    raise InputError(
+                        f"{_place(operations)}: every worker has left. Start them again, or remove the key."
+                    ) from None
+
+
+def _place(operations: Operations) -> str:
+    return f'cable.toml, operations.dask_scheduler = "{operations.dask_scheduler}"'
+
+
+@contextlib.contextmanager
+def _cluster(operations: Operations) -> Iterator[Any]:
+    """A client of a cluster that can do the work."""
+    place, timeout = _place(operations), operations.dask_timeout_seconds
     try:
         import distributed
     except ImportError:
@@ -52,11 +80,4 @@ def _on_cluster(questions: list[Question], operations: Operations) -> list[Answe
             if version != __version__:
                 found = f"has version {version}" if isinstance(version, str) else "cannot import cable_pipeline"
                 raise InputError(f"{place}: {machine} {found}. Install cable-pipeline {__version__} there.")
-        futures = client.map(answer, questions, pure=False)
-        while True:
-            try:
-                distributed.wait(futures, timeout)
-                return client.gather(futures)
-            except TimeoutError:
-                if not client.nthreads():
-                    raise InputError(f"{place}: every worker has left. Start them again, or remove the key.") from None
+        yield client

@@ -16,7 +16,7 @@ from cable_pipeline.analysis.alignment import aligned, published_values
 from cable_pipeline.analysis.cases import ROUGH, Case, Link, load_cases
 from cable_pipeline.analysis.compute import answer_all
 from cable_pipeline.analysis.findings import Finding
-from cable_pipeline.analysis.forecasts import first_year, generator_for
+from cable_pipeline.analysis.study import first_year, generator_for
 from cable_pipeline.hazards.cable import CableHazard
 from cable_pipeline.hazards.forecast import with_draw
 from cable_pipeline.policies.classes import Classes, classify
@@ -86,8 +86,8 @@ def _at_costs(model: CableModel, failure: float, work: float) -> CableModel:
 def draw_uncertainty(store: Store, settings: Settings) -> list[Finding]:
     cases = load_cases(store, settings) if settings.uncertainty.draws else []
     draws = [_Draws(settings) for _ in cases]
-    planned = [store.frame(sql_file("results/planned_margins"), cable_type=case.name) for case in cases]
-    watched = [_watched(case, jobs, first_year(store)) for case, jobs in zip(cases, planned, strict=True)]
+    planned = [_planned(store, case) for case in cases]
+    watched = [_watched(case, jobs) for case, jobs in zip(cases, planned, strict=True)]
     questions = [
         Question(
             [case.model, *(own.model(case, draw) for draw in range(own.count))],
@@ -114,12 +114,18 @@ def draw_uncertainty(store: Store, settings: Settings) -> list[Finding]:
     return []
 
 
-def _watched(case: Case, jobs: pd.DataFrame, start: int) -> tuple[Classes | None, np.ndarray]:
+def _planned(store: Store, case: Case) -> pd.DataFrame:
+    jobs = store.frame(sql_file("results/planned_margins"), cable_type=case.name)
+    ahead = jobs["year"] - first_year(store)
+    return jobs.assign(years_ahead=ahead, discount=(1 + case.model.costs.discount_rate) ** -ahead.astype(float))
+
+
+def _watched(case: Case, jobs: pd.DataFrame) -> tuple[Classes | None, np.ndarray]:
     """The planned segments at the age they will have in their year, and each one's size against its class."""
     if jobs.empty:
         return None, np.zeros(0)
     segments = case.stock[pd.Index(case.keys).get_indexer_for(jobs["segment_key"])]
-    segments = replace(segments, age=segments.age + jobs["year"].to_numpy() - start).untested()
+    segments = replace(segments, age=segments.age + jobs["years_ahead"].to_numpy()).untested()
     classes = classify(segments, case.model, *ROUGH, by_age=False)
     costs = case.model.costs
     return classes, segments.work_cost(costs, "replace") / classes.members.work_cost(costs, "replace")[
@@ -171,8 +177,9 @@ def _judge(
         costs = drawn("all", rows)
         own = costs[:, chosen[rows], np.arange(costs.shape[2])]
         best[rows], worthwhile[rows] = (own <= np.minimum(costs.min(axis=1), 0)).mean(axis=0), (own < 0).mean(axis=0)
+    sample = slice(None, None, len(jobs) // size + 1)
     for group in changes:
-        costs = drawn(group, slice(None, None, len(jobs) // size + 1))
+        costs = drawn(group, sample)
         gains = np.minimum(costs.mean(axis=0).min(axis=0), 0) - np.minimum(costs.min(axis=1), 0).mean(axis=0)
-        worth[group] += max(float(gains.mean()), 0.0) * len(jobs)
+        worth[group] += max(float(np.mean(gains * jobs["discount"].to_numpy()[sample])), 0.0) * len(jobs)
     return jobs[["segment_key", "segment_id", "year", "action"]].assign(share_best=best, share_worthwhile=worthwhile)

@@ -1,13 +1,12 @@
 """Each segment's risk, and the yearly forecast of failures."""
 
-import datetime
-import zlib
-
 import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding
-from cable_pipeline.analysis.stored import load_fitted, load_stock
+from cable_pipeline.analysis.stock import load_stock
+from cable_pipeline.analysis.stored import load_fitted
+from cable_pipeline.analysis.study import first_year, generator_for
 from cable_pipeline.hazards.forecast import expected_failures, simulate_totals
 from cable_pipeline.settings import Settings
 from cable_pipeline.tables.fits import FORECAST, SEGMENT_RISK
@@ -16,19 +15,9 @@ from cable_pipeline.warehouse.store import Store, sql_file
 SIMULATED_TOTALS = 2000
 
 
-def generator_for(settings: Settings, *names: str) -> np.random.Generator:
-    """Random numbers that depend on the seed and these names alone, not on what else is in the project."""
-    return np.random.default_rng([settings.uncertainty.seed, *(zlib.crc32(name.encode()) for name in names)])
-
-
 def band(totals: np.ndarray, confidence: float) -> dict[str, np.ndarray]:
     lower, upper = np.quantile(totals, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0, method="nearest")
     return {"lower": lower, "upper": upper}
-
-
-def first_year(store: Store) -> int:
-    """The year after that in which the records end."""
-    return (store.value("SELECT records_end FROM core.study") or datetime.date.today()).year + 1
 
 
 def forecast_failures(store: Store, settings: Settings) -> list[Finding]:

@@ -11,7 +11,7 @@ from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.budget import UNSCHEDULED, Offers, Schedule
 from cable_pipeline.policies.classes import Classes, classify
 from cable_pipeline.policies.life import NONE
-from cable_pipeline.policies.options import JOBS, Renewed, options
+from cable_pipeline.policies.options import JOBS, REPLACING, Renewed, options
 from cable_pipeline.policies.projection import by_year
 from cable_pipeline.threads import on_all_cores
 
@@ -43,6 +43,7 @@ class Jobs:
     length: np.ndarray
     age: np.ndarray
     past_failures: np.ndarray
+    has_test: np.ndarray  # a result that still holds
     customers: np.ndarray
     outage_minutes: np.ndarray  # NaN where the settings do not say
     failure_cost: np.ndarray
@@ -57,6 +58,11 @@ class Jobs:
     @cached_property
     def idle_cost(self) -> float:
         return float(self.classes.idle_cost[self.of_class] @ self.scale)
+
+    @cached_property
+    def idle_failures(self) -> np.ndarray:
+        """By year."""
+        return self.classes.idle_failures @ np.bincount(self.of_class, self.risk, len(self.classes.idle_cost))
 
     def only(self, rows: np.ndarray) -> "Jobs":
         return replace(
@@ -91,13 +97,16 @@ class Jobs:
         return np.where(plan.year >= 0, self.classes.saving[plan.year, plan.job, self.of_class], 0) * self.scale
 
     def shares(self, plan: Schedule) -> np.ndarray:
-        """By job and segment, the chance that it is done: a test may lead to either kind of work."""
-        shares = ((plan.job == np.arange(len(JOBS))[:, None]) & (plan.year >= 0)).astype(float)
-        shares[1:] += shares[0] * self.classes.follow_up[plan.year, :, self.of_class].T
+        """By job and planned segment, the chance that it is done: a test may lead to either kind of work."""
+        planned = plan.year >= 0
+        shares = (plan.job[planned] == np.arange(len(JOBS))[:, None]).astype(float)
+        shares[1:] += shares[0] * self.classes.follow_up[plan.year[planned], :, self.of_class[planned]].T
         return shares
 
     def spend(self, plan: Schedule) -> np.ndarray:
-        return (self.shares(plan) * self.price).sum(axis=0)
+        planned, spend = np.flatnonzero(plan.year >= 0), np.zeros(len(plan.year))
+        spend[planned] = (self.shares(plan) * self.price[:, planned]).sum(axis=0)
+        return spend
 
     def failures(self, plan: Schedule, weight: np.ndarray | float = 1.0) -> np.ndarray:
         """By year, the sum over segments of expected failures times their weight."""
@@ -145,11 +154,12 @@ def load_jobs(
                 stock.length,
                 stock.age,
                 stock.failures,
+                stock.holds_test(case.model.conventions),
                 stock.customers,
                 np.full(len(stock), case.settings.costs.outage_minutes, float),
                 stock.failure_cost(costs),
                 price,
-                price[2] / classes.members.work_cost(costs, "replace")[label],
+                price[REPLACING] / classes.members.work_cost(costs, "replace")[label],
                 stock.size(hazard) / classes.members.size(hazard)[label],
             )
         )
@@ -157,21 +167,26 @@ def load_jobs(
 
 
 def _class_jobs(batch: Batch, classes: Classes, renewed: Renewed, rows: slice, years: int) -> ClassJobs:
-    """A job in any year of a period has the cost and effect that it has at the period's start."""
+    """A job within a period saves between what it would at the period's start and at the next one's."""
     period = batch.conventions.period_years
     today = batch.today(
         classes.members[rows], classes.route[rows], classes.routes, renewed.solution, VARIANTS["with_testing"]
     )
     found = options(today, renewed)
     step = np.floor(np.arange(years) / period + 1e-9).astype(int)
-    sooner = 1 - 1e-4 * (np.arange(years) - step * period)  # of two years in one period, prefer the earlier
+    saving = found.idle_cost - found.cost
+    next_saving = np.nan_to_num(np.concatenate([saving[1:], np.zeros_like(saving[:1])]), neginf=0)
+    gone = np.maximum(np.arange(years) / period - step, 0)[:, None, None]
+    idle_failures, failures = (by_year(own, period, years) for own in (found.idle_failures, found.failures[:, step]))
+    for year in range(years):
+        failures[year, year + 1 :] = idle_failures[year]
     return ClassJobs(
-        (found.idle_cost - found.cost)[step] * sooner[:, None, None],
+        (1 - gone) * saving[step] + gone * next_saving[step],
         found.due[step],
         found.follow_up[step],
-        by_year(found.failures[:, step], period, years),
+        failures,
         np.array([today.valued.choices(at) for at in step]),
         found.policy_action[step],
-        by_year(found.idle_failures, period, years),
+        idle_failures,
         found.idle_cost,
     )

@@ -33,15 +33,23 @@ _WINDOWS = table(
 
 
 def derive_life_data(store: Store, settings: Settings) -> list[Finding]:
-    infant_days = round(settings.failures.infant_years * 365.25)
-    store.build(_PHASES, sql_file("life/phases"), rejuvenation=_years_off(store, settings), infant_days=infant_days)
+    store.build(
+        _PHASES,
+        sql_file("life/phases"),
+        rejuvenation=_years_off(store, settings),
+        infant_days=settings.failures.infant_days,
+    )
     has_outages = "outages" in settings.inputs and store.value("SELECT records_start FROM core.study") is not None
     store.build(_WINDOWS, sql_file("life/windows"), has_outages=has_outages, stated_start=settings.study.records_start)
     for described in (records.LIFE_FAILURES, records.SPELLS, records.EXPOSURE, records.STOCK):
         store.build(described, sql_file(described.name.replace(".", "/")))
     store.execute("DROP TABLE life.phases")
     unused = store.frame(sql_file("life/unused_counts"))
-    return [
+    late = store.value("SELECT count(*) FROM core.diagnostics, core.study WHERE tested_on > records_end")
+    waiting = Finding(
+        "tests_are_used", f"{late:,} diagnostic results date from after the records end, and are not used yet.", "note"
+    )
+    return [waiting] * bool(late) + [
         Finding(
             "failures_have_exposure",
             f"The yearly failures of {listed(rows['cable_type'])} are not in the hazard fits: {why}.",

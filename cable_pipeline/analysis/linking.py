@@ -152,7 +152,7 @@ def link_failures(store: Store, settings: Settings) -> list[Finding]:
         records.FAILURES,
         sql_file("core/failures"),
         located=located,
-        infant_days=round(counting.infant_years * 365.25),
+        infant_days=counting.infant_days,
         roles=[name_key(role.replace("_", " ")) for role in counting.evidence_roles],
         **lists,
     )

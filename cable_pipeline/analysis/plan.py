@@ -8,11 +8,9 @@ import pandas as pd
 
 from cable_pipeline.analysis.budget_curve import budget_curve
 from cable_pipeline.analysis.cases import load_cases
+from cable_pipeline.analysis.constraints import make_planner
 from cable_pipeline.analysis.findings import Finding, listed
-from cable_pipeline.analysis.forecasts import first_year
-from cable_pipeline.analysis.jobs import Jobs, load_jobs
-from cable_pipeline.analysis.planner import Planner, nothing, yearly_budgets
-from cable_pipeline.errors import InputError
+from cable_pipeline.analysis.planner import Planner, nothing
 from cable_pipeline.policies.budget import UNSCHEDULED, Schedule
 from cable_pipeline.policies.life import ACTIONS, NONE
 from cable_pipeline.policies.options import JOBS
@@ -40,92 +38,43 @@ _DEFAULT_OUTAGE_MINUTES = 120.0
 _WIDE_GAP = 0.05
 
 
-def make_planner(store: Store, settings: Settings) -> tuple[Planner | None, list[Finding]]:
-    budget, start = settings.budget, first_year(store)
-    jobs = load_jobs(load_cases(store, settings), budget.plan_years, settings.operations.workers)
-    if jobs is None:
-        return None, []
-    named = [*budget.forbid, *(job.segment_id for job in budget.force)]
-    keys = store.execute(
-        "SELECT segment_id, segment_key FROM life.stock WHERE segment_id IN (SELECT unnest($named::VARCHAR[]))",
-        named=named,
-    )
-    row = {name: int(found[0]) for name, key in keys if len(found := np.flatnonzero(jobs.keys == key))}
-    forced, forbidden = nothing(len(jobs.keys)), np.zeros(len(jobs.keys), bool)
-    forbidden[[row[name] for name in budget.forbid if name in row]] = True
-    ignored = [f"{name} (not in service)" for name in named if name not in row]
-    for job in (job for job in budget.force if job.segment_id in row):
-        year, at = (job.year or start) - start, row[job.segment_id]
-        if not 0 <= year < jobs.years:
-            ignored.append(f"{job.segment_id} ({job.year} is outside the plan)")
-        elif not np.isfinite(jobs.classes.saving[year, JOBS.index(job.action), jobs.of_class[at]]):
-            raise InputError(
-                f'cable.toml, budget.force: "{job.action}" is not open to segment {job.segment_id} in '
-                f"{start + year}. Check policy.actions, its type, and its earlier tests and injection."
-            )
-        else:
-            forced.year[at], forced.job[at] = year, JOBS.index(job.action)
-    findings = [
-        Finding("named_segments_exist", f"budget.force and budget.forbid have no effect on {listed(ignored)}.")
-    ] * bool(ignored)
-    overtaken = store.frame(sql_file("results/overtaken"), end_year=start + jobs.years)
-    if len(overtaken):
-        forbidden |= np.isin(jobs.keys, overtaken["segment_key"])
-        message = (
-            "No work is planned on segments that the register shows as retired or injected after the records "
-            f"end: {listed(overtaken['segment_id'])}."
-        )
-        findings.append(Finding("named_segments_exist", message, "note"))
-    return Planner(jobs, forced, forbidden, start), findings
-
-
 def plan_work(store: Store, settings: Settings) -> list[Finding]:
     planner, findings = make_planner(store, settings)
     if planner is None:
         store.write_all({described_table: [] for described_table in (*TABLES, PLAN_MARGINS)})
         return findings
-    jobs, budgets = planner.jobs, yearly_budgets(settings.budget)
+    jobs, budgets = planner.jobs, planner.budgets
     plan = planner.best(budgets)
     _write_jobs(store, planner, plan.schedule)
     spent = np.where(np.isfinite(budgets), budgets, planner.spend_by_year(plan.schedule) * (1 + 1e-9))
-    strategies = {
-        "plan": plan.schedule,
-        "oldest_first": planner.in_order(jobs.age, jobs.past_failures, spent),
-        "most_failures_first": planner.in_order(jobs.past_failures, jobs.age, spent),
-        "no_work": nothing(len(jobs.keys)),
-    }
+    strategies = {"plan": plan.schedule, **planner.rules_of_thumb(spent), "no_work": nothing(len(jobs.keys))}
     usual = store.value("SELECT round(avg(minutes), 6) FROM core.failures WHERE is_counted") or _DEFAULT_OUTAGE_MINUTES
     minutes = np.nan_to_num(jobs.outage_minutes, nan=usual)
-    years = {
-        name: _by_year(planner, chosen, budgets, minutes).assign(strategy=name) for name, chosen in strategies.items()
-    }
-    summary = list(_summary(jobs, strategies, years, plan.saving_bound))
+    years = {name: _by_year(planner, chosen, minutes).assign(strategy=name) for name, chosen in strategies.items()}
+    summary = list(_summary(planner, strategies, years, plan.saving_bound))
     store.write_all(
         {
             described.PLAN_YEARS: list(years.values()),
             described.PLAN_SUMMARY: summary,
-            described.BUDGET_CURVE: budget_curve(planner, budgets, plan),
+            described.BUDGET_CURVE: budget_curve(planner, plan),
         }
     )
     store.build(described.PLAN_BY_FEEDER, sql_file("results/plan_by_feeder"))
-    if settings.budget.annual is None:
-        findings.append(
-            Finding("plan_is_near_its_bound", "budget.annual is not set, so the plan has no limit.", "note")
+    if settings.budget.annual and summary[0]["saving_gap"] > _WIDE_GAP:
+        message = f"Another plan might save up to {summary[0]['saving_gap']:.0%} more than this one."
+        findings.append(Finding("plan_is_near_its_bound", message))
+    if left_out := [case.name for case in load_cases(store, settings) if (case.keys < 0).any()]:
+        message = (
+            f"The plan and its failures leave out the {listed(left_out)} that is known only by year laid. "
+            "The policies and the forecast count it."
         )
-    elif summary[0]["saving_gap"] > _WIDE_GAP:
-        findings.append(
-            Finding(
-                "plan_is_near_its_bound",
-                f"Another plan might save up to {summary[0]['saving_gap']:.0%} more than this one.",
-                "note",
-            )
-        )
+        findings.append(Finding("plan_covers_the_stock", message))
     return findings
 
 
 def _write_jobs(store: Store, planner: Planner, plan: Schedule) -> None:
     jobs = planner.jobs
-    action = jobs.classes.policy_action[0, jobs.of_class].astype(int)
+    action = np.where(planner.overtaken, NONE, jobs.classes.policy_action[0, jobs.of_class].astype(int))
     advised = Schedule(np.where(action == NONE, UNSCHEDULED, 0), np.maximum(action - 1, 0))
     choices = jobs.classes.choices
     saving = jobs.saving(plan)
@@ -142,7 +91,9 @@ def _write_jobs(store: Store, planner: Planner, plan: Schedule) -> None:
             "planned": pd.Categorical.from_codes(plan.job, JOBS),
             "planned_cost": jobs.spend(plan),
             "planned_benefit": saving,
-            "is_barred": planner.forbidden,
+            "is_barred": planner.barred,
+            "is_overtaken": planner.overtaken,
+            "has_test": jobs.has_test,
             "is_forced": planner.forced.year >= 0,
         }
     )
@@ -155,9 +106,9 @@ def _write_jobs(store: Store, planner: Planner, plan: Schedule) -> None:
     store.write(PLAN_MARGINS, margins.replace(np.inf, np.nan).assign(segment_key=jobs.keys[planned]))
 
 
-def _by_year(planner: Planner, plan: Schedule, budgets: np.ndarray, minutes: np.ndarray) -> pd.DataFrame:
+def _by_year(planner: Planner, plan: Schedule, minutes: np.ndarray) -> pd.DataFrame:
     jobs, planned = planner.jobs, np.flatnonzero(plan.year >= 0)
-    shares = jobs.only(planned).shares(Schedule(plan.year[planned], plan.job[planned]))
+    shares = jobs.shares(plan)
     done = {
         "jobs": None,
         "tests": shares[0],
@@ -167,7 +118,7 @@ def _by_year(planner: Planner, plan: Schedule, budgets: np.ndarray, minutes: np.
     return pd.DataFrame(
         {
             "year": planner.first_year + np.arange(jobs.years),
-            "budget": np.where(np.isfinite(budgets), budgets, np.nan),
+            "budget": np.where(np.isfinite(planner.budgets), planner.budgets, np.nan),
             **{name: np.bincount(plan.year[planned], amounts, jobs.years) for name, amounts in done.items()},
             "spend": planner.spend_by_year(plan),
             "failures": jobs.failures(plan),
@@ -178,18 +129,12 @@ def _by_year(planner: Planner, plan: Schedule, budgets: np.ndarray, minutes: np.
 
 
 def _summary(
-    jobs: Jobs, strategies: dict[str, Schedule], years: dict[str, pd.DataFrame], bound: float
+    planner: Planner, strategies: dict[str, Schedule], years: dict[str, pd.DataFrame], bound: float
 ) -> Iterator[dict[str, Any]]:
     for name, plan in strategies.items():
-        saving = float(jobs.saving(plan).sum())
-        row = {
-            "strategy": name,
-            **years[name][["jobs", "spend", "failures", "customer_minutes"]].sum(),
-            "lifecycle_cost": jobs.idle_cost - saving,
-            "saving": saving,
-        }
+        row = {"strategy": name, **years[name][["jobs", "customer_minutes"]].sum(), **planner.totals(plan)}
         if name == "plan":
-            short, least = max(bound - saving, 0.0), jobs.idle_cost - bound
+            short, least = max(bound - row["saving"], 0.0), planner.jobs.idle_cost - bound
             row |= {
                 "lifecycle_bound": least,
                 "gap": short / least if short else 0.0,

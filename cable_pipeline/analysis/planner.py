@@ -1,6 +1,6 @@
 """Schedules of jobs within a budget: the best one with its bound, and the rules of thumb to compare it with."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,14 +16,9 @@ from cable_pipeline.policies.budget import (
     schedule,
     schedule_in_order,
 )
-from cable_pipeline.policies.options import JOBS
-from cable_pipeline.settings.decisions import Budget
+from cable_pipeline.policies.options import REPLACING
 
 _MOST_PRICED = 10_000  # beyond this many candidates, prices are found on their classes
-
-
-def yearly_budgets(budget: Budget) -> np.ndarray:
-    return np.broadcast_to(np.array(budget.annual or [np.inf], float), budget.plan_years)
 
 
 def nothing(size: int) -> Schedule:
@@ -41,14 +36,16 @@ class Planner:
     """Plans for these jobs. The forced ones are part of every plan, and are paid for first."""
 
     jobs: Jobs
+    budgets: np.ndarray  # as stated; the methods take others too
     forced: Schedule
-    forbidden: np.ndarray
-    first_year: int = 0
+    barred: np.ndarray
+    overtaken: np.ndarray  # barred, since the register shows it as retired or injected after the records end
+    first_year: int
     _prices: np.ndarray | None = field(default=None, repr=False)
 
     @cached_property
     def free(self) -> np.ndarray:
-        return (self.forced.year == UNSCHEDULED) & ~self.forbidden
+        return (self.forced.year == UNSCHEDULED) & ~self.barred
 
     @cached_property
     def candidates(self) -> np.ndarray:
@@ -79,21 +76,28 @@ class Planner:
     def unlimited_spend(self) -> np.ndarray:
         return self._policy[1]
 
-    def by_class(self) -> "Planner":
-        """A planner that takes or leaves each class whole: much quicker, and close when classes are small."""
-        jobs, first = self.jobs.by_class(self.forced.year, self.forced.job, self.forbidden)
-        return Planner(
-            jobs,
-            Schedule(self.forced.year[first], self.forced.job[first]),
-            self.forbidden[first],
-            self.first_year,
-            self._prices,
-        )
+    def in_lots(self, dearest: float) -> "Planner":
+        """A much quicker planner that takes or leaves lots of like segments, each costing about so much at most."""
+        of_class = self.jobs.of_class
+        lots = np.ceil(np.bincount(of_class, self.jobs.price.max(axis=0)) / dearest).clip(1, len(of_class)).astype(int)
+        lot = np.arange(len(of_class)) % lots[of_class]
+        jobs, first = self.jobs.by_class(lot, self.forced.year, self.forced.job, self.barred)
+        forced = Schedule(self.forced.year[first], self.forced.job[first])
+        return replace(self, jobs=jobs, forced=forced, barred=self.barred[first], overtaken=self.overtaken[first])
+
+    def totals(self, plan: Schedule) -> dict[str, float]:
+        """Over all the plan's years."""
+        saving = float(self.jobs.saving(plan).sum())
+        return {
+            "spend": self.spend_by_year(plan).sum(),
+            "failures": self.jobs.failures(plan).sum(),
+            "lifecycle_cost": self.jobs.idle_cost - saving,
+            "saving": saving,
+        }
 
     def spend_by_year(self, plan: Schedule) -> np.ndarray:
-        planned = np.flatnonzero(plan.year >= 0)
-        spend = self.jobs.only(planned).spend(Schedule(plan.year[planned], plan.job[planned]))
-        return np.bincount(plan.year[planned], spend, self.jobs.years)
+        planned = plan.year >= 0
+        return np.bincount(plan.year[planned], self.jobs.spend(plan)[planned], self.jobs.years)
 
     def best(self, budgets: np.ndarray, *, rough: bool = False) -> Plan:
         """The best policy's own schedule if it fits; otherwise the least-cost one that does."""
@@ -107,15 +111,23 @@ class Planner:
             plan = self._with_forced(schedule(offers, left, prices), self.candidates)
         return Plan(plan, saving_bound(offers, left, prices) + float(self.jobs.saving(self.forced).sum()))
 
-    def in_order(self, priority: np.ndarray, tie_break: np.ndarray, budgets: np.ndarray) -> Schedule:
-        """Replace the segments with a positive priority, the highest first, whether or not that pays."""
-        replace = JOBS.index("replace")
-        is_open = np.isfinite(self.jobs.classes.saving[0, replace])[self.jobs.of_class]
+    def ranking(self, priority: np.ndarray, tie_break: np.ndarray) -> np.ndarray:
+        """The segments with a positive priority that may be replaced, the highest first."""
+        is_open = np.isfinite(self.jobs.classes.saving[0, REPLACING])[self.jobs.of_class]
         rows = np.flatnonzero(self.free & is_open & (priority > 0))
-        order = np.lexsort((-tie_break[rows], -priority[rows]))
-        return self._with_forced(
-            schedule_in_order(order, self.jobs.price[replace, rows], self._left(budgets), replace), rows
-        )
+        return rows[np.lexsort((-tie_break[rows], -priority[rows]))]
+
+    def in_order(self, ranking: np.ndarray, budgets: np.ndarray) -> Schedule:
+        """Replace segments in this order, whether or not that pays."""
+        chosen = schedule_in_order(self.jobs.price[REPLACING, ranking], self._left(budgets), REPLACING)
+        return self._with_forced(chosen, ranking)
+
+    def rules_of_thumb(self, budgets: np.ndarray) -> dict[str, Schedule]:
+        age, failures = self.jobs.age, self.jobs.past_failures
+        return {
+            "oldest_first": self.in_order(self.ranking(age, failures), budgets),
+            "most_failures_first": self.in_order(self.ranking(failures, age), budgets),
+        }
 
     def _left(self, budgets: np.ndarray) -> np.ndarray:
         if (over := np.flatnonzero(self.committed > budgets)).size:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cable_pipeline.analysis.cases import Case, load_cases
 from cable_pipeline.analysis.findings import Finding, listed
-from cable_pipeline.analysis.forecasts import first_year
+from cable_pipeline.analysis.study import first_year
 from cable_pipeline.errors import InputError
 from cable_pipeline.hazards.cable import STRESSOR_GROUPS
 from cable_pipeline.policies.batch import VARIANTS, Batch

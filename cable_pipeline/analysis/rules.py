@@ -1,4 +1,4 @@
-"""The stages for the two models of EPRI 2003: the age-and-failures rule, and staged decisions for one asset."""
+"""The stage that costs every rule of age and failures (EPRI 2003)."""
 
 from dataclasses import replace
 
@@ -7,14 +7,12 @@ import pandas as pd
 
 from cable_pipeline.analysis.cases import Case, load_cases
 from cable_pipeline.analysis.findings import Finding
-from cable_pipeline.analysis.forecasts import first_year
-from cable_pipeline.errors import InputError, suggestion
+from cable_pipeline.analysis.study import first_year
 from cable_pipeline.hazards.cable import CableHazard, History, Shift
 from cable_pipeline.policies.cohort_rule import project_rules
-from cable_pipeline.policies.staged import Choice, StagedProblem, State, solve_staged
 from cable_pipeline.settings import Settings
-from cable_pipeline.settings.decisions import Rule, Staged
-from cable_pipeline.tables.decisions import DECISION_BRANCHES, DECISION_TREE, RULE_CASH_FLOWS, RULE_COSTS
+from cable_pipeline.settings.decisions import Rule
+from cable_pipeline.tables.decisions import RULE_CASH_FLOWS, RULE_COSTS
 from cable_pipeline.warehouse.store import Store
 
 
@@ -32,7 +30,7 @@ def _rules(case: Case, start: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     at_age, at_failures = (grid.ravel() for grid in np.meshgrid(limits, [np.inf, 1, 2, 3]))
     old, new = (_rates(model.hazard, rule, ages) for model in (case.model, case.model.successor or case.model))
     weight = stock.count * stock.size(case.model.hazard)
-    severity = 1 + (costs.critical_factor - 1) * stock.critical
+    severity = stock.severity(costs)
     replaced, failures, utility, customer = np.zeros((4, len(at_age), rule.years))
     for group in np.unique(stock.stressor_group):
         rows = stock.stressor_group == group
@@ -95,78 +93,3 @@ def _rates(hazard: CableHazard, rule: Rule, ages: int) -> np.ndarray:
     rates = multiplied.expected(np.arange(ages, dtype=float), 1.0)[:, 0]
     rates = np.concatenate([rates, rates[:, 2:] * more / two], axis=1)
     return rates if hazard.fit.status == "stated" else rates / (1 + rule.repeat_rate)
-
-
-def decide_stages(store: Store, settings: Settings) -> list[Finding]:
-    staged, nodes = settings.staged, []
-    if staged:
-        try:
-            nodes = solve_staged(_problem(staged), State(staged.technology, staged.condition, staged.age_stages))
-        except ValueError as error:
-            raise InputError(f"cable.toml, staged: {error}. Complete its tables.") from None
-    number = {(node.stage, node.state): at for at, node in enumerate(nodes, 1)}
-    store.write(
-        DECISION_TREE,
-        [
-            {
-                "node": at,
-                "stage": node.stage,
-                **node.state._asdict(),
-                "decision": decision or None,
-                "value": value,
-                "is_best": decision == (node.best or ""),
-            }
-            for at, node in enumerate(nodes, 1)
-            for decision, value in (node.decision_values or {"": node.value}).items()
-        ],
-    )
-    store.write(
-        DECISION_BRANCHES,
-        [
-            {"node": at, "decision": decision, "next_node": number[node.stage + 1, state], "chance": chance}
-            for at, node in enumerate(nodes, 1)
-            for decision, onward in node.branches.items()
-            for state, chance in onward
-        ],
-    )
-    return []
-
-
-def _problem(staged: Staged) -> StagedProblem:
-    decisions, technologies = staged.decisions.values(), staged.technologies
-    used = (
-        (
-            "technology",
-            list(technologies),
-            [staged.technology, *(name for d in decisions for name in (*(d.technologies or []), d.renews_to) if name)],
-        ),
-        (
-            "condition",
-            staged.conditions,
-            [
-                staged.condition,
-                *(name for d in decisions for name in d.conditions or []),
-                *(name for t in technologies.values() for name in (*t.costs, *t.chances)),
-            ],
-        ),
-    )
-    for kind, known, names in used:
-        if unknown := [name for name in names if name not in known]:
-            raise InputError(f'cable.toml, staged: there is no {kind} "{unknown[0]}". {suggestion(unknown[0], known)}')
-    for figures in (
-        *(d.cost for d in decisions),
-        *(costs for t in technologies.values() for costs in t.costs.values()),
-    ):
-        if len(figures) not in (1, staged.stages):
-            raise InputError(
-                "cable.toml, staged: "
-                f"the cost {figures} needs one figure, or one for each of the {staged.stages} stages."
-            )
-    return StagedProblem(
-        staged.conditions,
-        {name: Choice(**decision.model_dump()) for name, decision in staged.decisions.items()},
-        {(name, condition): costs for name, own in technologies.items() for condition, costs in own.costs.items()},
-        {(name, condition): rows for name, own in technologies.items() for condition, rows in own.chances.items()},
-        staged.stages,
-        (1 + staged.discount_rate) ** -staged.stage_years,
-    )

@@ -5,54 +5,72 @@ import pandas as pd
 
 from cable_pipeline.analysis.cases import load_cases
 from cable_pipeline.analysis.compute import answer_all
-from cable_pipeline.analysis.findings import Finding
-from cable_pipeline.analysis.plan import make_planner
-from cable_pipeline.analysis.planner import yearly_budgets
+from cable_pipeline.analysis.constraints import make_planner
+from cable_pipeline.analysis.findings import Finding, listed
+from cable_pipeline.analysis.planner import Planner
+from cable_pipeline.errors import InputError
 from cable_pipeline.policies.batch import VARIANTS
 from cable_pipeline.policies.portfolio import Question
 from cable_pipeline.settings import Settings
 from cable_pipeline.tables.decisions import SCENARIO_PLANS, SCENARIOS
 from cable_pipeline.warehouse.store import Store, sql_file
 
+_DECIDING = ("costs", "policy", "experts")
+
 
 def compare_scenarios(store: Store, settings: Settings) -> list[Finding]:
     if not settings.scenarios:
         store.write_all({SCENARIOS: [], SCENARIO_PLANS: []})
         return []
-    deciding = ("costs", "policy", "experts")
-    policies = {settings.digest(deciding): store.frame(sql_file("results/base_policies"))}
-    rows, plans = (
-        [policies[settings.digest(deciding)].assign(scenario="base")],
-        [store.frame(sql_file("results/base_plan"))],
-    )
-    base_first = store.frame(
-        "SELECT segment_key FROM results.work_plan WHERE year = (SELECT min(year) FROM results.plan_years)"
-    )["segment_key"]
+    policies = {settings.digest(_DECIDING): store.frame(sql_file("results/base_policies"))}
+    rows = [policies[settings.digest(_DECIDING)].assign(scenario="base")]
+    plans, findings = [store.frame(sql_file("results/base_plan"))], []
+    said = {message for (message,) in store.execute("SELECT message FROM quality.warnings WHERE stage = 'work_plan'")}
     for name in settings.scenarios:
         scenario = Settings.model_validate(settings.in_scenario(name))
-        if (digest := scenario.digest(deciding)) not in policies:
-            policies[digest] = _policies(store, scenario)
+        try:
+            if (digest := scenario.digest(_DECIDING)) not in policies:
+                policies[digest] = _policies(store, scenario)
+            planner, found = make_planner(store, scenario)
+            plans += [_plan(store, planner).assign(scenario=name)] if planner else []
+        except InputError as error:
+            raise InputError(f'In the scenario "{name}": {error}') from None
         rows.append(policies[digest].assign(scenario=name))
-        if planner := make_planner(store, scenario)[0]:
-            jobs, plan = planner.jobs, planner.best(yearly_budgets(scenario.budget)).schedule
-            first, saving = jobs.keys[plan.year == 0], jobs.saving(plan).sum()
-            plans.append(
-                pd.DataFrame(
-                    [
-                        {
-                            "scenario": name,
-                            "first_year_jobs": len(first),
-                            "first_year_cost": planner.spend_by_year(plan)[0],
-                            "shared_with_base": base_first.isin(first).mean() if len(base_first) else np.nan,
-                            "failures": jobs.failures(plan).sum(),
-                            "lifecycle_cost": jobs.idle_cost - saving,
-                            "saving": saving,
-                        }
-                    ]
-                )
-            )
+        findings += [
+            Finding("scenarios_apply", f'In the scenario "{name}": {finding.message}', finding.severity)
+            for finding in (*found, *_overruled(settings, name))
+            if finding.message not in said
+        ]
     store.write_all({SCENARIOS: rows, SCENARIO_PLANS: plans})
-    return []
+    return findings
+
+
+def _overruled(settings: Settings, name: str) -> list[Finding]:
+    """A type's own value stands before a general one, even a scenario's."""
+    changes = settings.scenarios[name]
+    keys = [
+        f"types.{cable_type}.{section}.{key}"
+        for cable_type, entry in settings.types.items()
+        for section, own in entry.overrides.items()
+        for key in own
+        if key in changes.get(section, {}) and key not in changes.get("types", {}).get(cable_type, {}).get(section, {})
+    ]
+    message = f"{listed(keys)} stays as in the base. To change it too, set it in the scenario."
+    return [Finding("scenarios_apply", message)] * bool(keys)
+
+
+def _plan(store: Store, planner: Planner) -> pd.DataFrame:
+    plan = planner.best(planner.budgets).schedule
+    first = planner.jobs.keys[plan.year == 0]
+    base = store.frame("SELECT segment_key FROM results.work_plan WHERE year = $year", year=planner.first_year)
+    row = {
+        "years": planner.jobs.years,
+        "first_year_jobs": len(first),
+        "first_year_cost": planner.spend_by_year(plan)[0],
+        "shared_with_base": base["segment_key"].isin(first).mean(),
+        **planner.totals(plan),
+    }
+    return pd.DataFrame([row])
 
 
 def _policies(store: Store, settings: Settings) -> pd.DataFrame:

@@ -115,6 +115,9 @@ def _rows(case: Case, parts: list[tuple[list[Variation], Question]], answer: Ans
     rates = np.array([model.costs.discount_rate for _, question in parts for model in question.models])
     coarse = answer.present_value
     values = aligned(coarse, {variant: own[0] for variant, own in coarse.items()}, published)
+    if "without_testing" in values:  # the correction cannot fade with a saving that the coarse classes lack altogether
+        is_blind = [("test_accuracy", 0) in variation for part, _ in parts for variation in part]
+        values["with_testing"] = np.where(is_blind, values["without_testing"], values["with_testing"])
 
     def yearly(difference: np.ndarray) -> np.ndarray:
         return case.levelized(difference * (difference > 100 * _TOLERANCE * coarse["repair_only"]), rates)

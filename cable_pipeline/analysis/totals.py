@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding, listed
-from cable_pipeline.analysis.forecasts import generator_for
+from cable_pipeline.analysis.study import generator_for
 from cable_pipeline.hazards.fit import NotEstimable
 from cable_pipeline.hazards.yearly_totals import TotalsFit, TotalsSample, Vintages, fit_yearly_totals
 from cable_pipeline.settings import Settings

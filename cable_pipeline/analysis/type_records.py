@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.factors import Factor, choose_factors
+from cable_pipeline.analysis.linking import stands_without_records
 from cable_pipeline.errors import InputError
 from cable_pipeline.hazards.grouping import group, group_mean
 from cable_pipeline.hazards.life_data import LifeData, Pooled
@@ -90,6 +91,16 @@ class TypeRecords:
         failures = self.failures[self.failures["day"] < day]
         position = np.r_[np.cumsum(kept) - 1, -1]
         return replace(self, spells=spells, failures=failures.assign(spell=position[failures["spell"]]))
+
+
+def all_records(store: Store, settings: Settings) -> dict[str, TypeRecords]:
+    names = [name for (name,) in store.execute(sql_file("life/cable_types"))]
+    names += [
+        name
+        for name, entry in settings.types.items()
+        if name not in names and not entry.split_at and stands_without_records(settings, name)
+    ]
+    return {name: load_records(store, settings, name) for name in sorted(names)}
 
 
 def load_records(store: Store, settings: Settings, name: str) -> TypeRecords:

@@ -17,6 +17,7 @@ from cable_pipeline.analysis import (
     plan,
     policy,
     rules,
+    staged_decisions,
     sweeps,
     totals,
 )
@@ -214,10 +215,16 @@ def age_and_failures_rule(work: Workspace) -> list[Finding]:
 @stage("policies", [decisions.DECISION_TREE, decisions.DECISION_BRANCHES], reads=["staged"])
 def decision_tree(work: Workspace) -> list[Finding]:
     """Staged decisions for one asset, from the tables under `[staged]`."""
-    return rules.decide_stages(work.store, work.settings)
+    return staged_decisions.decide_stages(work.store, work.settings)
 
 
-@stage("plan", plan.TABLES, deps=[policies], reads=["budget"], checks=["named_segments_exist"])
+@stage(
+    "plan",
+    plan.TABLES,
+    deps=[policies],
+    reads=["budget"],
+    checks=["named_segments_exist", "budget_is_stated", "plan_is_near_its_bound", "plan_covers_the_stock"],
+)
 def work_plan(work: Workspace) -> list[Finding]:
     """Advice for each segment, the least-cost schedule within each year's budget, and what other budgets would buy."""
     return plan.plan_work(work.store, work.settings)
@@ -235,7 +242,13 @@ def sensitivity(work: Workspace) -> list[Finding]:
     return sweeps.sweep(work.store, work.settings)
 
 
-@stage("sensitivity", [decisions.SCENARIOS, decisions.SCENARIO_PLANS], deps=[work_plan], reads=["scenarios"])
+@stage(
+    "sensitivity",
+    [decisions.SCENARIOS, decisions.SCENARIO_PLANS],
+    deps=[work_plan],
+    reads=["scenarios"],
+    checks=["scenarios_apply"],
+)
 def scenarios(work: Workspace) -> list[Finding]:
     """The policy and the plan of each named scenario, side by side."""
     return compare_scenarios(work.store, work.settings)

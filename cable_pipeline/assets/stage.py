@@ -41,6 +41,10 @@ CHECKS = {
     "costs_are_stated": "No default cost stands in.",
     "ages_are_modelled": "No cable is older than policy.oldest_age_years.",
     "named_segments_exist": "Every forced or forbidden segment is in service.",
+    "budget_is_stated": "Each figure of the budget belongs to a stated year.",
+    "plan_is_near_its_bound": "No plan could save over 5% more.",
+    "plan_covers_the_stock": "All the cable in service is known by segment.",
+    "scenarios_apply": "Each key of each scenario has its effect.",
     "totals_are_identified": "The yearly counts pin down the model, and the target can be held.",
     "totals_met_backtest": "Past years lie within the bands forecast for them.",
     "tests_estimate_service_life": "The life tests reach service stress.",
@@ -127,6 +131,7 @@ class Stage:
         )
 
     def _check_results(self, findings: list[Finding]) -> Iterator[dg.AssetCheckResult]:
+        assert all(finding.check in self.checks or finding.severity == "note" for finding in findings), findings
         for name in self.checks:
             found = [finding for finding in findings if finding.check == name]
             passed = all(finding.severity == "note" for finding in found)

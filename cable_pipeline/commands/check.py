@@ -2,9 +2,12 @@
 
 from pathlib import Path
 
-from cable_pipeline.analysis import extracts, life, linking, rules
+from cable_pipeline.analysis import extracts, life, linking, staged_decisions
 from cable_pipeline.analysis.catalog import design_mechanisms
+from cable_pipeline.analysis.compute import check_cluster
+from cable_pipeline.analysis.constraints import yearly_budgets
 from cable_pipeline.analysis.fitting import free_parameters
+from cable_pipeline.analysis.study import first_year
 from cable_pipeline.errors import InputError, printable
 from cable_pipeline.ingest.extract import SOURCES, commonest_reasons
 from cable_pipeline.reporting.summary import count_lines, wrapped
@@ -26,7 +29,7 @@ def main(folder: Path, overrides: list[str], accept_shrink: bool) -> None:
     if faults:
         raise InputError("\n\n".join(faults))
     findings += extracts.account_for_rows(store, intake) + extracts.add_to_history(store, intake)
-    for step in (linking.link_segments, linking.link_failures, life.derive_life_data, rules.decide_stages):
+    for step in (linking.link_segments, linking.link_failures, life.derive_life_data, staged_decisions.decide_stages):
         findings += step(store, settings)
     for name in {
         *settings.types,
@@ -36,7 +39,16 @@ def main(folder: Path, overrides: list[str], accept_shrink: bool) -> None:
         free_parameters(own.hazard, name)
         if own.engineering.insulation:
             design_mechanisms(own.engineering, project.folder, name)
+    check_cluster(settings.operations)
+    yearly_budgets(settings.budget, first_year(store))
     rejected = store.read(REJECTED_ROWS)
     lines = [*count_lines(store), *(commonest_reasons(rejected, 10) if len(rejected) else [])]
     lines += [line for finding in findings for line in wrapped(f"{finding.severity.capitalize()}: {finding.message}")]
-    print("\n".join(map(printable, [*lines, "The settings and inputs can be run."])))
+    print(
+        "\n".join(
+            map(
+                printable,
+                [*lines, "The settings and inputs can be read. Only a run tries the fits, the policies and the plan."],
+            )
+        )
+    )

@@ -178,7 +178,7 @@ class Batch:
         upkeep = tables.neutral[0][at] * segments.length if tables.neutral else None
 
         since = conventions.periods(segments.years_since_test)
-        holds = (np.arange(periods)[:, None] < conventions.hold - since) & (segments.insulation != UNKNOWN)
+        holds = segments.holds_test(conventions, np.arange(periods)[:, None])
         if holds.any():
             back = at[0] - first - np.clip(np.tile(ages[0], times) - since, 0, tables.count - 1)
             known = tables.failure_ratio.reshape(4, -1)[segments.insulation, cell[0] - back]

@@ -39,14 +39,6 @@ class Schedule:
     year: Array
     job: Array
 
-    def pick(self, table: Array) -> Array:
-        """Each item's entry in a table by year, job and item; 0 for an item without a job."""
-        return np.where(self.year >= 0, table[self.year, self.job, np.arange(len(self.year))], 0)
-
-    def by_year(self, table: Array) -> Array:
-        planned = self.year >= 0
-        return np.bincount(self.year[planned], self.pick(table)[planned], len(table))
-
 
 def budget_prices(offers: Offers, budgets: Array, start: Array | None = None, *, rough: bool = False) -> Array:
     """Prices on each year's money that nearly minimize the bound."""
@@ -105,9 +97,10 @@ def schedule(offers: Offers, budgets: Array, prices: Array) -> Schedule:
     return result
 
 
-def schedule_in_order(order: Array, spend: Array, budgets: Array, job: int) -> Schedule:
-    """Give one job to the items in this order, for as long as each year's money lasts."""
+def schedule_in_order(spend: Array, budgets: Array, job: int) -> Schedule:
+    """Give one job to the items in their order, for as long as each year's money lasts."""
     result = Schedule(np.full(len(spend), UNSCHEDULED), np.full(len(spend), job))
+    order = np.arange(len(spend))
     for year, budget in enumerate(budgets):
         taken = fill(spend[order], budget)
         result.year[order[taken]] = year

@@ -8,7 +8,7 @@ import numpy as np
 from cable_pipeline.hazards.forecast import Stock
 from cable_pipeline.hazards.grouping import group, group_mean
 from cable_pipeline.hazards.models import Array
-from cable_pipeline.policies.model import CableModel, Costs
+from cable_pipeline.policies.model import CableModel, Conventions, Costs
 
 UNKNOWN = -1
 _WIDTHS = 0.04 * 2 ** (np.arange(20) / 2)  # of the bins of log stake
@@ -43,8 +43,16 @@ class Segments(Stock):
         unknown = np.full(len(self), UNKNOWN)
         return replace(self, insulation=unknown, neutral=unknown, years_since_test=np.zeros(len(self)))
 
+    def holds_test(self, conventions: Conventions, periods_ahead: Array | int = 0) -> Array:
+        return (periods_ahead < conventions.hold - conventions.periods(self.years_since_test)) & (
+            self.insulation != UNKNOWN
+        )
+
+    def severity(self, costs: Costs) -> Array:
+        return 1 + (costs.critical_factor - 1) * self.critical
+
     def failure_cost(self, costs: Costs) -> Array:
-        weight = (1 + (costs.critical_factor - 1) * self.critical) * (1 + costs.repeat_rate)
+        weight = self.severity(costs) * (1 + costs.repeat_rate)
         return (costs.failure + costs.failure_per_customer * self.customers) * weight
 
     def work_cost(self, costs: Costs, action: str) -> Array:
@@ -112,7 +120,6 @@ def _merged(segments: Segments, model: CableModel, label: Array, member: Array) 
     count = segments.count
     size = segments.size(model.hazard)
     weight = size * count
-    severity = 1 + (model.costs.critical_factor - 1) * segments.critical
     merged = replace(
         segments[member],
         count=np.bincount(label, count),
@@ -120,7 +127,7 @@ def _merged(segments: Segments, model: CableModel, label: Array, member: Array) 
         length=group_mean(label, segments.length, count),
         failures=group_mean(label, segments.failures, count),
         expected=group_mean(label, segments.expected, count),
-        customers=group_mean(label, segments.customers, weight * severity),
+        customers=group_mean(label, segments.customers, weight * segments.severity(model.costs)),
         critical=group_mean(label, segments.critical, weight),
     )
     return replace(merged, factor=group_mean(label, size, count) / (merged.length * merged.hidden_factor(model.hazard)))

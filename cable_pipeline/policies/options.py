@@ -16,6 +16,7 @@ from cable_pipeline.policies.life import NONE, REJUVENATE
 from cable_pipeline.policies.stationary import Solution
 
 JOBS = ("test", "rejuvenate", "replace")
+TESTING, REJUVENATING, REPLACING = range(len(JOBS))
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,9 @@ def options(today: Today, renewed: Renewed) -> Options:
     cost = np.full((periods, len(JOBS), size), np.inf)
     failures = np.broadcast_to(idle_failures[:, None, None], (periods, *cost.shape)).astype(np.float32)
     follow_up = np.zeros((periods, 2, size))
-    renewals = [(2, prices.replace, renewed.replaced, np.zeros_like(today.younger))]
+    renewals = [(REPLACING, prices.replace, renewed.replaced, np.zeros_like(today.younger))]
     if renewed.rejuvenated:
-        renewals.append((1, prices.rejuvenate, renewed.rejuvenated, today.younger))
+        renewals.append((REJUVENATING, prices.rejuvenate, renewed.rejuvenated, today.younger))
     for period in range(periods):
         for job, price, (values, later_failures), ages in renewals:
             age = np.minimum(ages[period], values.shape[1] - 1)
@@ -70,11 +71,13 @@ def options(today: Today, renewed: Renewed) -> Options:
             failures[period:, period, job] = today.scale * later_failures[: periods - period, age, today.route]
         if period < len(valued.test):
             acted, spent, passed_failures = _after_test(valued, record[period], period, periods, discount)
-            follows = np.where(valued.decisions.work[period] == REJUVENATE, 1, 2)
+            follows = np.where(valued.decisions.work[period] == REJUVENATE, REJUVENATING, REPLACING)
             columns = np.arange(size)
             work = np.where(acted > 0, cost[period, follows, columns], 0)
-            cost[period, 0] = np.where(np.isfinite(valued.test[period, 0]), prices.test + acted * work + spent, np.inf)
-            failures[period:, period, 0] = passed_failures + acted * failures[period:, period][:, follows, columns]
+            is_open = np.isfinite(valued.test[period, 0])
+            cost[period, TESTING] = np.where(is_open, prices.test + acted * work + spent, np.inf)
+            after_work = failures[period:, period][:, follows, columns]
+            failures[period:, period, TESTING] = passed_failures + acted * after_work
             follow_up[period, follows - 1, columns] = acted
     cost = before[:-1, None] + discount[:periods, None] * cost
     choices = np.array([valued.choices(period) for period in range(periods)])

@@ -22,7 +22,8 @@ def _plan(results: Results) -> list[str]:
     ]
     if parts:
         jobs = ", ".join(parts[:-1]) + " and " * (len(parts) > 1) + parts[-1]
-        sentences = [f"In {first}, {jobs}, for {results.money(headline['first_year_cost'])}."]
+        when = f"In {first}" if results.settings.budget.annual else f"No budget is set. With no limit, in {first}"
+        sentences = [f"{when}, {jobs}, for {results.money(headline['first_year_cost'])}."]
     else:
         due = results.store.value("SELECT count(*) FROM results.unfunded")
         sentences = [
@@ -35,7 +36,8 @@ def _plan(results: Results) -> list[str]:
         sentences.append(
             f"The plan to {last} avoids {avoided:,.0f} of {failures.at['no_work', 'failures']:,.0f} expected "
             "failures, and saves "
-            f"{results.money(headline['plan_saving'])} in present value after paying for itself."
+            f"{results.money(headline['plan_saving'])} in present value after paying for itself, against putting all "
+            f"work off until {last + 1}."
         )
     firm = results.store.value(
         "SELECT avg(share_worthwhile) FROM results.action_confidence WHERE year = $year", year=int(first)

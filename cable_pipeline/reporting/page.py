@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 _WEB_LINK = re.compile(r"https?://[^\s<>\"]+", re.IGNORECASE)
-_PLAIN_NUMBERS = ("Year", "Line", "Run", "Node")
+_PLAIN_NUMBERS = ("Year", "Line")
 
 
 @dataclass(frozen=True)

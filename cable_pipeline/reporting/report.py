@@ -118,6 +118,7 @@ def _sections(results: Results) -> list[Section]:
             [
                 picture(decisions.cash_flows, "Spend and failures by year"),
                 table("Ways to spend the budget", "strategies"),
+                table("The feeders with most planned work", "feeders", "results.plan_by_feeder", 10),
                 picture(decisions.policy_projection, "Cash flow and failures under each variant"),
             ],
         ),
@@ -128,9 +129,10 @@ def _sections(results: Results) -> list[Section]:
         ),
         Section(
             "Sensitivity",
-            f"The inputs at the top are the ones worth measuring better.{money}",
+            f"The inputs at the top are the ones worth measuring better. {_swept_range(results)}{money}",
             [
                 picture(decisions.sensitivity, "Regret and range of cost for each input"),
+                *_two_way(results),
                 table("All uncertain inputs drawn together", "uncertainty"),
                 table("What exact knowledge would save on the planned segments", "information"),
                 table("Scenarios", "scenarios"),
@@ -231,6 +233,28 @@ def _work_list(results: Results) -> Grid | None:
         results.store.value("SELECT count(*) FROM results.work_plan"),
         searchable=True,
     )
+
+
+def _swept_range(results: Results) -> str:
+    choice = results.settings.sensitivity
+    stated = " or at the values stated for it" * bool(choice.values)
+    return (
+        f"Each is tried from {min(choice.factors, default=1):g} to {max(choice.factors, default=1):g} times its base "
+        f"value{stated}. A hazard is varied for the cable in service, and not for what replaces it."
+    )
+
+
+def _two_way(results: Results) -> list[Grid | None]:
+    """For the type with most failures, since the values tried differ from type to type."""
+    rows = results("FROM results.sensitivity_two_way")
+    main = next((name for name in results.types if name in set(rows["cable_type"])), None)
+    grids = []
+    for pair, own in rows[rows["cable_type"] == main].groupby(["parameter", "second_parameter"]):
+        first, second = (name.replace("_", " ") for name in pair)
+        costs = own.pivot_table("levelized_per_year", "value", "second_value").rename(columns="{:,.6g}".format)
+        caption = f"{main}: yearly cost of the best policy, by {first} (rows) and {second} (columns)"
+        grids.append(grid(caption, costs.rename_axis(first.capitalize()).reset_index()))
+    return grids
 
 
 def _least_budget(results: Results) -> str:

@@ -17,8 +17,8 @@ _SIMPLIFY_M = 2
 
 
 def map_data(results: Results) -> dict[str, Any] | None:
-    rows = results.stored("map", most=MOST_SEGMENTS)
-    if rows.empty:
+    has_routes = results.store.value("SELECT count(*) FROM core.routes")
+    if not has_routes or (rows := results.stored("map", most=MOST_SEGMENTS)).empty:
         return None
     lines, systems = shapely.from_wkb(rows["geometry"].to_numpy()), rows["crs"].to_numpy()
     parts, owner = shapely.get_parts(

@@ -19,6 +19,7 @@ _SHEETS = (
         "SELECT * EXCLUDE (segment_key) FROM results.unfunded ORDER BY cost_of_deferring DESC, segment_id",
     ),
     ("Cash flows", "results.plan_years", "FROM results.plan_years ORDER BY strategy <> 'plan', strategy, year"),
+    ("By feeder", "results.plan_by_feeder", "FROM results.plan_by_feeder ORDER BY year, cost DESC, feeder_id"),
     ("Replacement schedule", "results.totals_schedule", "FROM results.totals_schedule ORDER BY cable_type, year"),
     ("Assumptions", "meta.assumptions", "FROM meta.assumptions"),
     ("Rejected rows", "quality.rejected_rows", "FROM quality.rejected_rows ORDER BY source, file, line"),
@@ -50,7 +51,7 @@ def write_workbook(results: Results, path: Path) -> None:
         names, rows = found.columns, found.fetchall()
         if table == "meta.assumptions":
             rows = [(*row[:2], _number_or_text(row[2]), *row[3:]) for row in rows]
-        if rows or title != "Replacement schedule":
+        if rows or title not in ("By feeder", "Replacement schedule"):
             sheets.append((title, names, rows))
     for title, names, rows in [("Summary", ["item", "value"], overview), *sheets]:
         _write_sheet(book, title, names, rows)

@@ -22,6 +22,7 @@ Parameter = Literal[
 ]
 
 _JOB_KM = 0.015
+TENTH_OF_A_MILE = 0.1609344  # km; the segment of the EPRI reports
 
 
 class Costs(Section):
@@ -103,7 +104,7 @@ class Rule(Section):
     """Years over which each age-and-failures rule is costed."""
     discount_rate: Share = 0.03
     """Its discount rate."""
-    segment_km: Positive = 0.1609344
+    segment_km: Positive = TENTH_OF_A_MILE
     """Its segment."""
     multipliers: list[Positive] = Field(default=[2, 4, 4], min_length=3, max_length=3)
     """Factor on the hazard after one, two, and three or more failures."""
@@ -125,17 +126,19 @@ class Budget(Section):
     """Money for planned work: one figure, or one for each year. Default: no limit."""
     years: int | None = Field(default=None, ge=1, le=50)
     """Years in the plan. Default: 10, or as many as `annual` lists."""
+    first_year: int | None = Field(default=None, ge=1900, le=2300)
+    """The calendar year of the first figure in a list. Figures for years that have passed are left out of the plan."""
     force: list[Forced] = []
     forbid: Words = []
     """Segments on which no work may be planned."""
 
     @property
-    def plan_years(self) -> int:
-        return self.years or (len(self.annual) if self.annual and len(self.annual) > 1 else 10)
+    def is_by_year(self) -> bool:
+        return len(self.annual or []) > 1
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.annual and len(self.annual) not in (1, self.plan_years):
+        if self.annual and self.is_by_year and self.years not in (None, len(self.annual)):
             raise ValueError(f"`annual` has {len(self.annual)} figures for {self.years} years; give one, or one a year")
         named = [job.segment_id for job in self.force] + list(dict.fromkeys(self.forbid))
         if twice := sorted({name for name in named if named.count(name) > 1}):

@@ -112,6 +112,10 @@ class Failures(Section):
     evidence_roles: Words = ["laboratory", "test engineer", "fitter"]
     """Whose word settles a cause, most trusted first. Other roles follow, then the outage report."""
 
+    @property
+    def infant_days(self) -> int:
+        return round(self.infant_years * 365.25)
+
 
 class Linking(Section):
     tolerance_m: Positive = 15

@@ -310,11 +310,13 @@ SCENARIO_PLANS = table(
     "results.scenario_plans",
     "The plan of each named scenario, beside `base`.",
     text("scenario", "Its name."),
+    whole("years", "Years in its plan. The totals of plans of different lengths do not compare."),
     whole("first_year_jobs", "Jobs in the first year."),
     number("first_year_cost", "Their cost."),
     number(
         "shared_with_base", "Share of the base plan's first-year segments that it also works on that year."
     ).optional,
+    number("spend", "Undiscounted cost of all jobs."),
     number("failures", "Expected aging failures in the plan's years."),
     _LIFECYCLE,
     _SAVING,

@@ -111,7 +111,7 @@ FAILURE_HISTORY = table(
 )
 SEGMENT_RISK = table(
     "results.segment_risk",
-    "Failures to expect on each segment in service, if it is only repaired.",
+    "Failures to expect on each segment in service, if it is only repaired. Test results play no part.",
     SEGMENT_KEY,
     SEGMENT_ID,
     CABLE_TYPE,

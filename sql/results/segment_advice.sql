@@ -6,14 +6,16 @@ SELECT
         CASE WHEN severe_environment THEN ', in a severe environment' END,
         CASE WHEN high_utilization THEN ', heavily loaded' END,
         CASE WHEN is_rejuvenated THEN ', injected' END,
-        ', tested in ' || year(tested_on) || ' with ' || replace(insulation, 'none', 'no') || ' degradation',
+        ', tested in ' || year(tested_on) || ' with ' || replace(insulation, 'none', 'no') || ' degradation'
+            || CASE WHEN has_test THEN '' ELSE ' (too long ago to count)' END,
         ', it can be expected to fail ',
         CASE
             WHEN failures_1y >= 0.5 THEN round(failures_1y, 1) || ' times a year'
             WHEN failures_1y >= 0.001 THEN 'once in ' || round(1 / failures_1y)::INTEGER || ' years'
             ELSE 'less than once in 1000 years'
         END,
-        CASE WHEN advised = 'none' THEN ', so no work pays yet.' ELSE format(
+        CASE WHEN is_overtaken THEN ', but the register shows it as retired or injected after the records end.'
+        WHEN advised = 'none' THEN ', so no work pays yet.' ELSE format(
             ' at a cost of {:,d}, so {} it now saves {:,d} over waiting.',
             round(failure_cost)::BIGINT,
             CASE advised::VARCHAR WHEN 'test' THEN 'testing' WHEN 'rejuvenate' THEN 'rejuvenating' ELSE 'replacing' END,

@@ -1,10 +1,13 @@
 import socket
 import sys
+import time
 
 import distributed
 import pytest
 
+from cable_pipeline.analysis.compute import check_cluster
 from cable_pipeline.errors import InputError
+from cable_pipeline.settings.records import Operations
 from tests.projects import rerun
 
 DRAWS = "uncertainty.draws=20", 'sensitivity.parameters=["onset"]'
@@ -25,9 +28,18 @@ def test_two_workers_give_the_same_numbers_and_one_without_the_package_is_named(
         address = f"operations.dask_scheduler={cluster.scheduler_address}"
         assert solved(small, address) == local
         assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
-        client.run(lambda: sys.modules.update(cable_pipeline=None), workers=list(client.nthreads())[:1])
+        operations = Operations(dask_scheduler=cluster.scheduler_address, dask_timeout_seconds=1)
+        client.run(lambda: setattr(sys.modules["cable_pipeline"], "__version__", "0.0.1"))
+        with pytest.raises(InputError, match=r"has version 0\.0\.1"):
+            check_cluster(operations)
+        client.run(lambda: sys.modules.update(cable_pipeline=None))
         with pytest.raises(InputError, match=r"127\.0\.0\.1:\d+ cannot import cable_pipeline"):
             solved(small, address)
+        cluster.scale(0)
+        while client.nthreads():
+            time.sleep(0.1)
+        with pytest.raises(InputError, match="no worker joined within 1 s"):
+            check_cluster(operations)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(small):

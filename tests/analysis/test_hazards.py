@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.records import liander_fits
 from cable_pipeline.errors import InputError
 from cable_pipeline.hazards import Weibull
 from cable_pipeline.simulation.thin_records import LIANDER
+from tests.measures.records import liander_fits
 from tests.projects import make, public_data, published, rerun, run
 
 WINDOW = "[study]\nrecords_start = 2000-01-01\nrecords_end = 2019-12-31\n"

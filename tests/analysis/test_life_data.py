@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.records import located
 from cable_pipeline.errors import InputError
+from tests.measures.records import located
 from tests.projects import make, public_data, published, run
 
 WINDOW = "[study]\nrecords_start = 2005-01-01\nrecords_end = 2014-12-31\n"

@@ -7,10 +7,10 @@ import surpyval
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.coverage import coverage
 from cable_pipeline.hazards import LifeData, NotEstimable, PiecewiseLinear, fit_frailty, fit_likelihood, fit_naive
 from cable_pipeline.hazards.likelihood import log_likelihood
 from cable_pipeline.hazards.models import MODELS
+from tests.measures.coverage import coverage
 from tests.projects import public_data
 
 

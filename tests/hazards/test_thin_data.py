@@ -7,13 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import constants
 
-from benchmarks.totals import totals_coverage
 from cable_pipeline import bundled
 from cable_pipeline.analysis.catalog import design_mechanisms
 from cable_pipeline.hazards import LifeData, LifeTests, Vintages, fit_crine, fit_yearly_totals
 from cable_pipeline.hazards.mechanisms import CABLE_KM, Mechanism, MechanismHazard, update_prior
 from cable_pipeline.settings.models import Engineering
 from cable_pipeline.simulation.thin_records import CRINE, life_test_records, true_yearly_failures, yearly_stock
+from tests.measures.totals import totals_coverage
 from tests.projects import public_data
 
 CONSTRUCTIONS = ("unshielded_duct_dry_ends", "shielded_duct_dry_ends", "shielded_buried_spliced")

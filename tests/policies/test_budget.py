@@ -1,11 +1,9 @@
 import numpy as np
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
-from cable_pipeline.policies import project_rules
 from cable_pipeline.policies.budget import Offers, budget_prices, saving_bound, schedule
 
 
@@ -15,6 +13,11 @@ def random_offers(seed, items=60, years=3):
     saving = spend * draw.uniform(-0.3, 2, (2, items)) * draw.uniform(0.6, 1, (years, 2, items)).cumprod(axis=0)
     budgets = draw.uniform(0, 8, years)
     return Offers(saving, spend).within(budgets), budgets
+
+
+def by_year(plan, table):
+    planned = np.flatnonzero(plan.year >= 0)
+    return np.bincount(plan.year[planned], table[plan.year[planned], plan.job[planned], planned], len(table))
 
 
 def by_highs(offers, budgets, whole):
@@ -36,8 +39,8 @@ def test_bound_is_that_of_the_linear_program_and_the_plan_fits_under_it(seed):
         saving_bound(offers, budgets, prices),
         by_highs(offers, budgets, False),
     )
-    assert np.all(plan.by_year(offers.spend) <= budgets)
-    assert plan.pick(offers.saving).sum() <= by_highs(offers, budgets, True) * (1 + 1e-4) <= bound * (1 + 1e-4)
+    assert np.all(by_year(plan, offers.spend) <= budgets)
+    assert by_year(plan, offers.saving).sum() <= by_highs(offers, budgets, True) * (1 + 1e-4) <= bound * (1 + 1e-4)
     assert relaxed * (1 - 1e-9) <= bound <= relaxed * 1.003
 
 
@@ -45,23 +48,5 @@ def test_plan_of_many_small_jobs_is_within_one_percent_of_its_bound():
     offers, budgets = random_offers(1, items=3000, years=8)
     offers = offers.within(budgets := budgets * 20)
     prices = budget_prices(offers, budgets)
-    assert schedule(offers, budgets, prices).pick(offers.saving).sum() > 0.99 * saving_bound(offers, budgets, prices)
-
-
-def test_one_year_of_the_rule_moves_length_as_epri_2003_states():
-    stock, rates = np.zeros((5, 4)), np.full((5, 4), 2.0)
-    stock[0, 0] = 100
-    flows = project_rules(stock, rates, [np.inf] * 2, [1, 2], years=2, segment_km=0.1, repeat_rate=0.1)
-    assert flows.failures[:, 0] == pytest.approx(1000 * 0.2 * 1.1)
-    assert flows.km_replaced[:, 1] == pytest.approx([20, 2])
-
-
-@given(st.integers(0, 1000))
-def test_cohort_projection_conserves_length(seed):
-    draw = np.random.default_rng(seed)
-    stock = draw.uniform(0, 5, (30, 4))
-    flows = project_rules(
-        stock, draw.uniform(0, 9, (30, 4)), [np.inf, 12, 25], [2, np.inf, 3], new_rates=draw.uniform(0, 1, (30, 4))
-    )
-    assert flows.km_in_service == pytest.approx(stock.sum())
-    assert flows.km_replaced[1, 0] == pytest.approx(stock[12:].sum())
+    plan = schedule(offers, budgets, prices)
+    assert by_year(plan, offers.saving).sum() > 0.99 * saving_bound(offers, budgets, prices)

@@ -6,7 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from benchmarks.policies import as_discrete_dp
 from cable_pipeline.policies import solve_policy
 from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.classes import Segments, classify
@@ -16,6 +15,7 @@ from cable_pipeline.policies.portfolio import solve_classes
 from cable_pipeline.policies.practice import Practice, solve_practice
 from cable_pipeline.policies.projection import FLOWS, STOCKS, project
 from cable_pipeline.policies.stationary import solve
+from tests.measures.policies import as_discrete_dp
 from tests.policies.random_models import random_model, stock_of
 
 seeds = st.integers(0, 10_000)
