@@ -33,18 +33,17 @@ def check_cluster(operations: Operations) -> None:
 
 def _on_cluster(questions: list[Question], operations: Operations) -> list[Answer]:
     with _cluster(operations) as client:
-        import distributed
-
-        futures = client.map(answer, questions, pure=False)
-        while True:
-            try:
-                distributed.wait(futures, operations.dask_timeout_seconds)
-                return client.gather(futures)
-            except TimeoutError:
-                if not client.nthreads():
+        answers = []
+        for future in client.map(answer, questions, pure=False):
+            while not future.done():
+                with contextlib.suppress(TimeoutError):
+                    future.exception(operations.dask_timeout_seconds)
+                if not (future.done() or client.nthreads()):
                     raise InputError(
                         f"{_place(operations)}: every worker has left. Start them again, or remove the key."
-                    ) from None
+                    )
+            answers.append(future.result())
+        return answers
 
 
 def _place(operations: Operations) -> str:
