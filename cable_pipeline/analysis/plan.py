@@ -17,6 +17,7 @@ from cable_pipeline.policies.options import JOBS
 from cable_pipeline.settings import Settings
 from cable_pipeline.tables import decisions as described
 from cable_pipeline.tables.description import SEGMENT_KEY, number, table
+from cable_pipeline.threads import side_by_side
 from cable_pipeline.warehouse.store import Store, sql_file
 
 PLAN_MARGINS = table(
@@ -45,9 +46,14 @@ def plan_work(store: Store, settings: Settings) -> list[Finding]:
         return findings
     jobs, budgets = planner.jobs, planner.budgets
     plan = planner.best(budgets)
-    _write_jobs(store, planner, plan.schedule)
     spent = np.where(np.isfinite(budgets), budgets, planner.spend_by_year(plan.schedule) * (1 + 1e-9))
-    strategies = {"plan": plan.schedule, **planner.rules_of_thumb(spent), "no_work": nothing(len(jobs.keys))}
+    curve, rules_of_thumb, _ = side_by_side(
+        lambda: budget_curve(planner, plan),
+        lambda: planner.rules_of_thumb(spent),
+        lambda: _write_jobs(store, planner, plan.schedule),
+        workers=settings.operations.workers,
+    )
+    strategies = {"plan": plan.schedule, **rules_of_thumb, "no_work": nothing(len(jobs.keys))}
     usual = store.value("SELECT round(avg(minutes), 6) FROM core.failures WHERE is_counted") or _DEFAULT_OUTAGE_MINUTES
     minutes = np.nan_to_num(jobs.outage_minutes, nan=usual)
     years = {name: _by_year(planner, chosen, minutes).assign(strategy=name) for name, chosen in strategies.items()}
@@ -56,7 +62,7 @@ def plan_work(store: Store, settings: Settings) -> list[Finding]:
         {
             described.PLAN_YEARS: list(years.values()),
             described.PLAN_SUMMARY: summary,
-            described.BUDGET_CURVE: budget_curve(planner, plan),
+            described.BUDGET_CURVE: curve,
         }
     )
     store.build(described.PLAN_BY_FEEDER, sql_file("results/plan_by_feeder"))

@@ -36,7 +36,8 @@ def write_database(store: Store, path: Path) -> None:
     connection = store.connection
     connection.execute(f"ATTACH {literal(str(path))} AS published (STORAGE_VERSION 'v1.0.0')")
     try:
-        connection.execute("RESET force_compression")
+        # Trying a dictionary on a million ids or sentences takes a third of the time, to save a fifth of the file.
+        connection.execute("RESET force_compression; SET disabled_compression_methods = 'dictionary'")
         with store.transaction():
             for table in PUBLISHED:
                 connection.execute(";".join(_copy_statements(table)))
