@@ -31,9 +31,10 @@ def test_links_lead_somewhere(page):
 
 
 def edit(settings, addition):
-    """Put keys into the sections that the file already has, as the tutorial asks."""
+    """Put keys into the sections that the file already has, as the tutorial asks. A scenario is a new one."""
     text = settings.read_text()
     for header, keys in re.findall(r"^(\[.*\])\n((?:\w.*\n)*)", addition, re.MULTILINE):
+        text += f"\n{header}\n" * header.startswith("[scenarios.")
         assert f"{header}\n" in text
         text = text.replace(f"{header}\n", f"{header}\n{keys}")
     settings.write_text(text)

@@ -8,9 +8,11 @@ import time
 
 import dagster as dg
 import psutil
+import pytest
 
 from cable_pipeline.assets.run_history import dagster_home
 from cable_pipeline.settings import load_project
+from cable_pipeline.warehouse.disk import project_lock
 from tests.projects import published
 
 PATIENCE_SECONDS = 240
@@ -55,23 +57,32 @@ def listening(server):
     return addresses
 
 
-def test_the_schedule_launches_a_run_and_the_ui_reruns_the_fits_with_their_downstream(small, page):
+@pytest.fixture
+def instance(small):
+    """The run history of a project whose schedule fires every minute."""
     with (small / "cable.toml").open("a") as settings:
         settings.write('[schedule]\ncron = "* * * * *"\ntimezone = "Europe/Amsterdam"\n')
-    with (
-        dg.DagsterInstance.from_config(str(dagster_home(load_project(small)))) as instance,
-        serving(small) as (server, address),
-    ):
+    with dg.DagsterInstance.from_config(str(dagster_home(load_project(small)))) as opened:
+        yield opened
+
+
+def only_scheduled_run(instance):
+    [scheduled] = wait_for(instance.get_runs)
+    [nightly] = instance.all_instigator_state()
+    instance.update_instigator_state(nightly.with_status(type(nightly.status).STOPPED))
+    assert scheduled.tags["dagster/schedule_name"] == "nightly"
+    return scheduled
+
+
+def test_the_schedule_launches_a_run_and_the_ui_reruns_the_fits_with_their_downstream(small, instance, page):
+    with serving(small) as (server, address):
         page.set_default_timeout(90_000)
         page.goto(f"{address}/asset-groups")
         for group in ("extracts", "core", "life_data", "hazards", "policies", "plan", "sensitivity", "published"):
             page.get_by_text(group, exact=True).first.wait_for()
         page.goto("about:blank")
 
-        [scheduled] = wait_for(instance.get_runs)
-        [nightly] = instance.all_instigator_state()
-        instance.update_instigator_state(nightly.with_status(type(nightly.status).STOPPED))
-        assert scheduled.tags["dagster/schedule_name"] == "nightly"
+        scheduled = only_scheduled_run(instance)
         assert succeeded(instance, scheduled)
         assert published(small).one(LATEST_RUN) == scheduled.run_id
 
@@ -88,3 +99,20 @@ def test_the_schedule_launches_a_run_and_the_ui_reruns_the_fits_with_their_downs
     assert {"hazard_fits", "work_plan", "published"} <= steps
     assert "life_data" not in steps
     assert published(small).one(LATEST_RUN) == rerun.run_id
+
+
+@pytest.mark.thorough
+def test_a_scheduled_run_and_one_from_the_command_line_take_turns(small, instance):
+    with serving(small):
+        with project_lock(small / ".state", 0):  # until both stand at the door
+            scheduled = only_scheduled_run(instance)
+            wait_for(lambda: instance.get_run_step_stats(scheduled.run_id))
+            by_hand = subprocess.Popen(
+                [sys.executable, "-m", "cable_pipeline", "run", str(small)], stderr=subprocess.PIPE, text=True
+            )
+            assert any("Waiting for another run" in line for line in by_hand.stderr)
+        by_hand.communicate()
+        assert (by_hand.returncode, succeeded(instance, scheduled)) == (0, True)
+    assert dict(published(small).rows("SELECT run_id, run_number FROM meta.runs WHERE run_number > 1")) in [
+        dict(zip((run.run_id for run in instance.get_runs()), numbers, strict=True)) for numbers in ((2, 3), (3, 2))
+    ]
