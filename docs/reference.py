@@ -45,7 +45,9 @@ def _section(name: str, section: type[Section], seen: set[type]) -> Iterator[str
 def _subsections(prefix: str, section: type[Section], seen: set[type]) -> Iterator[str]:
     for key, field in sorted(section.model_fields.items(), key=lambda item: item[0] not in ("study", "inputs")):
         if inner := subsection(field.annotation):
-            yield from _section(prefix + key + ".NAME" * (typing.get_origin(field.annotation) is dict), inner, seen)
+            kind = typing.get_origin(field.annotation)
+            name = prefix + key + ".NAME" * (kind is dict)
+            yield from _section(f"[{name}]" if kind is list else name, inner, seen)
 
 
 def _inputs() -> Iterator[str]:

@@ -42,6 +42,12 @@ def make_planner(store: Store, settings: Settings) -> tuple[Planner | None, list
             f"year when the records do. Set budget.first_year = {start} to hold them to those years."
         )
         findings.append(Finding("budget_is_stated", message))
+    if not budget.is_by_year and (budget.first_year or start) > start:
+        message = (
+            f"budget.first_year has no effect on a single figure: the plan starts in {start}. For years without money, "
+            "list them in budget.annual as 0."
+        )
+        findings.append(Finding("budget_is_stated", message))
     if budget.annual is None:
         findings.append(Finding("budget_is_stated", "budget.annual is not set, so the plan has no limit.", "note"))
     return Planner(jobs, budgets, forced, forbidden | is_overtaken, is_overtaken, start), findings

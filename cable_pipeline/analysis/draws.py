@@ -29,6 +29,8 @@ from cable_pipeline.warehouse.store import Store, sql_file
 
 TABLES = (UNCERTAINTY, ACTION_CONFIDENCE, VALUE_OF_INFORMATION)
 _GROUPS = ("hazard_fit", "failure_history", "expert_factors", "failure_cost", "work_cost")
+_ENOUGH = 100
+_FEWEST_TO_REGRESS = 50  # on fewer draws, any group of inputs seems to explain the changes
 _MOST_CELLS = 400_000  # draws times segments judged at once; the value of information rests on a sample of this size
 
 
@@ -109,9 +111,15 @@ def draw_uncertainty(store: Store, settings: Settings) -> list[Finding]:
     bands = [_band(name, quantity, values) for name, own in quantities.items() for quantity, values in own.items()]
     for quantity in next(iter(quantities.values()), {}):
         bands.append(_band(None, quantity, np.sum([own[quantity] for own in quantities.values()], axis=0)))
-    worths = [{"inputs": group, "present_value": value} for group, value in worth.items()] if confidence else []
+    count = settings.uncertainty.draws
+    ranked = worth if count >= _FEWEST_TO_REGRESS else {"all": worth["all"]}
+    worths = [{"inputs": group, "present_value": value} for group, value in ranked.items()] if confidence else []
     store.write_all({UNCERTAINTY: bands, ACTION_CONFIDENCE: confidence, VALUE_OF_INFORMATION: worths})
-    return []
+    message = (
+        f"uncertainty.draws is only {count}, so the bands, the shares of draws and the values of information are "
+        f"unreliable. Use at least {_ENOUGH}."
+    )
+    return [Finding("draws_are_enough", message)] * bool(cases and count < _ENOUGH)
 
 
 def _planned(store: Store, case: Case) -> pd.DataFrame:

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.budget_curve import budget_curve
-from cable_pipeline.analysis.cases import load_cases
+from cable_pipeline.analysis.cases import Case, load_cases
 from cable_pipeline.analysis.constraints import make_planner
-from cable_pipeline.analysis.findings import Finding, listed
+from cable_pipeline.analysis.findings import Finding
+from cable_pipeline.analysis.plan_checks import check_plan, idle_years
 from cable_pipeline.analysis.planner import Planner, nothing
 from cable_pipeline.policies.budget import UNSCHEDULED, Schedule
 from cable_pipeline.policies.life import ACTIONS, NONE
@@ -36,7 +37,6 @@ TABLES = (
     described.BUDGET_CURVE,
 )
 _DEFAULT_OUTAGE_MINUTES = 120.0
-_WIDE_GAP = 0.05
 
 
 def plan_work(store: Store, settings: Settings) -> list[Finding]:
@@ -44,15 +44,17 @@ def plan_work(store: Store, settings: Settings) -> list[Finding]:
     if planner is None:
         store.write_all({described_table: [] for described_table in (*TABLES, PLAN_MARGINS)})
         return findings
-    jobs, budgets = planner.jobs, planner.budgets
+    jobs, budgets, cases = planner.jobs, planner.budgets, load_cases(store, settings)
     plan = planner.best(budgets)
     spent = np.where(np.isfinite(budgets), budgets, planner.spend_by_year(plan.schedule) * (1 + 1e-9))
     curve, rules_of_thumb, _ = side_by_side(
         lambda: budget_curve(planner, plan),
         lambda: planner.rules_of_thumb(spent),
-        lambda: _write_jobs(store, planner, plan.schedule),
+        lambda: _write_jobs(store, planner, plan.schedule, cases),
         workers=settings.operations.workers,
     )
+    if not any("replace" in case.model.actions for case in cases):
+        rules_of_thumb = {}
     strategies = {"plan": plan.schedule, **rules_of_thumb, "no_work": nothing(len(jobs.keys))}
     usual = store.value("SELECT round(avg(minutes), 6) FROM core.failures WHERE is_counted") or _DEFAULT_OUTAGE_MINUTES
     minutes = np.nan_to_num(jobs.outage_minutes, nan=usual)
@@ -66,19 +68,11 @@ def plan_work(store: Store, settings: Settings) -> list[Finding]:
         }
     )
     store.build(described.PLAN_BY_FEEDER, sql_file("results/plan_by_feeder"))
-    if settings.budget.annual and summary[0]["saving_gap"] > _WIDE_GAP:
-        message = f"Another plan might save up to {summary[0]['saving_gap']:.0%} more than this one."
-        findings.append(Finding("plan_is_near_its_bound", message))
-    if left_out := [case.name for case in load_cases(store, settings) if (case.keys < 0).any()]:
-        message = (
-            f"The plan and its failures leave out the {listed(left_out)} that is known only by year laid. "
-            "The policies and the forecast count it."
-        )
-        findings.append(Finding("plan_covers_the_stock", message))
-    return findings
+    store.keep_note("work_resumes_in", int(planner.first_year + idle_years(cases, jobs.years) + 1e-6))
+    return findings + check_plan(store, planner, cases)
 
 
-def _write_jobs(store: Store, planner: Planner, plan: Schedule) -> None:
+def _write_jobs(store: Store, planner: Planner, plan: Schedule, cases: list[Case]) -> None:
     jobs = planner.jobs
     action = np.where(planner.overtaken, NONE, jobs.classes.policy_action[0, jobs.of_class].astype(int))
     advised = Schedule(np.where(action == NONE, UNSCHEDULED, 0), np.maximum(action - 1, 0))
@@ -103,8 +97,13 @@ def _write_jobs(store: Store, planner: Planner, plan: Schedule) -> None:
             "is_forced": planner.forced.year >= 0,
         }
     )
+    periods = pd.DataFrame(
+        [(case.name, case.model.conventions.period_years) for case in cases], columns=["cable_type", "period_years"]
+    )
     for target in (described.SEGMENT_ADVICE, described.WORK_PLAN, described.UNFUNDED):
-        store.build(target, sql_file(target.name.replace(".", "/")), jobs=rows, first_year=planner.first_year)
+        store.build(
+            target, sql_file(target.name.replace(".", "/")), jobs=rows, periods=periods, first_year=planner.first_year
+        )
     store.connection.unregister("jobs")
     planned = plan.year >= 0
     costs = choices[plan.year[planned], :, jobs.of_class[planned]]
@@ -129,7 +128,7 @@ def _by_year(planner: Planner, plan: Schedule, minutes: np.ndarray) -> pd.DataFr
             "spend": planner.spend_by_year(plan),
             "failures": jobs.failures(plan),
             "failure_cost": jobs.failures(plan, jobs.failure_cost),
-            "customer_minutes": jobs.failures(plan, jobs.customers * minutes),
+            "customer_minutes": jobs.failures(plan, jobs.customers * minutes) if jobs.customers.any() else np.nan,
         }
     )
 
@@ -138,7 +137,7 @@ def _summary(
     planner: Planner, strategies: dict[str, Schedule], years: dict[str, pd.DataFrame], bound: float
 ) -> Iterator[dict[str, Any]]:
     for name, plan in strategies.items():
-        row = {"strategy": name, **years[name][["jobs", "customer_minutes"]].sum(), **planner.totals(plan)}
+        row = {"strategy": name, **years[name][["jobs", "customer_minutes"]].sum(min_count=1), **planner.totals(plan)}
         if name == "plan":
             short, least = max(bound - row["saving"], 0.0), planner.jobs.idle_cost - bound
             row |= {

@@ -7,12 +7,13 @@ import pandas as pd
 
 from cable_pipeline.analysis.cases import Case, load_cases
 from cable_pipeline.analysis.findings import Finding, listed
+from cable_pipeline.analysis.policy_words import in_words
 from cable_pipeline.analysis.study import first_year
 from cable_pipeline.errors import InputError
 from cable_pipeline.hazards.cable import STRESSOR_GROUPS
 from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.classes import Classes
-from cable_pipeline.policies.life import ACTIONS, NONE, REJUVENATE, REPLACE, TEST
+from cable_pipeline.policies.life import ACTIONS, NONE, REPLACE, TEST
 from cable_pipeline.policies.portfolio import Solved, first_age, solve_classes
 from cable_pipeline.policies.practice import Practice, solve_practice
 from cable_pipeline.policies.projection import project
@@ -133,7 +134,7 @@ def _solve(case: Case, start: int, years: int) -> _Rows:
                 ],
                 "replacement_age_years": first_age(best, REPLACE)[0],
                 "value_of_testing": testing[groups],
-                "description": [_in_words(best, route) for route in range(len(groups))],
+                "description": [in_words(best, route) for route in range(len(groups))],
             }
         )
     ]
@@ -205,25 +206,3 @@ def _responses(case: Case, solved: Solved) -> list[pd.DataFrame]:
         )[decisions.action[0, 0] == TEST]
         for outcome, chance, acts in zip(outcomes, tests.chance[0], decisions.acts[0, 0, :, 0], strict=True)
     ]
-
-
-def _in_words(solved: Solved, route: int) -> str:
-    """What is done with no failures, and with the fewest failures that call for renewal, or else for a test."""
-    members, action = solved.classes.members, solved.today.valued.decisions.action[0, 0]
-    own = (solved.classes.route == route) & ((members.age > 0) | (members.failures == 0))
-
-    def steps(count: int) -> str:
-        ages = {
-            work: members.age[own & (members.failures == count) & (action == work)]
-            for work in (TEST, REJUVENATE, REPLACE)
-        }
-        firsts = sorted((found.min(), ACTIONS[work]) for work, found in ages.items() if len(found))
-        last = max((found.max() for found in ages.values() if len(found)), default=np.inf)
-        ending = f", nothing after age {last:g}" * bool(last < members.age.max())
-        return ", ".join(f"{name} from age {age:g}" for age, name in firsts) + ending
-
-    for least in (REJUVENATE, TEST):
-        if len(counts := members.failures[own & (members.failures > 0) & (action >= least)]):
-            count = int(counts.min())
-            return f"{steps(0) or 'no work on age alone'}; after {count} failure{'s' * (count > 1)}, {steps(count)}"
-    return steps(0) or "never replace; repair each failure"

@@ -77,15 +77,18 @@ def _sharpened(hidden: Hidden, accuracy: float) -> Hidden:
     return replace(hidden, accuracy=hidden.accuracy + abs(accuracy - 1) * (extreme - hidden.accuracy))
 
 
-def _values(model: CableModel, parameter: Any, choice: Sensitivity) -> list[float]:
+def _values(case: Case, parameter: Any, choice: Sensitivity) -> list[float]:
     """The values to try, with the base among them; none if the input plays no part."""
-    base = base_value(model, parameter)
+    base = base_value(case.model, parameter)
     tried = choice.values.get(parameter) or (
         _REPEAT_RATES if parameter == "repeat_rate" and not base else [base * f for f in choice.factors]
     )
     low, high = SWEEP_RANGES.get(parameter, (0, np.inf))
     values = sorted({base, *(float(f"{value:.12g}") for value in tried if low <= value <= high)})
-    return values if len(values) > 1 and ("test" in model.actions or not parameter.startswith("test_")) else []
+    is_idle = (parameter.startswith("test_") and "test" not in case.model.actions) or (
+        parameter == "customer_cost" and not case.stock.customers.any()
+    )
+    return values if len(values) > 1 and not is_idle else []
 
 
 def _questions(
@@ -156,7 +159,7 @@ def sweep(store: Store, settings: Settings) -> list[Finding]:
                 "variation": _variation(model, (name, value)),
             }
             for name in parameters
-            for value in _values(model, name, choice)
+            for value in _values(case, name, choice)
         ]
         two_way: list[dict[str, Any]] = [
             {
@@ -167,8 +170,8 @@ def sweep(store: Store, settings: Settings) -> list[Finding]:
                 "variation": _variation(model, (first, a), (second, b)),
             }
             for first, second in choice.two_way
-            for a in _values(model, first, choice)
-            for b in _values(model, second, choice)
+            for a in _values(case, first, choice)
+            for b in _values(case, second, choice)
         ]
         for table, rows, variants in (
             (SENSITIVITY, one_way, tuple(VARIANTS)),

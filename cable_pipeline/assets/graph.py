@@ -221,9 +221,16 @@ def decision_tree(work: Workspace) -> list[Finding]:
 @stage(
     "plan",
     plan.TABLES,
-    deps=[policies],
+    deps=[policies, segment_risk],
     reads=["budget"],
-    checks=["named_segments_exist", "budget_is_stated", "plan_is_near_its_bound", "plan_covers_the_stock"],
+    checks=[
+        "named_segments_exist",
+        "budget_is_stated",
+        "plan_is_near_its_bound",
+        "plan_fills_its_periods",
+        "plan_covers_the_stock",
+        "plan_agrees_with_the_forecast",
+    ],
 )
 def work_plan(work: Workspace) -> list[Finding]:
     """Advice for each segment, the least-cost schedule within each year's budget, and what other budgets would buy."""
@@ -254,7 +261,7 @@ def scenarios(work: Workspace) -> list[Finding]:
     return compare_scenarios(work.store, work.settings)
 
 
-@stage("sensitivity", draws.TABLES, deps=[work_plan, segment_risk], reads=["uncertainty"])
+@stage("sensitivity", draws.TABLES, deps=[work_plan], reads=["uncertainty"], checks=["draws_are_enough"])
 def uncertainty(work: Workspace) -> list[Finding]:
     """All uncertain inputs drawn together: bands, how often each job stays best, and what is worth measuring better."""
     return draws.draw_uncertainty(work.store, work.settings)

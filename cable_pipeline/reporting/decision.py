@@ -2,6 +2,11 @@
 
 from cable_pipeline.reporting.results import Results
 
+PLAN_CAVEAT = (
+    "A job's net benefit is against doing no work on its segment in all the plan's years. Later years hold only the "
+    "work that can be foreseen today: failures will reorder it and add to it."
+)
+
 
 def decision_sentences(results: Results) -> list[str]:
     return [*_plan(results), *_thin_data(results), *_policy(results)]
@@ -28,7 +33,11 @@ def _plan(results: Results) -> list[str]:
         due = results.store.value("SELECT count(*) FROM results.unfunded")
         sentences = [
             f"In {first}, plan no work: "
-            + (f"the budget covers none of the {due:,} jobs that are due." if due else "no job pays for itself yet.")
+            + (
+                f"each of the {due:,} jobs that are due is over the year's budget, or better left to a later year."
+                if due
+                else "no job that is allowed pays for itself yet."
+            )
         ]
     failures = results("SELECT strategy, failures, jobs FROM results.plan_summary").set_index("strategy")
     if failures.at["plan", "jobs"]:
@@ -37,7 +46,7 @@ def _plan(results: Results) -> list[str]:
             f"The plan to {last} avoids {avoided:,.0f} of {failures.at['no_work', 'failures']:,.0f} expected "
             "failures, and saves "
             f"{results.money(headline['plan_saving'])} in present value after paying for itself, against putting all "
-            f"work off until {last + 1}."
+            f"work off until {results.store.note('work_resumes_in')}."
         )
     firm = results.store.value(
         "SELECT avg(share_worthwhile) FROM results.action_confidence WHERE year = $year", year=int(first)

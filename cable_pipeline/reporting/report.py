@@ -6,9 +6,10 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 
+from cable_pipeline.reporting.budget_words import budget_sentences
 from cable_pipeline.reporting.charts import decisions, fits, thin_data
 from cable_pipeline.reporting.charts.frame import Chart, draw
-from cable_pipeline.reporting.decision import decision_sentences, missing_inputs
+from cable_pipeline.reporting.decision import PLAN_CAVEAT, decision_sentences, missing_inputs
 from cable_pipeline.reporting.page import Block, Grid, Picture, Section, SegmentMap, grid
 from cable_pipeline.reporting.results import CHARTED_TYPES, HEADLINES, Results
 from cable_pipeline.reporting.segment_map import map_data
@@ -61,8 +62,7 @@ def _sections(results: Results) -> list[Section]:
     return [
         Section(
             "Work list",
-            "The jobs that save most within each year's budget. "
-            f"Years after the first are provisional, since failures will reorder them.{money}",
+            f"The jobs that save most within each year's budget. {PLAN_CAVEAT}{money}",
             [_work_list(results)],
         ),
         Section(
@@ -124,7 +124,7 @@ def _sections(results: Results) -> list[Section]:
         ),
         Section(
             "Budget",
-            _least_budget(results),
+            " ".join(budget_sentences(results)),
             [picture(decisions.budget_curve, "Lifecycle cost and failures against the yearly budget")],
         ),
         Section(
@@ -240,7 +240,8 @@ def _swept_range(results: Results) -> str:
     stated = " or at the values stated for it" * bool(choice.values)
     return (
         f"Each is tried from {min(choice.factors, default=1):g} to {max(choice.factors, default=1):g} times its base "
-        f"value{stated}. A hazard is varied for the cable in service, and not for what replaces it."
+        f"value{stated}. A type's hazard is varied for new cable of that type too, but not for another type that "
+        "replaces it."
     )
 
 
@@ -255,17 +256,6 @@ def _two_way(results: Results) -> list[Grid | None]:
         caption = f"{main}: yearly cost of the best policy, by {first} (rows) and {second} (columns)"
         grids.append(grid(caption, costs.rename_axis(first.capitalize()).reset_index()))
     return grids
-
-
-def _least_budget(results: Results) -> str:
-    least = results.store.value("SELECT annual_budget FROM results.budget_curve WHERE is_least_that_holds")
-    if least is None:
-        return "No budget holds failures at today's level with the actions that are open."
-    return (
-        f"Holding failures at today's level takes {results.money(float(f'{least:.3g}'))} a year."
-        if least
-        else "Failures do not rise in the plan's years, even without work."
-    )
 
 
 def _changes(results: Results) -> list[Block | None]:

@@ -7,6 +7,7 @@ from typing import Any
 import xlsxwriter
 import xlsxwriter.exceptions
 
+from cable_pipeline.reporting.decision import PLAN_CAVEAT
 from cable_pipeline.reporting.results import HEADLINES, Results
 from cable_pipeline.warehouse.store import sql_file
 
@@ -36,6 +37,7 @@ def write_workbook(results: Results, path: Path) -> None:
         ("Records end", headline["records_end"]),
     ]
     overview += [(label, headline[key]) for key, label in HEADLINES.items() if headline[key] is not None]
+    overview += [("Sheet Work list", PLAN_CAVEAT)] * bool(headline["first_year_jobs"] is not None)
     overview += [(row.severity.capitalize(), row.message) for row in results.warnings.itertuples()]
     sheets = []
     for title, table, sql in _SHEETS:

@@ -125,7 +125,7 @@ class Budget(Section):
     annual: Amounts | None = None
     """Money for planned work: one figure, or one for each year. Default: no limit."""
     years: int | None = Field(default=None, ge=1, le=50)
-    """Years in the plan. Default: 10, or as many as `annual` lists."""
+    """Years in the plan. Default: 10, or as many as `annual` lists if that is more than one."""
     first_year: int | None = Field(default=None, ge=1900, le=2300)
     """The calendar year of the first figure in a list. Figures for years that have passed are left out of the plan."""
     force: list[Forced] = []

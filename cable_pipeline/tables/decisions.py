@@ -26,9 +26,11 @@ _REPLACEMENT_AGE = number(
     "replacement_age_years", "First age at which the standard segment is replaced with no failures; null is never."
 ).optional
 _FAILURES = number("failures", "Expected aging failures.")
-_MINUTES = number("customer_minutes", "Expected customer minutes without supply from them.")
+_MINUTES = number(
+    "customer_minutes", "Expected customer minutes without supply from them; null if no input gives customers."
+).optional
 _COST = number("cost", "Cost of the job. For a test, with the expected cost of the work that its result calls for.")
-_STRATEGY = text("strategy", "plan, oldest_first, most_failures_first or no_work.")
+_STRATEGY = text("strategy", "plan or no_work; and where replacing is open, oldest_first or most_failures_first.")
 _LIFECYCLE = number("lifecycle_cost", "Present cost of the plan's years, and of the best policy for ever after them.")
 _SAVING = number("saving", "Lifecycle cost with no work in the plan's years, less this one.")
 _PARAMETER = text("parameter", "The input that is varied.")
@@ -175,7 +177,7 @@ SEGMENT_ADVICE = table(
 )
 WORK_PLAN = table(
     "results.work_plan",
-    "The jobs that fit each year's budget. Years after the first are provisional.",
+    "The jobs that fit each year's budget. Later years hold only what can be foreseen: failures will add work.",
     SEGMENT_KEY,
     SEGMENT_ID,
     CABLE_TYPE,
@@ -190,7 +192,7 @@ WORK_PLAN = table(
 )
 UNFUNDED = table(
     "results.unfunded",
-    "Work that is advised now but is not in the plan's first year.",
+    "Work that is advised now but is not in the plan's first year. The segment may get another job there.",
     SEGMENT_KEY,
     SEGMENT_ID,
     CABLE_TYPE,
@@ -198,7 +200,7 @@ UNFUNDED = table(
     LENGTH_KM,
     _ACTION,
     _COST,
-    whole("planned_year", "The later year in which the segment gets a job, if any.").optional,
+    whole("planned_year", "The year in which the segment gets this or another job, if any.").optional,
     number("cost_of_deferring", "Present value lost, against doing the advised job now."),
     key="segment_key",
 )

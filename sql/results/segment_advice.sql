@@ -16,12 +16,14 @@ SELECT
         END,
         CASE WHEN is_overtaken THEN ', but the register shows it as retired or injected after the records end.'
         WHEN advised = 'none' THEN ', so no work pays yet.' ELSE format(
-            ' at a cost of {:,d}, so {} it now saves {:,d} over waiting.',
+            ' at a cost of {:,d}, so {} it now saves {:,d} over waiting {}.',
             round(failure_cost)::BIGINT,
             CASE advised::VARCHAR WHEN 'test' THEN 'testing' WHEN 'rejuvenate' THEN 'rejuvenating' ELSE 'replacing' END,
-            round(advised_benefit)::BIGINT
+            round(advised_benefit)::BIGINT,
+            CASE period_years WHEN 1 THEN 'a year' ELSE format('{:g} years', period_years::DOUBLE) END
         ) END
     ) AS reason
 FROM jobs
 JOIN life.stock USING (segment_key)
+JOIN periods USING (cable_type)
 ORDER BY segment_key

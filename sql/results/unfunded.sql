@@ -1,4 +1,3 @@
--- A segment that gets a cheaper job than the advised one in the first year is listed too.
 SELECT
     segment_key, segment_id, cable_type, feeder_id, length_km, advised::VARCHAR AS action, advised_cost AS cost,
     year AS planned_year, lost_by_deferring AS cost_of_deferring

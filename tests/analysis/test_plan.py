@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from unittest import mock
 
@@ -240,3 +241,31 @@ def test_the_shortcuts_for_a_large_network_give_nearly_the_same_plan_and_curve(s
         mock.patch("cable_pipeline.analysis.budget_curve._MOST_CANDIDATES", 0),
     ):
         assert curve() == (pytest.approx(savings, rel=0.03), pytest.approx(least, rel=0.05))
+
+
+def test_a_plan_that_ends_within_a_period_says_what_its_saving_is_against(tmp_path):
+    make(tmp_path, STATED + "[policy]\nperiod_years = 5\n[budget]\nannual = 1e6\nfirst_year = 2030\n", register=OLD)
+    store = run(tmp_path, "budget.years=2")
+    report = (tmp_path / "output" / "report.html").read_text()
+    assert "putting all work off until 2025" in report
+    assert "cannot tell what would hold failures level" in report
+    assert "against 5 years without work" in store.warnings()
+    assert "first_year has no effect" in store.warnings()
+    assert store.one("SELECT reason FROM results.segment_advice").endswith("over waiting 5 years.")
+    assert store.one("SELECT count(customer_minutes) FROM results.plan_years") == 0
+
+
+def test_conventions_that_part_the_plan_from_the_forecast_are_named(demo, example):
+    assert "Only the plan follows the conventions" in published(example("epri-2005")).warnings()
+    assert "Only the plan follows the conventions" not in published(demo).warnings()
+
+
+def test_the_reported_least_budget_is_enough_and_says_how_it_must_be_spent(demo):
+    least, strategy = published(demo).one(
+        "SELECT annual_budget, strategy FROM results.budget_curve WHERE is_least_that_holds"
+    )
+    stated, rest = re.search(
+        r"level takes ([\d,]+) EUR a year(.*)", (demo / "output" / "report.html").read_text()
+    ).groups()
+    assert least <= float(stated.replace(",", "")) < 1.01 * least
+    assert ("riskiest cable" in rest) == (strategy == "riskiest_first")

@@ -128,3 +128,9 @@ def test_scenarios_say_what_in_them_has_no_effect_or_cannot_be_done(small):
     forced = f"""[{{ segment_id = "{store.one("SELECT min(segment_id) FROM life.stock")}" }}]"""
     with pytest.raises(InputError, match='In the scenario "lean": .*forced in 2026'):
         rerun(small, f"scenarios.lean.budget={{ annual = 0, force = {forced} }}", until="scenarios")
+
+
+def test_a_handful_of_draws_is_flagged_and_ranks_no_inputs(small):
+    store = rerun(small, "uncertainty.draws=2", until="uncertainty")
+    assert "uncertainty.draws is only 2" in store.warnings()
+    assert store.rows("SELECT inputs FROM results.value_of_information") == [("all",)]

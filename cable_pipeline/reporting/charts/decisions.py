@@ -96,7 +96,8 @@ def cash_flows(results: Results) -> Figure | None:
     for (strategy, name), colour, dashes in zip(
         STRATEGIES.items(), (BLUE, VERMILION, GREEN, GREY), ("-", "--", "-.", ":"), strict=True
     ):
-        own = years[years["strategy"] == strategy]
+        if (own := years[years["strategy"] == strategy]).empty:
+            continue
         right.plot(
             own["year"],
             own["failures"],

@@ -1,6 +1,6 @@
 SELECT
     replace(strategy, '_', ' ') AS "Strategy", jobs AS "Jobs", spend AS "Spend", failures AS "Failures",
-    nullif(customer_minutes, 0) AS "Customer minutes", lifecycle_cost AS "Lifecycle cost", saving AS "Saving",
+    customer_minutes AS "Customer minutes", lifecycle_cost AS "Lifecycle cost", saving AS "Saving",
     round(saving_gap, 4) AS "Saving short of its bound, %"
 FROM results.plan_summary
 ORDER BY strategy <> 'plan', lifecycle_cost
