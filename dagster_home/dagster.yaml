@@ -3,9 +3,10 @@ telemetry:
   enabled: false
 nux:
   enabled: false
+# Runs take turns by the project's own lock. Under a limit here, killed runs would keep their places for ever.
 concurrency:
   runs:
-    max_concurrent_runs: 2
+    max_concurrent_runs: -1
 retention:
   schedule:
     purge_after_days: 90

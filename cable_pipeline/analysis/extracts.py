@@ -2,10 +2,10 @@
 
 import datetime
 import time
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
+from cable_pipeline.analysis.extract_doubts import history_doubts, window_doubts, withdrawn_files
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.errors import InputError
 from cable_pipeline.ingest import history
@@ -24,7 +24,7 @@ from cable_pipeline.settings import Project, Settings
 from cable_pipeline.tables.inputs import LOADED
 from cable_pipeline.tables.records import FILTERED_ROWS, REJECTED_ROWS, ROW_COUNTS, STUDY
 from cable_pipeline.warehouse.archive import Archive, Manifest
-from cable_pipeline.warehouse.store import Store, sql_file
+from cable_pipeline.warehouse.store import Store
 
 
 @dataclass(frozen=True)
@@ -149,54 +149,8 @@ def add_to_history(store: Store, intake: Intake) -> list[Finding]:
             f"The records would start on {start} and end on {end}. Correct [study] in cable.toml, or the outage dates."
         )
     store.write(STUDY, [{"records_start": start, "records_end": end}] if end else [])
-    return [*_window_doubts(store, intake, manifest), *_history_doubts(store)]
-
-
-def _window_doubts(store: Store, intake: Intake, manifest: Manifest) -> Iterator[Finding]:
-    start = store.value("SELECT records_start FROM core.study")
-    if start and not intake.project.settings.study.records_start:
-        yield Finding(
-            "window_is_known",
-            f"study.records_start is not set, so the earliest outage, {start}, stands in. "
-            "If records were incomplete after that day, every hazard is too low.",
-        )
-    for since, until in store.execute(sql_file("core/longest_silence")):
-        yield Finding(
-            "window_is_known",
-            f"There is no outage from {since} to {until}. "
-            "If records are missing for that time, every hazard is too low: "
-            "add them, or narrow the window under [study].",
-        )
-    if later := [other.date for other in intake.archive.extracts() if other.date > manifest.date]:
-        yield Finding(
-            "window_is_known",
-            f"The records end on {manifest.date}, so {len(later)} later extracts, up to {later[-1]}, are left out, and "
-            "tonight's files are not added to the history. If those extracts are mistakes, withdraw them.",
-        )
-
-
-def _history_doubts(store: Store) -> Iterator[Finding]:
-    remedy = "If that is a fault of the export, mend it and withdraw this extract."
-    for source, _, gone, overwritten in store.execute(sql_file("history/changes")):
-        if source == "outages" and gone:
-            message = (
-                f"{gone:,} earlier outages are withdrawn, as this extract spans their days and lacks them. {remedy}"
-            )
-            yield Finding("history_is_kept", message, "warning" if gone > history.FEW_CORRECTIONS else "note")
-        if overwritten:
-            message = (
-                f"{overwritten:,} earlier outages are replaced by ones with the same id and a date over a month "
-                f"away. If ids are reused, unmap outage_id. {remedy}"
-            )
-            yield Finding("history_is_kept", message, "warning" if overwritten > history.FEW_CORRECTIONS else "note")
-    renumbered = store.frame(sql_file("history/renumbered"))
-    if len(renumbered):
-        km = renumbered["length_km"].sum()
-        yield Finding(
-            "history_is_kept",
-            f"{len(renumbered):,} segments ({km:,.1f} km) seem to be old ones under new ids. "
-            "Their earlier years count twice, "
-            "which lowers the hazards, and their past failures stay with the old ids.",
-            "warning" if km > 0.01 * store.value("SELECT sum(length) FROM history.register") else "note",
-            renumbered,
-        )
+    return [
+        *window_doubts(store, settings, intake.archive, manifest),
+        *history_doubts(store),
+        *withdrawn_files(intake.archive, manifest),
+    ]

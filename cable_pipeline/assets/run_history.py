@@ -1,11 +1,15 @@
 """Dagster's run history: where a project keeps it, and keeping it true and small."""
 
+import contextlib
 import os
 import re
 import shutil
+import sqlite3
+from collections.abc import Iterator
 from pathlib import Path
 
 import dagster as dg
+import filelock
 from dagster._core.instance.ref import InstanceRef
 
 from cable_pipeline import bundled
@@ -13,24 +17,43 @@ from cable_pipeline.assets.event_log import OpenEventLog
 from cable_pipeline.settings import Project
 from cable_pipeline.warehouse.disk import project_lock
 
-_HOME, _EVENTS = "dagster", "history/runs"
+_HOME, _EVENTS, _ALIVE = "dagster", "history/runs", "alive"
 
 
 def dagster_home(project: Project) -> Path:
     """The project's Dagster folder, made whole or not at all, since two first runs may start together."""
     home = project.state / _HOME
-    with project_lock(project.state, 120, "dagster.lock"):
-        if not (home / "dagster.yaml").exists():
-            partial = project.state / "dagster.partial"
-            for folder in (partial, home):
+    with _undisturbed(project):
+        settings = home / "dagster.yaml"
+        if not settings.exists() or _is_damaged(home):
+            partial, aside = project.state / "dagster.partial", project.state / "dagster.damaged"
+            for folder in (partial, aside):
                 shutil.rmtree(folder, ignore_errors=True)
             partial.mkdir()
-            shutil.copyfile(bundled.DAGSTER_YAML, partial / "dagster.yaml")
+            shutil.copyfile(settings if settings.exists() else bundled.DAGSTER_YAML, partial / "dagster.yaml")
+            if home.exists():
+                home.rename(aside)
             with dg.DagsterInstance.from_config(os.fspath(partial)) as instance:
                 instance.get_runs_count()
                 instance.all_instigator_state()
             partial.rename(home)
     return home
+
+
+def _undisturbed(project: Project) -> contextlib.AbstractContextManager[None]:
+    return project_lock(project.state, 120, "dagster.lock", quiet=True)
+
+
+def _is_damaged(home: Path) -> bool:
+    for path in (home / name for name in ("history/runs.db", f"{_EVENTS}/index.db", "schedules/schedules.db")):
+        try:
+            with contextlib.closing(sqlite3.connect(f"{path.as_uri()}?mode=rw", uri=True)) as database:
+                database.execute("SELECT count(*) FROM sqlite_master")
+        except sqlite3.OperationalError:  # absent or busy
+            continue
+        except sqlite3.DatabaseError:
+            return True
+    return False
 
 
 def open_run_history(project: Project) -> dg.DagsterInstance:
@@ -46,10 +69,38 @@ def open_run_history(project: Project) -> dg.DagsterInstance:
     return dg.DagsterInstance.from_ref(InstanceRef.from_dir(os.fspath(home), overrides=overrides))
 
 
-def tidy_run_history(instance: dg.DagsterInstance, project: Project, killed_run_id: str | None) -> None:
-    """Mark the run that died holding the project as failed, and forget the oldest runs."""
-    if killed_run_id and (killed := instance.get_run_by_id(killed_run_id)) and not killed.is_finished:
-        instance.report_run_failed(killed, "The run was killed. The next run has taken over.")
+@contextlib.contextmanager
+def alive(project: Project, run_id: str) -> Iterator[None]:
+    """Hold a lock named for the run. A run that is killed leaves the file behind, unlocked."""
+    path = project.state / _ALIVE / f"{run_id}.lock"
+    lock = filelock.FileLock(path, thread_local=False)
+    with _undisturbed(project):
+        path.parent.mkdir(exist_ok=True)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        with _undisturbed(project):
+            lock.release()
+            path.unlink(missing_ok=True)
+
+
+def _killed_runs(project: Project) -> list[str]:
+    killed = []
+    with _undisturbed(project):
+        for path in (project.state / _ALIVE).glob("*.lock"):
+            with contextlib.suppress(filelock.Timeout):
+                with filelock.FileLock(path, timeout=0):
+                    killed.append(path.stem)
+                path.unlink(missing_ok=True)
+    return killed
+
+
+def tidy_run_history(instance: dg.DagsterInstance, project: Project) -> None:
+    """Mark the runs that were killed as failed, and forget the oldest runs."""
+    for run_id in _killed_runs(project):
+        if (killed := instance.get_run_by_id(run_id)) and not killed.is_finished:
+            instance.report_run_failed(killed, "The run was killed. The next run has taken over.")
     home = project.state / _HOME
     if Path(instance.root_directory).resolve() != home:  # someone else's Dagster keeps other runs too
         return

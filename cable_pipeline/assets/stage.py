@@ -29,7 +29,7 @@ CHECKS = {
     "is_fresh": "The files have changed within quality.stale_after_days.",
     "rows_reconcile": "Every row read is loaded, filtered or rejected.",
     "window_is_known": "The window of full records is stated, and the outages fill it.",
-    "history_is_kept": "The extract takes no earlier outage away, and renumbers no segment.",
+    "history_is_kept": "The extract takes few earlier rows away, renumbers no segment, and has no withdrawn file.",
     "systems_agree": "The register, the GIS, the network model and the other inputs hold the same cable.",
     "types_are_known": "Every type in cable.toml matches some cable.",
     "outages_are_linked": "Few outages lack a segment.",
@@ -169,7 +169,8 @@ def stage(
 
 
 def _disk_message(error: Exception) -> str:
+    remedy = "this user owns the project's files" if "Permission denied" in str(error) else "the disk has room"
     return (
         f"The run could not write or read its files: {error}\nThe last results are unchanged. "
-        "Check that the disk has room, and run again."
+        f"Check that {remedy}, and run again."
     )

@@ -1,16 +1,18 @@
 """The resource that a run works in: the project's settings, its lock, and its working store."""
 
 import contextlib
+import logging
 import subprocess
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import dagster as dg
 
 from cable_pipeline.analysis.extracts import Intake
-from cable_pipeline.assets.run_history import tidy_run_history
+from cable_pipeline.assets.run_history import alive, tidy_run_history
 from cable_pipeline.settings import Project, Settings, load_project
-from cable_pipeline.warehouse.disk import project_lock, write_whole
+from cable_pipeline.warehouse.disk import project_lock
 from cable_pipeline.warehouse.store import Store
 
 _ALERT_SECONDS = 60
@@ -32,7 +34,7 @@ class Workspace:
     @cached_property
     def intake(self) -> Intake:
         if self._config.from_archive:
-            return Intake.from_archive(self._configured)
+            return replace(Intake.from_archive(self._configured), accept_shrink=self._config.accept_shrink)
         return Intake(self._configured, accept_shrink=self._config.accept_shrink)
 
     @property
@@ -46,14 +48,12 @@ class Workspace:
     @cached_property
     def store(self) -> Store:
         state, operations = self._configured.state, self._configured.settings.operations
+        self._held.enter_context(alive(self._configured, self.run_id))
         self._held.enter_context(project_lock(state, operations.lock_wait_seconds))
         store = Store.open(self._configured.store_path)
         self._held.callback(store.close)
-        marker = state / "running"
         if self._instance:
-            tidy_run_history(self._instance, self._configured, marker.read_text() if marker.exists() else None)
-        write_whole(marker, self.run_id.encode())
-        self._held.callback(marker.unlink, missing_ok=True)
+            tidy_run_history(self._instance, self._configured)
         return store
 
     def fail(self, message: str, log: dg.DagsterLogManager) -> None:
@@ -63,7 +63,8 @@ class Workspace:
             try:
                 alert(self._configured, message)
             except (OSError, subprocess.SubprocessError) as error:
-                log.error(f"operations.on_failure did not run: {error}")
+                for logger in (log, logging.getLogger("cable_pipeline")):  # Dagster's log, and the command line
+                    logger.error(f"The alert in operations.on_failure failed: {error}")
 
 
 def alert(project: Project, message: str) -> None:

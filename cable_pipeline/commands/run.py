@@ -21,6 +21,8 @@ from cable_pipeline.reporting.summary import SUMMARY_FILE
 from cable_pipeline.settings import load_project
 from cable_pipeline.settings.records import Schedule
 
+_INTERRUPTS = ("DagsterExecutionInterruptedError", "Query interrupted")  # the second is DuckDB's
+
 
 def main(folder: Path, overrides: list[str], accept_shrink: bool, from_archive: bool) -> None:
     project = load_project(folder, overrides)
@@ -38,10 +40,12 @@ def main(folder: Path, overrides: list[str], accept_shrink: bool, from_archive: 
     print((project.state / SUMMARY_FILE).read_text(encoding="utf-8"))
 
 
-def _first_failure(result: dg.ExecuteInProcessResult) -> PipelineError:
+def _first_failure(result: dg.ExecuteInProcessResult) -> PipelineError | KeyboardInterrupt:
     for event in result.all_events:
         if event.is_step_failure:
             failure = event.step_failure_data
+            if failure.error and any(sign in failure.error.to_string() for sign in _INTERRUPTS):
+                return KeyboardInterrupt()
             explained = failure.user_failure_data
             if explained and "exit_status" in explained.metadata:
                 return (

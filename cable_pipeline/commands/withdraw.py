@@ -38,3 +38,5 @@ def main(folder: Path, date: datetime.date | None, undo: bool) -> None:
         "The next run rebuilds the history from the archive; "
         "if the input files are still the bad ones, add --from-archive."
     )
+    if not undo and (earlier := archive.standing(date)):
+        print(f"The export that it had replaced, read on {earlier.read_on}, stands again. It can be withdrawn too.")

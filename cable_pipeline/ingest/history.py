@@ -20,7 +20,7 @@ from cable_pipeline.warehouse.store import Store, create_statement, sql_file
 ACCUMULATED = ("gis", "register", "outages", "diagnostics", "evidence")
 FEW_CORRECTIONS = 2  # outages that an extract may take back without a warning
 _CORRECTED_DAYS = 31  # when the latest outages are taken back, the records keep an end that lies this near
-_FEW_ROWS = 10  # losing fewer than this is never implausible
+FEW_ROWS = 10  # losing fewer than this is never implausible
 
 
 def history_table(source: str, schema: str = "history") -> Table:
@@ -52,18 +52,18 @@ def undated_end(
     end, extracts = store.value(sql_file("core/window")), archive.extracts()
     if not (end and extracts and end < (known := datetime.date.fromisoformat(extracts[-1].date))):
         return end
-    latest = extracts[-1]
+    latest, keeps_end = extracts[-1], (known - end).days <= _CORRECTED_DAYS
     if not accept_shrink and _is_new_export(latest, tonight(store, settings, end, end), "outages"):
         lost = stage_archived(archive, latest, ("outages",), settings.limits).value(
             "SELECT count(*) FROM raw.outages WHERE occurred_on > $end", end=end
         )
         if lost > FEW_CORRECTIONS:
+            remedy = "run once with --accept-shrink" if keeps_end else f"withdraw the extracts dated after {end}"
             raise InputError(
                 f"{settings.inputs['outages'].path} ends on {end}, but the extract of {known} had {lost:,} outages "
-                "after that day, so it may be cut short. Export it again; or if the loss is real, run once with "
-                "--accept-shrink."
+                f"after that day, so it may be cut short. Export it again; or if the loss is real, {remedy}."
             )
-    return known if (known - end).days <= _CORRECTED_DAYS else end
+    return known if keeps_end else end
 
 
 def record(store: Store, archive: Archive, manifest: Manifest) -> None:
@@ -181,7 +181,7 @@ def _refuse_shrunken(
             before = stage_archived(archive, replaced, ("gis", source), settings.limits).count(LOADED[source])
             losses.append((source, before, before - store.count(LOADED[source])))
     for source, before, lost in losses:
-        if lost >= _FEW_ROWS and lost > settings.quality.max_shrink_share * before:
+        if lost >= FEW_ROWS and lost > settings.quality.max_shrink_share * before:
             raise InputError(
                 f"{manifest.inputs[source]['path']} has lost {lost:,} of the {before:,} rows that the {source} had "
                 f"before ({lost / before:.0%}), so it may be cut short. Export it again; or if the loss is real, "

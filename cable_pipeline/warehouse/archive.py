@@ -1,9 +1,10 @@
 """The archive: every input file once, by content hash, and a manifest for each extract.
 
-    files/<sha256>.gz          the content
-    extracts/<date>.json       which files made the extract of that date, and the settings they were read with
-    withdrawn/<date>.json      the same, for an extract that the user withdrew
-    runs.json                  the record of published runs
+    files/<sha256>.gz           the content
+    extracts/<date>.json        which files made the extract of that date, and the settings they were read with
+    replaced/<date>.<n>.json    the same, for one that a later export of its date has replaced
+    withdrawn/<date>.<n>.json   the same, for one that the user withdrew
+    runs.json                   the record of published runs
 
 It is the only copy of a project's history. The working store can be rebuilt from it.
 """
@@ -49,11 +50,11 @@ class Archive:
         self.folder = state / "archive"
 
     def pack(self, contents: dict[str, bytes]) -> dict[str, bytes]:
-        """Of these contents by hash, those that the archive lacks, compressed."""
+        """Of these contents by hash, those of which the archive has no sound copy, compressed."""
         return {
             digest: gzip.compress(content, 1, mtime=0)
             for digest, content in contents.items()
-            if not self._file(digest).exists()
+            if self._sound_content(digest) is None
         }
 
     def keep(self, packed: dict[str, bytes]) -> None:
@@ -63,17 +64,19 @@ class Archive:
     def _file(self, digest: str) -> Path:
         return self.folder / "files" / f"{digest}.gz"
 
-    def content(self, digest: str) -> bytes:
-        path = self._file(digest)
+    def _sound_content(self, digest: str) -> bytes | None:
         try:
-            content = gzip.decompress(path.read_bytes())
+            content = gzip.decompress(self._file(digest).read_bytes())
         except (OSError, EOFError, zlib.error):
-            content = None
-        if content is None or hashlib.sha256(content).hexdigest() != digest:
+            return None
+        return content if hashlib.sha256(content).hexdigest() == digest else None
+
+    def content(self, digest: str) -> bytes:
+        if (content := self._sound_content(digest)) is None:
             dates = ", ".join(manifest.date for manifest in self.extracts() if digest in manifest.hashes())
             raise PipelineError(
-                f"{path} is missing or damaged. Restore it from a backup, or withdraw the extracts that need it: "
-                f"{dates}."
+                f"{self._file(digest)} is missing or damaged. Restore it from a backup, or withdraw the extracts that "
+                f"need it: {dates}."
             )
         return content
 
@@ -84,19 +87,42 @@ class Archive:
     def withdrawn(self) -> list[Manifest]:
         return self.extracts("withdrawn")
 
+    def standing(self, date: datetime.date | str) -> Manifest | None:
+        return Manifest(**self._read(path)) if (path := self._standing(date)).exists() else None
+
     def record(self, manifest: Manifest) -> None:
-        self._write(self.folder / "extracts" / f"{manifest.date}.json", asdict(manifest))
+        """An earlier export of its date is kept aside, in case this one is withdrawn."""
+        before = self.standing(manifest.date)
+        if before and before.inputs == manifest.inputs and before.files != manifest.files:
+            self._shelve(manifest.date, "replaced")
+        self._write(self._standing(manifest.date), asdict(manifest))
 
     def withdraw(self, date: datetime.date, *, undo: bool = False) -> None:
-        origin, target = ("withdrawn", "extracts") if undo else ("extracts", "withdrawn")
-        path, moved = (self.folder / shelf / f"{date}.json" for shelf in (origin, target))
-        if not path.exists():
-            dates = ", ".join(other.stem for other in sorted(path.parent.glob("*.json"))[-10:]) or "none"
-            raise InputError(f"No {'withdrawn ' * undo}extract is dated {date}. The latest are: {dates}.")
-        if undo and moved.exists():
-            raise InputError(f"Another extract is now dated {date}, and it stands in place of the withdrawn one.")
-        moved.parent.mkdir(exist_ok=True)
-        path.replace(moved)
+        """Any extract that it had replaced stands again."""
+        origin, target = ("withdrawn", "replaced") if undo else ("replaced", "withdrawn")
+        returning, path = self._shelved(date, origin), self._standing(date)
+        if not (returning if undo else path.exists()):
+            dates = sorted({other.date for other in (self.withdrawn() if undo else self.extracts())})
+            raise InputError(
+                f"No {'withdrawn ' * undo}extract is dated {date}. The latest are: {', '.join(dates[-10:]) or 'none'}."
+            )
+        if path.exists():
+            self._shelve(date, target)
+        if returning:
+            returning[-1].replace(path)
+        else:
+            path.unlink()
+
+    def _standing(self, date: datetime.date | str) -> Path:
+        return self.folder / "extracts" / f"{date}.json"
+
+    def _shelved(self, date: datetime.date | str, shelf: str) -> list[Path]:
+        return sorted((self.folder / shelf).glob(f"{date}.*.json"))
+
+    def _shelve(self, date: datetime.date | str, shelf: str) -> None:
+        """Copy the standing manifest, so that a kill leaves the date with one."""
+        number = max((int(path.suffixes[0][1:]) for path in self._shelved(date, shelf)), default=0) + 1
+        write_whole(self.folder / shelf / f"{date}.{number:06}.json", self._standing(date).read_bytes())
 
     def runs(self) -> list[dict[str, Any]]:
         path = self.folder / "runs.json"

@@ -25,7 +25,7 @@ def flush(path: Path) -> None:
 
 
 @contextmanager
-def project_lock(state: Path, wait_seconds: float, name: str = "run.lock") -> Iterator[None]:
+def project_lock(state: Path, wait_seconds: float, name: str = "run.lock", *, quiet: bool = False) -> Iterator[None]:
     """Hold the project's lock. The operating system frees it when its holder dies."""
     try:
         state.mkdir(exist_ok=True)
@@ -34,7 +34,7 @@ def project_lock(state: Path, wait_seconds: float, name: str = "run.lock") -> It
     lock = filelock.FileLock(state / name, thread_local=False)
     try:
         try:
-            lock.acquire(timeout=0)
+            lock.acquire(timeout=wait_seconds if quiet else 0)
         except filelock.Timeout:
             logging.getLogger("cable_pipeline").warning("Waiting for another run of this project to finish.")
             lock.acquire(timeout=wait_seconds)

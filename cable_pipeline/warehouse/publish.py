@@ -60,13 +60,14 @@ def _copy_statements(table: Table) -> list[str]:
 
 
 def start_staging(staged: Path, output: Path) -> None:
-    """An empty folder with the group and permissions of `output`, so that files made in it are shared as they were."""
+    """An empty folder with the owner, group and permissions of `output`, so that its files are shared as they were."""
     shutil.rmtree(staged, ignore_errors=True)
     staged.mkdir()
     if output.is_dir():
         if hasattr(os, "chown"):
-            with contextlib.suppress(OSError):  # a group that we are not in
-                os.chown(staged, -1, output.stat().st_gid)
+            for owner in (-1, output.stat().st_uid):
+                with contextlib.suppress(OSError):  # a group that we are not in; an owner, unless we are root
+                    os.chown(staged, owner, output.stat().st_gid)
         with contextlib.suppress(OSError):  # another kind of file system
             shutil.copystat(output, staged)
 

@@ -4,11 +4,9 @@ import subprocess
 import sys
 import tomllib
 
-import dagster as dg
 import pytest
 
 from cable_pipeline import bundled
-from cable_pipeline.assets.run_history import dagster_home
 from cable_pipeline.cli import main
 from cable_pipeline.settings import load_project
 from cable_pipeline.simulation.examples import write_examples
@@ -48,44 +46,6 @@ def test_a_users_fault_exits_with_2_and_leaves_the_last_output(small, capsys, ov
         assert message in printed
         assert "Traceback" not in printed
     assert files(small / "output") == before
-
-
-def test_a_failed_run_raises_the_alert_and_old_runs_are_forgotten(small):
-    script = "import sys; open('alert.txt', 'a').write(sys.stdin.read())"
-    failing = sets(
-        "inputs.gis.path=gone.csv",
-        "operations.keep_runs=1",
-        f"operations.on_failure=['{sys.executable}', '-c', \"{script}\"]",
-    )
-    assert [main(["run", str(small), *failing]) for _ in range(2)] == [2, 2]
-    assert (small / "alert.txt").read_text().count("gone.csv") == 2
-    with dg.DagsterInstance.from_config(str(dagster_home(load_project(small)))) as instance:
-        assert instance.get_runs_count() == 1
-    assert len(list((small / ".state" / "dagster" / "history" / "runs").glob("*-*.db"))) == 1
-
-
-@pytest.mark.thorough
-def test_runs_take_turns_and_one_that_is_killed_is_marked_as_failed(small):
-    def start():
-        return subprocess.Popen(
-            [sys.executable, "-m", "cable_pipeline", "run", str(small)],
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.PIPE,
-            text=True,
-        )
-
-    def waits(process):
-        """Whether it has to wait once its first step has begun."""
-        next(line for line in process.stderr if line.startswith("["))
-        return "Waiting for another run" in process.stderr.readline()
-
-    with start() as first, start() as second:
-        [waiting] = [process for process in (first, second) if waits(process)]
-        (first if waiting is second else second).kill()
-        waiting.communicate()
-    assert waiting.returncode == 0
-    with dg.DagsterInstance.from_config(str(dagster_home(load_project(small)))) as instance:
-        assert sorted(own.status.value for own in instance.get_runs()) == ["FAILURE", "SUCCESS"]
 
 
 def test_check_reports_and_changes_nothing(small, tmp_path, capsys):

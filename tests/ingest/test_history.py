@@ -217,6 +217,8 @@ def test_an_outage_file_that_ends_earlier_than_last_nights_is_refused_unless_lit
     with pytest.raises(InputError, match="ends on 2020-01-25, but the extract of 2020-01-30 had 4 outages after"):
         until_day(25)
     assert until_day(25, accept_shrink=True) == until_day(25) == (30, 25)
+    with pytest.raises(InputError, match="withdraw the extracts dated after 2019-06-01"):
+        run(make(tmp_path, register=REGISTER + laid("A"), outages=OUTAGES + "0,2019-06-01,A\n"), until="life_data")
 
 
 def test_a_lost_archive_does_not_quietly_take_the_stores_history_with_it(tmp_path):
@@ -228,3 +230,41 @@ def test_a_lost_archive_does_not_quietly_take_the_stores_history_with_it(tmp_pat
     assert store.one("SELECT count(*) FROM history.register") == 2
     run(tmp_path, until="life_data", accept_shrink=True)
     assert run(tmp_path, until="life_data").one("SELECT count(*) FROM history.register") == 1
+    night(tmp_path, "2022-12-31", laid("A"))
+    (tmp_path / ".state" / "archive" / "extracts" / "2021-12-31.json").unlink()
+    assert run(tmp_path, until="life_data", from_archive=True, accept_shrink=True).one(
+        "SELECT count(*) FROM life.stock"
+    )
+
+
+def test_withdrawing_an_extract_brings_back_the_one_of_its_date_that_it_replaced(tmp_path):
+    def stock():
+        return run(tmp_path, until="life_data", from_archive=True).one("SELECT count(*) FROM life.stock")
+
+    for ids in ("ABC", "AB", "A"):
+        night(tmp_path, "2020-12-31", laid(*ids))
+    for flags, left in (([], 2), ([], 3), (["--undo"], 2), (["--undo"], 1)):
+        assert main(["withdraw", str(tmp_path), "2020-12-31", *flags]) == 0
+        assert stock() == left
+    assert main(["withdraw", str(tmp_path), "2020-12-31", "--undo"]) == 2
+
+
+def test_a_register_that_is_cut_short_is_a_warning_and_so_is_reading_it_after_its_withdrawal(tmp_path):
+    night(tmp_path, "2020-12-31", laid(*range(100)))
+    cut = night(tmp_path, "2021-12-31", laid(*range(85)))
+    assert (
+        cut.one("SELECT severity FROM quality.warnings WHERE message LIKE '15 of 100 segments have left%'") == "warning"
+    )
+    main(["withdraw", str(tmp_path), "2021-12-31"])
+    again = night(tmp_path, "2022-12-31", laid(*range(85))).warnings()
+    assert "register.csv is the file that came with the withdrawn extract of 2021-12-31" in again
+    assert "outages.csv is the file" not in again
+
+
+def test_a_damaged_copy_in_the_archive_is_mended_from_the_same_file(tmp_path):
+    night(tmp_path, "2020-12-31", laid("A"))
+    copies = {path: path.read_bytes() for path in (tmp_path / ".state" / "archive" / "files").iterdir()}
+    for path, content in copies.items():
+        path.write_bytes(content[:20])
+    run(tmp_path, until="row_counts")
+    assert {path: path.read_bytes() for path in copies} == copies

@@ -157,8 +157,9 @@ def test_new_outputs_are_shared_with_the_group_of_the_output_folder(second_night
     if not others:
         pytest.skip("this user is in one group only")
     output = second_night / "output"
-    os.chown(output, -1, others[0])
+    owner = os.geteuid() or 12
+    os.chown(output, owner, others[0])
     output.chmod(0o2750)
     dying.run_without_charts(second_night)
     assert {path.stat().st_gid for path in (output, *output.iterdir())} == {others[0]}
-    assert output.stat().st_mode & 0o7777 == 0o2750
+    assert (output.stat().st_uid, output.stat().st_mode & 0o7777) == (owner, 0o2750)
