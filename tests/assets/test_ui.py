@@ -74,7 +74,7 @@ def only_scheduled_run(instance):
     return scheduled
 
 
-def test_the_schedule_launches_a_run_and_the_ui_reruns_the_fits_with_their_downstream(small, instance, page):
+def test_the_ui_shows_the_graph_on_loopback_alone_and_the_schedule_launches_a_run(small, instance, page):
     with serving(small) as (server, address):
         page.set_default_timeout(90_000)
         page.goto(f"{address}/asset-groups")
@@ -84,8 +84,15 @@ def test_the_schedule_launches_a_run_and_the_ui_reruns_the_fits_with_their_downs
 
         scheduled = only_scheduled_run(instance)
         assert succeeded(instance, scheduled)
-        assert published(small).one(LATEST_RUN) == scheduled.run_id
+        assert listening(psutil.Process(server.pid)) == {"127.0.0.1"}
+    assert published(small).one(LATEST_RUN) == scheduled.run_id
 
+
+@pytest.mark.thorough
+def test_the_ui_reruns_the_fits_with_their_downstream(small, instance, page):
+    with serving(small) as (_, address):
+        page.set_default_timeout(90_000)
+        assert succeeded(instance, only_scheduled_run(instance))
         page.goto(f"{address}/asset-groups~key%3A%22hazard_fits%22%2B/")
         page.get_by_role("button", name="Materialize all").click()
         [rerun] = wait_for(lambda: instance.get_runs()[:-1])
@@ -95,7 +102,6 @@ def test_the_schedule_launches_a_run_and_the_ui_reruns_the_fits_with_their_downs
         page.goto("about:blank")
         assert succeeded(instance, rerun)
         steps = {stats.step_key for stats in instance.get_run_step_stats(rerun.run_id)}
-        assert listening(psutil.Process(server.pid)) == {"127.0.0.1"}
     assert {"hazard_fits", "work_plan", "published"} <= steps
     assert "life_data" not in steps
     assert published(small).one(LATEST_RUN) == rerun.run_id

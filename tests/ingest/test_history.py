@@ -82,7 +82,7 @@ def test_outages_accumulate_are_corrected_and_are_withdrawn(tmp_path):
     ]
 
 
-@pytest.mark.parametrize("date", ["2020-12-31", "2021-12-31"])
+@pytest.mark.parametrize("date", [pytest.param("2020-12-31", marks=pytest.mark.thorough), "2021-12-31"])
 def test_a_shrunken_extract_is_refused_until_confirmed(tmp_path, date):
     night(tmp_path, "2020-12-31", laid(*range(40)))
     with pytest.raises(InputError, match=r"lost 25 of the 40 rows.*--accept-shrink"):
@@ -111,7 +111,11 @@ def overwrite(path, start):
 
 @pytest.mark.parametrize(
     "damage",
-    [lambda path: path.unlink(), lambda path: path.write_text("rubbish"), lambda path: overwrite(path, 300_000)],
+    [
+        lambda path: path.unlink(),
+        pytest.param(lambda path: path.write_text("rubbish"), marks=pytest.mark.thorough),
+        lambda path: overwrite(path, 300_000),
+    ],
     ids=["lost", "rubbish", "zeroed"],
 )
 def test_a_lost_or_damaged_store_is_rebuilt_from_the_archive(tmp_path, damage):
@@ -237,6 +241,7 @@ def test_a_lost_archive_does_not_quietly_take_the_stores_history_with_it(tmp_pat
     )
 
 
+@pytest.mark.thorough
 def test_withdrawing_an_extract_brings_back_the_one_of_its_date_that_it_replaced(tmp_path):
     def stock():
         return run(tmp_path, until="life_data", from_archive=True).one("SELECT count(*) FROM life.stock")

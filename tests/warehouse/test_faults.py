@@ -100,10 +100,7 @@ def assert_next_run_recovers(folder):
 
 @pytest.mark.parametrize(
     ("target", "call", "after"),
-    [
-        pytest.param(*kill, marks=[] if at in (5, 6, 13, 16, 17) else pytest.mark.thorough)
-        for at, kill in enumerate(KILLS)
-    ],
+    [pytest.param(*kill, marks=[] if at in (5, 16, 17) else pytest.mark.thorough) for at, kill in enumerate(KILLS)],
 )
 def test_a_kill_leaves_one_runs_outputs_whole_and_loses_no_history(second_night, target, call, after):
     assert in_child(dying.killed_run, second_night, f"cable_pipeline.{target}", call, after, True) == -signal.SIGKILL
@@ -117,7 +114,9 @@ def test_where_folders_cannot_be_exchanged_a_kill_before_the_moves_leaves_the_ol
     assert_next_run_recovers(second_night)
 
 
-@pytest.mark.parametrize("function", ["ingest.history.fold", "reporting.outputs.write_report"])
+@pytest.mark.parametrize(
+    "function", [pytest.param("ingest.history.fold", marks=pytest.mark.thorough), "reporting.outputs.write_report"]
+)
 def test_a_full_disk_leaves_the_last_outputs(second_night, function):
     assert in_child(dying.run_with_little_room, second_night, 20_000, f"cable_pipeline.{function}") == 1
     assert segments_in_each_output(second_night) == {3}
