@@ -67,12 +67,14 @@ def history_doubts(store: Store) -> Iterator[Finding]:
 
 def withdrawn_files(archive: Archive, manifest: Manifest) -> Iterator[Finding]:
     """Files that came with a withdrawn extract and are still being read. They may be why it was withdrawn."""
-    extracts = archive.extracts()
+    withdrawn = archive.withdrawn()
     for source in ("register", "outages"):
         files = manifest.files.get(source)
-        since = next((bad.date for bad in archive.withdrawn() if files and bad.files.get(source) == files), None)
-        earlier = [other for other in extracts if since and other.date <= since and other != manifest]
-        if since and not any(other.files.get(source) == files for other in earlier):
+        since = next((bad.date for bad in withdrawn if files and bad.files.get(source) == files), None)
+        if since is None:
+            continue
+        earlier = [other for other in archive.extracts() if other.date <= since and other != manifest]
+        if not any(other.files.get(source) == files for other in earlier):
             yield Finding(
                 "history_is_kept",
                 f"{manifest.inputs[source]['path']} is the file that came with the withdrawn extract of {since}. "

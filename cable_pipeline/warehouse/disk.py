@@ -34,9 +34,10 @@ def project_lock(state: Path, wait_seconds: float, name: str = "run.lock", *, qu
     lock = filelock.FileLock(state / name, thread_local=False)
     try:
         try:
-            lock.acquire(timeout=wait_seconds if quiet else 0)
+            lock.acquire(timeout=0)
         except filelock.Timeout:
-            logging.getLogger("cable_pipeline").warning("Waiting for another run of this project to finish.")
+            if not quiet:
+                logging.getLogger("cable_pipeline").warning("Waiting for another run of this project to finish.")
             lock.acquire(timeout=wait_seconds)
     except filelock.Timeout:
         raise PipelineError(
