@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run ui dev test test-all lint docs benchmark pins
+.PHONY: run ui dev test test-thorough test-all lint docs benchmark pins
 
 run: .venv/installed demo/cable.toml
 	$(BIN)/cable-pipeline run demo
@@ -15,6 +15,9 @@ dev: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal -m "not thorough"
+
+test-thorough: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist worksteal -m thorough
 
 test-all: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal

@@ -1,1 +1,4 @@
-"""The stages of the method. Each reads tables from the store, writes its own, and gives what it found amiss."""
+"""The stages: tables in, tables out.
+
+Each subpackage is a group of the lineage graph, and its `stages.py` declares the group's assets and their checks.
+"""

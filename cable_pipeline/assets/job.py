@@ -3,6 +3,7 @@
 import dagster as dg
 
 from cable_pipeline.assets.graph import STAGES
+from cable_pipeline.assets.stage import as_asset
 from cable_pipeline.assets.workspace import WorkspaceConfig
 from cable_pipeline.settings.records import Schedule
 
@@ -20,7 +21,7 @@ def build_definitions(workspace: WorkspaceConfig, schedule: Schedule) -> dg.Defi
     )
     # One process holds the lock and the store for the whole run, and starts fifteen times sooner than one a step.
     return dg.Definitions(
-        assets=[stage.asset() for stage in STAGES],
+        assets=[as_asset(stage) for stage in STAGES],
         jobs=[job],
         schedules=[nightly],
         resources={"workspace": workspace},

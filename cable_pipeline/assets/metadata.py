@@ -8,6 +8,7 @@ import dagster as dg
 import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding
+from cable_pipeline.analysis.stage import Stage
 from cable_pipeline.reporting.charts.frame import Chart, draw_and_keep
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.settings import Settings
@@ -26,6 +27,15 @@ def table_schema(table: Table) -> dg.TableSchema:
             for column in table.columns
         ]
     )
+
+
+def definition_metadata(stage: Stage) -> dict[str, Any]:
+    """The first table's name and schema, and where the stage is declared."""
+    return {
+        "dagster/column_schema": table_schema(stage.tables[0]),
+        "dagster/table_name": stage.tables[0].name,
+        "code": dg.MetadataValue.text(stage.run.__module__.replace(".", "/") + ".py"),
+    }
 
 
 def stage_metadata(store: Store, settings: Settings, tables: Sequence[Table], chart: Chart | None) -> dict[str, Any]:

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import dagster as dg
 
-from cable_pipeline.analysis.extracts import Intake
 from cable_pipeline.assets.run_history import alive, tidy_run_history
+from cable_pipeline.ingest.intake import Intake
 from cable_pipeline.settings import Project, Settings, load_project
 from cable_pipeline.warehouse.disk import project_lock
 from cable_pipeline.warehouse.store import Store

@@ -2,14 +2,19 @@
 
 from pathlib import Path
 
-from cable_pipeline.analysis import extracts, life, linking, staged_decisions
-from cable_pipeline.analysis.catalog import design_mechanisms
-from cable_pipeline.analysis.compute import check_cluster
-from cable_pipeline.analysis.constraints import yearly_budgets
-from cable_pipeline.analysis.fitting import free_parameters
+from cable_pipeline.analysis.fits.catalog import design_mechanisms
+from cable_pipeline.analysis.fits.selection import free_parameters
+from cable_pipeline.analysis.plan.constraints import yearly_budgets
+from cable_pipeline.analysis.policies.staged_decisions import decide_stages
+from cable_pipeline.analysis.records import extracts
+from cable_pipeline.analysis.records.failures import link_failures
+from cable_pipeline.analysis.records.life_data import derive_life_data
+from cable_pipeline.analysis.records.segments import link_segments
+from cable_pipeline.analysis.sensitivity.compute import check_cluster
 from cable_pipeline.analysis.study import first_year
 from cable_pipeline.errors import InputError, printable
 from cable_pipeline.ingest.extract import SOURCES, commonest_reasons
+from cable_pipeline.ingest.intake import Intake
 from cable_pipeline.reporting.summary import count_lines, wrapped
 from cable_pipeline.settings import load_project
 from cable_pipeline.tables.records import REJECTED_ROWS
@@ -19,7 +24,7 @@ from cable_pipeline.warehouse.store import Store
 def main(folder: Path, overrides: list[str], accept_shrink: bool) -> None:
     project = load_project(folder, overrides)
     settings, store = project.settings, Store.in_memory()
-    intake = extracts.Intake(project, accept_shrink=accept_shrink, read_only=True)
+    intake = Intake(project, accept_shrink=accept_shrink, read_only=True)
     findings, faults = [], []
     for source in SOURCES:
         try:
@@ -29,7 +34,7 @@ def main(folder: Path, overrides: list[str], accept_shrink: bool) -> None:
     if faults:
         raise InputError("\n\n".join(faults))
     findings += extracts.account_for_rows(store, intake) + extracts.add_to_history(store, intake)
-    for step in (linking.link_segments, linking.link_failures, life.derive_life_data, staged_decisions.decide_stages):
+    for step in (link_segments, link_failures, derive_life_data, decide_stages):
         findings += step(store, settings)
     for name in {
         *settings.types,

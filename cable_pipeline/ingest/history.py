@@ -49,7 +49,7 @@ def undated_end(
     store: Store, archive: Archive, settings: Settings, *, accept_shrink: bool = False
 ) -> datetime.date | None:
     """The end of the records where the settings give none: the latest day in the inputs, if that has not moved back."""
-    end, extracts = store.value(sql_file("core/window")), archive.extracts()
+    end, extracts = store.value(sql_file("records/core/window")), archive.extracts()
     if not (end and extracts and end < (known := datetime.date.fromisoformat(extracts[-1].date))):
         return end
     latest, keeps_end = extracts[-1], (known - end).days <= _CORRECTED_DAYS
@@ -151,10 +151,10 @@ def _fold_in(store: Store, staged: Store, manifest: Manifest) -> None:
             continue
         store.build(
             history_table(source),
-            sql_file(f"history/{source}"),
+            sql_file(f"records/history/{source}"),
             incoming=staged.query(f"FROM raw.{source}").to_arrow_table(),
             rejected=staged.query(
-                sql_file("history/rejected_ids"), rejected_table=rejected_table(source).name
+                sql_file("records/history/rejected_ids"), rejected_table=rejected_table(source).name
             ).to_arrow_table(),
             extract_date=datetime.date.fromisoformat(manifest.date),
             second_life_years=manifest.second_life_years,
@@ -174,7 +174,7 @@ def _is_new_export(before: Manifest, now: Manifest, source: str) -> bool:
 def _refuse_shrunken(
     store: Store, archive: Archive, manifest: Manifest, replaced: Manifest | None, settings: Settings
 ) -> None:
-    changes = store.execute(sql_file("history/changes"))
+    changes = store.execute(sql_file("records/history/changes"))
     losses = [(source, before, gone + overwritten) for source, before, gone, overwritten in changes]
     for source in ("register", "outages"):
         if replaced and _is_new_export(replaced, manifest, source):

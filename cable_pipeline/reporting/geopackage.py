@@ -21,14 +21,14 @@ def write_geopackage(store: Store, path: Path) -> None:
     """Nothing is written for a project without routes."""
     if (crs := main_system(store)) is None:
         return
-    odd = store.frame(sql_file("reports/odd_routes"), crs=crs)
+    odd = store.frame(sql_file("reporting/odd_routes"), crs=crs)
     lines, row = shapely.get_parts(
         reprojected(shapely.from_wkb(odd["geometry"].to_numpy()), odd["crs"].to_numpy(), crs), return_index=True
     )
     ids, owner = np.unique(odd["segment_id"].to_numpy()[row], return_inverse=True)
     shapes = shapely.to_wkb(shapely.multilinestrings(lines, indices=owner)) if len(ids) else []
     merged = pa.table({"segment_id": pa.array(ids, pa.string()), "geometry": pa.array(shapes, pa.binary())})
-    rows = store.query(sql_file("reports/geopackage"), merged_routes=merged).to_arrow_reader(100_000)
+    rows = store.query(sql_file("reporting/geopackage"), merged_routes=merged).to_arrow_reader(100_000)
     try:
         pyogrio.write_arrow(
             rows,

@@ -4,10 +4,10 @@ import contextlib
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 
-from cable_pipeline.analysis.run_record import published_runs, record_run
 from cable_pipeline.reporting.geopackage import write_geopackage
 from cable_pipeline.reporting.report import write_report
 from cable_pipeline.reporting.results import Results
+from cable_pipeline.reporting.run_record import published_runs, record_run
 from cable_pipeline.reporting.summary import SUMMARY_FILE, summary
 from cable_pipeline.reporting.workbook import write_workbook
 from cable_pipeline.settings import Project

@@ -224,7 +224,7 @@ def _work_list(results: Results) -> Grid | None:
         "net_benefit": "Net benefit",
         "share_worthwhile": "Draws in which it pays, %",
     }
-    rows = results(f"{sql_file('reports/work_list')} LIMIT {MOST_JOBS}")[list(headers)].rename(columns=headers)
+    rows = results(f"{sql_file('reporting/work_list')} LIMIT {MOST_JOBS}")[list(headers)].rename(columns=headers)
     return grid(
         "Planned jobs",
         rows,

@@ -32,8 +32,8 @@ class Results:
         return self.store.frame(sql, **parameters)
 
     def stored(self, name: str, **parameters: Any) -> pd.DataFrame:
-        """A query of sql/reports."""
-        return self(sql_file(f"reports/{name}"), **parameters)
+        """A query of sql/reporting."""
+        return self(sql_file(f"reporting/{name}"), **parameters)
 
     @cached_property
     def headline(self) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from cable_pipeline.warehouse.store import sql_file
 
 MOST_ROWS = 10_000
 _SHEETS = (
-    ("Work list", "results.work_plan", sql_file("reports/work_list")),
+    ("Work list", "results.work_plan", sql_file("reporting/work_list")),
     (
         "Unfunded",
         "results.unfunded",

@@ -7,6 +7,7 @@ import pytest
 
 from cable_pipeline.assets import graph
 from cable_pipeline.assets.run_history import dagster_home
+from cable_pipeline.assets.stage import materialize
 from cable_pipeline.errors import InputError
 from cable_pipeline.settings import load_project
 from tests.projects import ROOT, published, workspace
@@ -34,20 +35,20 @@ def rerun_from(folder, first, *overrides):
     with workspace(folder, *overrides) as work:
         for stage in graph.STAGES:
             if stage is first or first in stage.upstream():
-                stage.materialize(work)
+                materialize(stage, work)
 
 
 def test_a_partial_rerun_republishes_but_never_mixes_inputs(small):
-    rerun_from(small, graph.hazard_fits, "costs.failure=30000")
+    rerun_from(small, graph.BY_NAME["hazard_fits"], "costs.failure=30000")
     assert published(small).one("SELECT max(run_number) FROM meta.runs") == 2
     with pytest.raises(InputError, match=r"would mix results of different inputs: .*policies"):
-        rerun_from(small, graph.work_plan, "costs.failure=40000")
+        rerun_from(small, graph.BY_NAME["work_plan"], "costs.failure=40000")
     register = small / "register.csv"
     register.write_text(register.read_text().replace(",PILC,", ",XLPE,", 1))
     with workspace(small, "costs.failure=30000") as work:
-        graph.raw_register.materialize(work)
+        materialize(graph.BY_NAME["raw_register"], work)
         with pytest.raises(InputError, match="row_counts did not run"):
-            graph.published.materialize(work)
+            materialize(graph.BY_NAME["published"], work)
     assert published(small).one("SELECT max(run_number) FROM meta.runs") == 2
 
 
@@ -55,10 +56,12 @@ def test_a_stale_extract_and_a_row_that_goes_missing_fail_their_checks(small):
     os.utime(small / "outages.csv", (0, 0))
     with workspace(small, "quality.stale_after_days=7") as work:
         assert [
-            check.check_name for check in graph.raw_outages.materialize(work).check_results if not check.passed
+            check.check_name
+            for check in materialize(graph.BY_NAME["raw_outages"], work).check_results
+            if not check.passed
         ] == ["is_fresh"]
         work.store.execute("DELETE FROM raw.outages WHERE line = 2")
-        assert [finding.check for finding in graph.row_counts.run(work)] == ["rows_reconcile"]
+        assert [finding.check for finding in graph.BY_NAME["row_counts"].run(work)] == ["rows_reconcile"]
 
 
 def test_dg_loads_the_definitions_of_the_checkout(small):

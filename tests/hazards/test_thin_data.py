@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import constants
 
 from cable_pipeline import bundled
-from cable_pipeline.analysis.catalog import design_mechanisms
+from cable_pipeline.analysis.fits.catalog import design_mechanisms
 from cable_pipeline.hazards import LifeData, LifeTests, Vintages, fit_crine, fit_yearly_totals
 from cable_pipeline.hazards.mechanisms import CABLE_KM, Mechanism, MechanismHazard, update_prior
 from cable_pipeline.settings.models import Engineering

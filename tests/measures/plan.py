@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from cable_pipeline.analysis.cases import load_cases
-from cable_pipeline.analysis.constraints import make_planner
-from cable_pipeline.analysis.jobs import load_jobs
+from cable_pipeline.analysis.plan.constraints import make_planner
+from cable_pipeline.analysis.plan.jobs import load_jobs
+from cable_pipeline.analysis.policies.cases import load_cases
 from cable_pipeline.simulation.extracts import write_project
 from cable_pipeline.simulation.network import simulate_network
 from tests.projects import run, workspace

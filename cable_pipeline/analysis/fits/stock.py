@@ -1,0 +1,48 @@
+"""A type's cable in service, with what the fits say of each segment, as arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cable_pipeline.hazards.forecast import Stock
+from cable_pipeline.settings import TypeSettings
+from cable_pipeline.settings.decisions import TENTH_OF_A_MILE
+from cable_pipeline.tables.description import number, table, whole
+from cable_pipeline.warehouse.store import Store, sql_file
+
+STOCK_HISTORY = table(
+    "life.stock_history",
+    "What the fits say of each row of life.stock.",
+    whole("stock_row", "Its rowid."),
+    number("factor", "Its factor on the type's hazard."),
+    number("expected", "The failures that the curve expected of it over its records."),
+)
+
+
+@dataclass(frozen=True)
+class TypeStock:
+    """A vintage has the key -1, and is cut into segments of the standard length."""
+
+    keys: np.ndarray
+    stock: Stock
+    standard_km: float
+    columns: dict[str, np.ndarray]  # of sql/fits/type_segments.sql
+
+
+def load_stock(store: Store, name: str, settings: TypeSettings) -> TypeStock:
+    if ("stock", name) not in store.memo:
+        rows = store.frame(sql_file("fits/type_segments"), cable_type=name)
+        store.memo["stock", name] = {key: rows[key].to_numpy() for key in rows}
+    column = store.memo["stock", name]
+    real, length = column["segment_key"] >= 0, column["length_km"]
+    standard_km = settings.policy.segment_km or (float(length[real].mean()) if real.any() else TENTH_OF_A_MILE)
+    stock = Stock(
+        age=column["age_years"],
+        length=np.where(real, length, standard_km),
+        stressor_group=column["stressor_group"],
+        factor=column["factor"],
+        failures=column["past_failures"],
+        expected=column["expected"],
+        count=np.where(real, 1.0, length / standard_km),
+    )
+    return TypeStock(column["segment_key"], stock, standard_km, column)

@@ -1,0 +1,192 @@
+"""Every possible job on every segment: solved for its class, and priced at the segment's own length."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cable_pipeline.analysis.policies.cases import Case
+from cable_pipeline.hazards.grouping import group
+from cable_pipeline.policies.batch import VARIANTS, Batch
+from cable_pipeline.policies.budget import UNSCHEDULED, Offers, Schedule
+from cable_pipeline.policies.classes import Classes, classify
+from cable_pipeline.policies.life import NONE
+from cable_pipeline.policies.options import JOBS, REPLACING, Renewed, options
+from cable_pipeline.policies.projection import by_year
+from cable_pipeline.threads import on_all_cores
+
+MOST_CLASSES, MOST_ROUTES = 24_000, 300
+_CHUNK = 1500
+
+
+@dataclass(frozen=True)
+class ClassJobs:
+    """By plan year, job and class, unless stated. Money is for the class's own mean segment."""
+
+    saving: np.ndarray  # minus infinity where the job is not open
+    due: np.ndarray
+    follow_up: np.ndarray  # by year, rejuvenate or replace, and class
+    failures: np.ndarray  # with the year of the failures as a first axis
+    choices: np.ndarray  # by year, action and class: the cost of that action under the best policy
+    policy_action: np.ndarray  # by year and class
+    idle_failures: np.ndarray  # by year and class
+    idle_cost: np.ndarray  # by class
+
+
+@dataclass(frozen=True)
+class Jobs:
+    """Segments of all types. Every array but those of `classes` is by segment."""
+
+    classes: ClassJobs
+    of_class: np.ndarray
+    keys: np.ndarray
+    length: np.ndarray
+    age: np.ndarray
+    past_failures: np.ndarray
+    has_test: np.ndarray  # a result that still holds
+    customers: np.ndarray
+    outage_minutes: np.ndarray  # NaN where the settings do not say
+    failure_cost: np.ndarray
+    price: np.ndarray  # by job and segment
+    scale: np.ndarray  # its replacement cost over its class's
+    risk: np.ndarray  # its failures over its class's
+
+    @property
+    def years(self) -> int:
+        return len(self.classes.saving)
+
+    @cached_property
+    def idle_cost(self) -> float:
+        return float(self.classes.idle_cost[self.of_class] @ self.scale)
+
+    @cached_property
+    def idle_failures(self) -> np.ndarray:
+        """By year."""
+        return self.classes.idle_failures @ np.bincount(self.of_class, self.risk, len(self.classes.idle_cost))
+
+    def only(self, rows: np.ndarray) -> "Jobs":
+        return replace(
+            self, **{name: getattr(self, name)[..., rows] for name in self.__dataclass_fields__ if name != "classes"}
+        )
+
+    def offers(self) -> Offers:
+        """The jobs that are due."""
+        saving = np.where(self.classes.due, self.classes.saving, -np.inf)[..., self.of_class] * self.scale
+        spend = np.broadcast_to(self.price, saving.shape).copy()
+        spend[:, 0] += (self.classes.follow_up[..., self.of_class] * self.price[1:]).sum(axis=1)
+        return Offers(saving, spend)
+
+    def by_class(self, *apart: np.ndarray) -> tuple["Jobs", np.ndarray]:
+        """Each class as if it were one long segment, with one of its segments. Differences in `apart` split a class."""
+        label, first = group(self.of_class, *apart)
+        price = np.array([np.bincount(label, row) for row in self.price])
+        return replace(
+            self.only(first), price=price, scale=np.bincount(label, self.scale), risk=np.bincount(label, self.risk)
+        ), first
+
+    def policy_schedule(self) -> Schedule:
+        """The best policy's first job on each segment, if no further failure occurs."""
+        action = self.classes.policy_action
+        year = np.argmax(action != NONE, axis=0)
+        job = action[year, np.arange(len(year))] - 1
+        return Schedule(
+            np.where(job >= 0, year, UNSCHEDULED)[self.of_class], np.maximum(job, 0)[self.of_class].astype(int)
+        )
+
+    def saving(self, plan: Schedule) -> np.ndarray:
+        return np.where(plan.year >= 0, self.classes.saving[plan.year, plan.job, self.of_class], 0) * self.scale
+
+    def shares(self, plan: Schedule) -> np.ndarray:
+        """By job and planned segment, the chance that it is done: a test may lead to either kind of work."""
+        planned = plan.year >= 0
+        shares = (plan.job[planned] == np.arange(len(JOBS))[:, None]).astype(float)
+        shares[1:] += shares[0] * self.classes.follow_up[plan.year[planned], :, self.of_class[planned]].T
+        return shares
+
+    def spend(self, plan: Schedule) -> np.ndarray:
+        planned, spend = np.flatnonzero(plan.year >= 0), np.zeros(len(plan.year))
+        spend[planned] = (self.shares(plan) * self.price[:, planned]).sum(axis=0)
+        return spend
+
+    def failures(self, plan: Schedule, weight: np.ndarray | float = 1.0) -> np.ndarray:
+        """By year, the sum over segments of expected failures times their weight."""
+        classes, planned, weights = self.classes, plan.year >= 0, self.risk * weight
+        idle = classes.idle_failures @ np.bincount(self.of_class[~planned], weights[~planned], len(classes.idle_cost))
+        return (
+            idle + classes.failures[:, plan.year[planned], plan.job[planned], self.of_class[planned]] @ weights[planned]
+        )
+
+
+def load_jobs(
+    cases: list[Case], years: int, workers: int, most_classes: int = MOST_CLASSES, most_routes: int = MOST_ROUTES
+) -> Jobs | None:
+    """The jobs on the register's segments, or None if there are none."""
+    cases = [
+        replace(case, keys=case.keys[real], stock=case.stock[real]) for case in cases if (real := case.keys >= 0).any()
+    ]
+    if not cases:
+        return None
+    total = sum(len(case.stock) for case in cases)
+
+    def prepare(case: Case) -> tuple[Batch, Classes, Renewed]:
+        batch = Batch([case.model], case.oldest, years)
+        classes = classify(
+            case.stock, case.model, max(most_classes * len(case.stock) // total, most_classes // 40), most_routes
+        )
+        renewals = batch.renewals(classes.routes, VARIANTS["with_testing"], tolerance=1e-8)
+        return batch, classes, Renewed(renewals, int(np.ceil(years / batch.conventions.period_years - 1e-9)))
+
+    prepared = on_all_cores(prepare, cases, workers)
+    chunks = [(*parts, slice(at, at + _CHUNK)) for parts in prepared for at in range(0, len(parts[1].members), _CHUNK)]
+    solved = on_all_cores(lambda chunk: _class_jobs(*chunk, years), chunks, workers)
+    tables = ClassJobs(
+        *(np.concatenate(parts, axis=-1) for parts in zip(*(vars(part).values() for part in solved), strict=True))
+    )
+    first = np.cumsum([0] + [len(classes.members) for _, classes, _ in prepared])
+    columns = []
+    for case, (_, classes, _), offset in zip(cases, prepared, first, strict=False):
+        stock, label, costs, hazard = case.stock, classes.of_segment, case.model.costs, case.model.hazard
+        price = np.array([stock.work_cost(costs, job) for job in JOBS])
+        columns.append(
+            (
+                label + offset,
+                case.keys,
+                stock.length,
+                stock.age,
+                stock.failures,
+                stock.holds_test(case.model.conventions),
+                stock.customers,
+                np.full(len(stock), case.settings.costs.outage_minutes, float),
+                stock.failure_cost(costs),
+                price,
+                price[REPLACING] / classes.members.work_cost(costs, "replace")[label],
+                stock.size(hazard) / classes.members.size(hazard)[label],
+            )
+        )
+    return Jobs(tables, *(np.concatenate(parts, axis=-1) for parts in zip(*columns, strict=True)))
+
+
+def _class_jobs(batch: Batch, classes: Classes, renewed: Renewed, rows: slice, years: int) -> ClassJobs:
+    """A job within a period saves between what it would at the period's start and at the next one's."""
+    period = batch.conventions.period_years
+    today = batch.today(
+        classes.members[rows], classes.route[rows], classes.routes, renewed.solution, VARIANTS["with_testing"]
+    )
+    found = options(today, renewed)
+    step = np.floor(np.arange(years) / period + 1e-9).astype(int)
+    saving = found.idle_cost - found.cost
+    next_saving = np.nan_to_num(np.concatenate([saving[1:], np.zeros_like(saving[:1])]), neginf=0)
+    gone = np.maximum(np.arange(years) / period - step, 0)[:, None, None]
+    idle_failures, failures = (by_year(own, period, years) for own in (found.idle_failures, found.failures[:, step]))
+    for year in range(years):
+        failures[year, year + 1 :] = idle_failures[year]
+    return ClassJobs(
+        (1 - gone) * saving[step] + gone * next_saving[step],
+        found.due[step],
+        found.follow_up[step],
+        failures,
+        np.array([today.valued.choices(at) for at in step]),
+        found.policy_action[step],
+        idle_failures,
+        found.idle_cost,
+    )

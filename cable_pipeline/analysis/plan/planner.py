@@ -1,0 +1,144 @@
+"""Schedules of jobs within a budget: the best one with its bound, and the rules of thumb to compare it with."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from cable_pipeline.analysis.plan.jobs import Jobs
+from cable_pipeline.errors import InputError
+from cable_pipeline.policies.budget import (
+    UNSCHEDULED,
+    Offers,
+    Schedule,
+    budget_prices,
+    saving_bound,
+    schedule,
+    schedule_in_order,
+)
+from cable_pipeline.policies.options import REPLACING
+
+_MOST_PRICED = 10_000  # beyond this many candidates, prices are found on their classes
+
+
+def nothing(size: int) -> Schedule:
+    return Schedule(np.full(size, UNSCHEDULED), np.zeros(size, int))
+
+
+@dataclass(frozen=True)
+class Plan:
+    schedule: Schedule
+    saving_bound: float
+
+
+@dataclass
+class Planner:
+    """Plans for these jobs. The forced ones are part of every plan, and are paid for first."""
+
+    jobs: Jobs
+    budgets: np.ndarray  # as stated; the methods take others too
+    forced: Schedule
+    barred: np.ndarray
+    overtaken: np.ndarray  # barred, since the register shows it as retired or injected after the records end
+    first_year: int
+    _prices: np.ndarray | None = field(default=None, repr=False)
+
+    @cached_property
+    def free(self) -> np.ndarray:
+        return (self.forced.year == UNSCHEDULED) & ~self.barred
+
+    @cached_property
+    def candidates(self) -> np.ndarray:
+        return np.flatnonzero(self.free & np.take(self.jobs.classes.due.any(axis=(0, 1)), self.jobs.of_class))
+
+    @cached_property
+    def _open(self) -> Jobs:
+        return self.jobs.only(self.candidates)
+
+    @cached_property
+    def _offers(self) -> Offers:
+        return self._open.offers()
+
+    @cached_property
+    def _priced(self) -> Offers:
+        return self._open.by_class()[0].offers() if len(self.candidates) > _MOST_PRICED else self._offers
+
+    @cached_property
+    def committed(self) -> np.ndarray:
+        return self.spend_by_year(self.forced)
+
+    @cached_property
+    def _policy(self) -> tuple[Schedule, np.ndarray]:
+        unlimited = self._with_forced(self._open.policy_schedule(), self.candidates)
+        return unlimited, self.spend_by_year(unlimited)
+
+    @property
+    def unlimited_spend(self) -> np.ndarray:
+        return self._policy[1]
+
+    def in_lots(self, dearest: float) -> "Planner":
+        """A much quicker planner that takes or leaves lots of like segments, each costing about so much at most."""
+        of_class = self.jobs.of_class
+        lots = np.ceil(np.bincount(of_class, self.jobs.price.max(axis=0)) / dearest).clip(1, len(of_class)).astype(int)
+        lot = np.arange(len(of_class)) % lots[of_class]
+        jobs, first = self.jobs.by_class(lot, self.forced.year, self.forced.job, self.barred)
+        forced = Schedule(self.forced.year[first], self.forced.job[first])
+        return replace(self, jobs=jobs, forced=forced, barred=self.barred[first], overtaken=self.overtaken[first])
+
+    def totals(self, plan: Schedule) -> dict[str, float]:
+        """Over all the plan's years."""
+        saving = float(self.jobs.saving(plan).sum())
+        return {
+            "spend": self.spend_by_year(plan).sum(),
+            "failures": self.jobs.failures(plan).sum(),
+            "lifecycle_cost": self.jobs.idle_cost - saving,
+            "saving": saving,
+        }
+
+    def spend_by_year(self, plan: Schedule) -> np.ndarray:
+        planned = plan.year >= 0
+        return np.bincount(plan.year[planned], self.jobs.spend(plan)[planned], self.jobs.years)
+
+    def best(self, budgets: np.ndarray, *, rough: bool = False) -> Plan:
+        """The best policy's own schedule if it fits; otherwise the least-cost one that does."""
+        left = self._left(budgets)
+        offers, prices = self._offers.within(left), np.zeros(len(left))
+        if np.all(self.unlimited_spend <= budgets):
+            plan = self._policy[0]
+        else:
+            priced = offers if self._priced is self._offers else self._priced.within(np.where(left > 0, np.inf, -1))
+            self._prices = prices = budget_prices(priced, left, self._prices, rough=rough)
+            plan = self._with_forced(schedule(offers, left, prices), self.candidates)
+        return Plan(plan, saving_bound(offers, left, prices) + float(self.jobs.saving(self.forced).sum()))
+
+    def ranking(self, priority: np.ndarray, tie_break: np.ndarray) -> np.ndarray:
+        """The segments with a positive priority that may be replaced, the highest first."""
+        is_open = np.isfinite(self.jobs.classes.saving[0, REPLACING])[self.jobs.of_class]
+        rows = np.flatnonzero(self.free & is_open & (priority > 0))
+        return rows[np.lexsort((-tie_break[rows], -priority[rows]))]
+
+    def in_order(self, ranking: np.ndarray, budgets: np.ndarray) -> Schedule:
+        """Replace segments in this order, whether or not that pays."""
+        chosen = schedule_in_order(self.jobs.price[REPLACING, ranking], self._left(budgets), REPLACING)
+        return self._with_forced(chosen, ranking)
+
+    def rules_of_thumb(self, budgets: np.ndarray) -> dict[str, Schedule]:
+        age, failures = self.jobs.age, self.jobs.past_failures
+        return {
+            "oldest_first": self.in_order(self.ranking(age, failures), budgets),
+            "most_failures_first": self.in_order(self.ranking(failures, age), budgets),
+        }
+
+    def _left(self, budgets: np.ndarray) -> np.ndarray:
+        if (over := np.flatnonzero(self.committed > budgets)).size:
+            raise InputError(
+                "cable.toml, budget.force: "
+                f"the jobs forced in {self.first_year + over[0]} cost {self.committed[over[0]]:,.0f}, "
+                f"over that year's budget of {budgets[over[0]]:,.0f}. Raise the budget, or force fewer."
+            )
+        return budgets - self.committed
+
+    def _with_forced(self, chosen: Schedule, rows: np.ndarray) -> Schedule:
+        year, job = self.forced.year.copy(), self.forced.job.copy()
+        year[rows], job[rows] = chosen.year, chosen.job
+        return Schedule(year, job)

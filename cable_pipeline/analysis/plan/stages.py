@@ -1,0 +1,25 @@
+"""The assets of the group `plan`, and their checks."""
+
+from cable_pipeline.analysis.findings import Finding
+from cable_pipeline.analysis.fits.stages import segment_risk
+from cable_pipeline.analysis.plan.work_plan import TABLES, plan_work
+from cable_pipeline.analysis.policies.stages import policies
+from cable_pipeline.analysis.stage import Work, stage
+
+
+@stage(
+    TABLES,
+    deps=[policies, segment_risk],
+    reads=["budget"],
+    checks={
+        "named_segments_exist": "Every forced or forbidden segment is in service.",
+        "budget_is_stated": "Each figure of the budget belongs to a stated year.",
+        "plan_is_near_its_bound": "No plan could save over 5% more.",
+        "plan_fills_its_periods": "The plan's years are a whole number of the policy's periods.",
+        "plan_covers_the_stock": "All the cable in service is known by segment.",
+        "plan_agrees_with_the_forecast": "Without work, the plan expects the forecast's failures to within 10%.",
+    },
+)
+def work_plan(work: Work) -> list[Finding]:
+    """Advice for each segment, the least-cost schedule within each year's budget, and what other budgets would buy."""
+    return plan_work(work.store, work.settings)

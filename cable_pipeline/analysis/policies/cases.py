@@ -1,0 +1,199 @@
+"""Each cable type as a case for the decision models: its hazard, its settings and its stock."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cable_pipeline.analysis.experts import Scores, insulation_of, neutral_of, no_scores, record_shifts, shift
+from cable_pipeline.analysis.fits.fitted_hazards import Fitted, load_fitted
+from cable_pipeline.analysis.fits.stock import load_stock
+from cable_pipeline.errors import InputError
+from cable_pipeline.hazards.cable import CableHazard
+from cable_pipeline.policies.batch import OLDEST_TABULATED_YEARS
+from cable_pipeline.policies.classes import UNKNOWN, Classes, Segments, classify
+from cable_pipeline.policies.model import CableModel, Conventions, Costs
+from cable_pipeline.policies.portfolio import standard_classes
+from cable_pipeline.settings import Settings, TypeSettings
+from cable_pipeline.settings.root import whole_type
+from cable_pipeline.settings.section import name_key
+from cable_pipeline.tables.inputs import STRESSORS
+from cable_pipeline.warehouse.store import Store
+
+_FINE, COARSE, ROUGH = (2000, 40), (80, 8), (40, 6)  # the most classes and routes of a type's stock
+
+
+@dataclass(frozen=True)
+class Link:
+    """One type in a chain of replacements."""
+
+    name: str
+    settings: TypeSettings
+    fitted: Fitted
+
+
+@dataclass(frozen=True)
+class Case:
+    chain: tuple[Link, ...]  # the type, what replaces it, and so on to one that replaces itself
+    keys: np.ndarray
+    stock: Segments
+    standard_km: float
+
+    @property
+    def name(self) -> str:
+        return self.chain[0].name
+
+    @property
+    def settings(self) -> TypeSettings:
+        return self.chain[0].settings
+
+    @cached_property
+    def model(self) -> CableModel:
+        return self.drawn(lambda link: link.fitted.hazard, no_scores)
+
+    @cached_property
+    def oldest(self) -> float:
+        return float(self.stock.age.max(initial=0))
+
+    def drawn(self, hazard_of: Callable[[Link], CableHazard], scores: Scores) -> CableModel:
+        """The model with each type's hazard from `hazard_of`, and the experts' factors at these scores."""
+        model = None
+        for link in reversed(self.chain):
+            model = _model(link, hazard_of(link), self.settings, scores, model)
+        assert model
+        return model
+
+    @cached_property
+    def classes(self) -> Classes:
+        """The whole stock, finely enough for its published costs."""
+        return classify(self.stock, self.model, *_FINE, by_age=False)
+
+    def fewer_classes(self, fineness: tuple[int, int]) -> Classes:
+        """For solving hundreds of times. Past test results are left aside, as they would use up all the classes."""
+        return classify(self.classes.members.untested(), self.model, *fineness, by_age=False)
+
+    def standard(self, groups: np.ndarray, most_failures: int) -> Classes:
+        """The standard segment in these stressor groups, at every age of the policy table."""
+        conventions, stock = self.model.conventions, self.stock
+        oldest = min(max(self.model.hazard.held_from, self.oldest), max(OLDEST_TABULATED_YEARS, self.oldest))
+        ages = (
+            np.arange(int(conventions.periods(conventions.oldest_age_years or oldest)) + 1) * conventions.period_years
+        )
+        customers = np.average(stock.customers, weights=stock.count) if len(stock) else 0.0
+        segments = Segments.standard(self.standard_km, stressor_group=groups, customers=customers)
+        return standard_classes(
+            self.model, segments, ages, np.arange(most_failures + 1), self.chain[0].fitted.years_on_record
+        )
+
+    def levelized(
+        self, present_value: np.ndarray | float, discount_rate: np.ndarray | float | None = None
+    ) -> np.ndarray:
+        """The even cost a year with this present value."""
+        period = self.model.conventions.period_years
+        rate = self.model.costs.discount_rate if discount_rate is None else discount_rate
+        return np.asarray(present_value) * (1 - (1 + rate) ** -period) / period
+
+
+def load_cases(store: Store, settings: Settings, *, stocked: bool = True) -> list[Case]:
+    """Every type with a hazard per km; if `stocked`, only those with cable in service."""
+    if (key := settings.digest(TypeSettings.model_fields)) not in store.memo:
+        links = {name_key(name): Link(name, settings.for_type(name), own) for name, own in load_fitted(store).items()}
+        store.memo[key] = [_case(store, _chain(link, links)) for link in links.values()]
+    return [case for case in store.memo[key] if len(case.stock) or not stocked]
+
+
+def _case(store: Store, chain: tuple[Link, ...]) -> Case:
+    """The stock, with what else a decision needs of each segment."""
+    settings = chain[0].settings
+    in_service = load_stock(store, chain[0].name, settings)
+    column = in_service.columns
+    holds = column["years_since_test"] < settings.policy.test_holds_years
+    segments = Segments(
+        **vars(in_service.stock),
+        customers=column["customers"],
+        critical=column["critical"].astype(float),
+        rejuvenated=column["is_rejuvenated"],
+        insulation=np.where(holds, column["insulation"], UNKNOWN),
+        neutral=np.where(holds & any(settings.costs.neutral_per_km_year), column["neutral"], UNKNOWN),
+        years_since_test=column["years_since_test"] * holds,
+    )
+    return Case(chain, in_service.keys, segments, in_service.standard_km)
+
+
+def _chain(link: Link, links: Mapping[str, Link]) -> tuple[Link, ...]:
+    chain = [link]
+    while True:
+        wanted = chain[-1].settings.policy.replace_with or whole_type(chain[-1].name)
+        # Cable laid today belongs to the latest part of a type that is split by install year.
+        parts = [own for own in links.values() if whole_type(own.name) == name_key(wanted)]
+        successor = links.get(name_key(wanted)) or max(parts, key=_last_year, default=None)
+        if successor is None:
+            raise InputError(
+                f'cable.toml, policy.replace_with: "{wanted}" has no hazard per km. '
+                f'State its hazard or its design under [types."{wanted}"].'
+            )
+        if successor is chain[-1]:
+            break
+        if any(successor is earlier for earlier in chain):
+            raise InputError(
+                f"cable.toml, policy.replace_with: {successor.name} and {chain[-1].name} replace one another. "
+                "Let one replace itself."
+            )
+        chain.append(successor)
+    return tuple(chain)
+
+
+def _last_year(part: Link) -> tuple[int, bool]:
+    return int(part.name[-4:]) - (" before " in part.name), " from " in part.name
+
+
+def _model(
+    link: Link, hazard: CableHazard, first: TypeSettings, scores: Scores, successor: CableModel | None
+) -> CableModel:
+    """Time is counted, and discounted, as for the first type of the chain."""
+    own, timing = link.settings, first.policy
+    costs, policy, is_paper = own.costs, own.policy, own.policy.family == "pilc"
+    barred = {"rejuvenate"} if is_paper else set()
+    if not own.engineering.is_testable:
+        barred.add("test")
+    first_stressor, second_stressor = (
+        fitted if is_fitted else shift(getattr(own.experts, name), name, scores)
+        for name, fitted, is_fitted in zip(STRESSORS, hazard.stressors, hazard.fitted_stressors, strict=True)
+    )
+    neutral = (0.0, 0.0) if is_paper else (costs.neutral_per_km_year[0], costs.neutral_per_km_year[1])
+    return CableModel(
+        replace(
+            hazard,
+            stressors=(first_stressor, second_stressor),
+            history=replace(hazard.history, shifts=record_shifts(own, scores)),
+        ),
+        insulation_of(own),
+        neutral_of(own),
+        tuple(shift(getattr(own.experts, name), name, scores) for name in ("mild", "moderate", "severe")),
+        Costs(
+            costs.replace_per_km,
+            costs.rejuvenate_per_km,
+            costs.job,
+            costs.failure,
+            costs.failure_per_customer,
+            costs.critical_factor,
+            costs.test,
+            neutral,
+            first.costs.discount_rate,
+            policy.repeat_rate,
+        ),
+        frozenset(policy.actions) - barred,
+        None if policy.rejuvenation == "condition" else policy.rejuvenation_years,
+        policy.repeat_rejuvenation,
+        Conventions(
+            timing.period_years,
+            timing.test_holds_years,
+            timing.max_failures,
+            timing.oldest_age_years,
+            timing.failures_per_period == "at_most_one",
+            timing.hazard_at == "period_start",
+            timing.condition_scale == "no_failures",
+        ),
+        successor,
+    )

@@ -1,0 +1,208 @@
+"""The stage that solves each type's stationary policy, costs it, and projects it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cable_pipeline.analysis.findings import Finding, listed
+from cable_pipeline.analysis.policies.cases import Case, load_cases
+from cable_pipeline.analysis.policies.policy_words import in_words
+from cable_pipeline.analysis.study import first_year
+from cable_pipeline.errors import InputError
+from cable_pipeline.hazards.cable import STRESSOR_GROUPS
+from cable_pipeline.policies.batch import VARIANTS, Batch
+from cable_pipeline.policies.classes import Classes
+from cable_pipeline.policies.life import ACTIONS, NONE, REPLACE, TEST
+from cable_pipeline.policies.portfolio import Solved, first_age, solve_classes
+from cable_pipeline.policies.practice import Practice, solve_practice
+from cable_pipeline.policies.projection import project
+from cable_pipeline.settings import Settings
+from cable_pipeline.settings.decisions import OwnPolicy
+from cable_pipeline.tables import policies as described
+from cable_pipeline.tables.description import Table
+from cable_pipeline.tables.inputs import INSULATION_CONDITIONS, NEUTRAL_CONDITIONS
+from cable_pipeline.threads import on_all_cores
+from cable_pipeline.warehouse.store import Store
+
+TABLES = (
+    described.POLICY,
+    described.TEST_RESPONSES,
+    described.POLICY_SUMMARY,
+    described.POLICY_COSTS,
+    described.OWN_POLICY_COSTS,
+    described.PROJECTION,
+)
+_Rows = dict[Table, list[pd.DataFrame]]
+
+
+def solve_policies(store: Store, settings: Settings) -> list[Finding]:
+    cases, start = load_cases(store, settings, stocked=False), first_year(store)
+    solved = on_all_cores(lambda case: _solve(case, start, settings.forecast.years), cases, settings.operations.workers)
+    store.write_all({table: [part for rows in solved for part in rows[table]] for table in TABLES})
+    defaults = sorted({key for case in cases for key in _default_costs(case)})
+    findings = [
+        Finding(
+            "costs_are_stated", f"Default costs stand in for {listed(defaults)}. Set yours under [costs] in cable.toml."
+        )
+    ] * bool(defaults)
+    if any(case.settings.costs.per_job is None for case in cases):
+        findings.append(
+            Finding(
+                "costs_are_stated",
+                "costs.per_job is not set, so each job has a fixed cost equal to that of replacing 15 m.",
+                "note",
+            )
+        )
+    if unserved := [
+        case.name
+        for case in cases
+        if case.settings.costs.failure_per_customer and len(case.stock) and not case.stock.customers.any()
+    ]:
+        findings.append(
+            Finding(
+                "costs_are_stated",
+                f"costs.failure_per_customer has no effect on {listed(unserved)}: no input gives `customers`.",
+            )
+        )
+    if capped := [case.name for case in cases if case.oldest > (case.settings.policy.oldest_age_years or np.inf) + 1]:
+        message = (
+            f"Some {listed(capped)} is older than policy.oldest_age_years, and its decisions take it to be that young."
+        )
+        findings.append(Finding("ages_are_modelled", message))
+    return findings
+
+
+def _default_costs(case: Case) -> set[str]:
+    keys = {"test": "test", "rejuvenate": "rejuvenate_per_km", "replace": "replace_per_km"}
+    return {
+        "failure",
+        "discount_rate",
+        *(keys[action] for action in case.model.actions),
+    } - case.settings.costs.model_fields_set
+
+
+def _solve(case: Case, start: int, years: int) -> _Rows:
+    batch = Batch([case.model], case.oldest)
+    rows: _Rows = {table: [] for table in TABLES}
+    groups = np.unique(np.r_[0, case.stock.stressor_group])
+    standard = case.standard(groups, case.model.conventions.max_failures)
+    tables = {variant: solve_classes(batch, standard, variant) for variant in VARIANTS}
+    rows[described.POLICY] = [_policy_rows(case, solved).assign(variant=variant) for variant, solved in tables.items()]
+    rows[described.TEST_RESPONSES] = _responses(case, tables["with_testing"])
+    testing = np.zeros(len(STRESSOR_GROUPS))
+    if len(case.stock):
+        classes = case.classes
+        stock = {variant: solve_classes(batch, classes, variant) for variant in VARIANTS}
+        gain = stock["without_testing"].today.valued.value[0, 0] - stock["with_testing"].today.valued.value[0, 0]
+        testing = case.levelized(
+            np.bincount(classes.members.stressor_group, np.maximum(gain, 0) * classes.members.count, len(testing))
+        )
+        costs = _costs(case, stock, "variant")
+        rows[described.POLICY_COSTS] = [
+            costs.assign(levelized_per_period=costs["levelized_per_year"] * case.model.conventions.period_years)
+        ]
+        own = {name: _own(case, batch, classes, name, stated) for name, stated in case.settings.policy.own.items()}
+        if own:
+            stated = _costs(case, own, "policy")
+            rows[described.OWN_POLICY_COSTS] = [
+                stated.assign(excess_per_year=stated["levelized_per_year"] - costs["levelized_per_year"].iloc[-1])
+            ]
+        period = case.model.conventions.period_years
+        periods = int(np.ceil(years / period))
+        rows[described.PROJECTION] = [
+            pd.DataFrame(
+                {
+                    "cable_type": case.name,
+                    "variant": variant,
+                    "year": start + period * np.arange(periods),
+                    **project(solved, periods),
+                }
+            )
+            for variant, solved in (stock | {f"own:{name}": solved for name, solved in own.items()}).items()
+        ]
+    best = tables["with_testing"]
+    rows[described.POLICY_SUMMARY] = [
+        pd.DataFrame(
+            {
+                "cable_type": case.name,
+                "stressors": np.array(STRESSOR_GROUPS)[groups],
+                "segment_km": case.standard_km,
+                "failure_cost": standard.routes.failure_cost(case.model.costs),
+                "stock_km": np.bincount(case.stock.stressor_group, case.stock.length * case.stock.count, len(testing))[
+                    groups
+                ],
+                "replacement_age_years": first_age(best, REPLACE)[0],
+                "value_of_testing": testing[groups],
+                "description": [in_words(best, route) for route in range(len(groups))],
+            }
+        )
+    ]
+    return rows
+
+
+def _costs(case: Case, solved: dict[str, Solved], label: str) -> pd.DataFrame:
+    values = np.array([own.present_value[0] for own in solved.values()])
+    return pd.DataFrame(
+        {
+            "cable_type": case.name,
+            label: list(solved),
+            "present_value": values,
+            "levelized_per_year": case.levelized(values),
+        }
+    )
+
+
+def _own(case: Case, batch: Batch, classes: Classes, name: str, stated: OwnPolicy) -> Solved:
+    place = f'cable.toml, policy.own.{name} for the type "{case.name}"'
+    if (stated.at_failures or 0) > case.model.conventions.max_failures:
+        raise InputError(f"{place}: at_failures is above policy.max_failures. Raise that to {stated.at_failures}.")
+    limits: dict[str, Any] = {
+        key: value for key in ("at_age", "at_failures", "test_from_age") if (value := getattr(stated, key)) is not None
+    }
+    practice = Practice(
+        stated.action == "rejuvenate",
+        act_on=tuple(outcome in stated.act_on for outcome in INSULATION_CONDITIONS),
+        **limits,
+    )
+    solved = solve_practice(batch, classes, practice)
+    if not np.isfinite(solved.present_value).all():
+        raise InputError(f'{place}: it needs replacing, which policy.actions bars. Add "replace" there.')
+    return solved
+
+
+def _states(case: Case, solved: Solved) -> pd.DataFrame:
+    members = solved.classes.members
+    return pd.DataFrame(
+        {
+            "cable_type": case.name,
+            "stressors": np.array(STRESSOR_GROUPS)[members.stressor_group],
+            "age_years": members.age,
+            "past_failures": members.failures,
+        }
+    )
+
+
+def _policy_rows(case: Case, solved: Solved) -> pd.DataFrame:
+    valued = solved.today.valued
+    return _states(case, solved).assign(
+        action=np.array(ACTIONS)[valued.decisions.action[0, 0]], present_value=valued.value[0, 0]
+    )
+
+
+def _responses(case: Case, solved: Solved) -> list[pd.DataFrame]:
+    decisions, tests = solved.today.valued.decisions, solved.today.valued.life.tests
+    if tests is None or decisions.acts is None:
+        return []
+    outcomes = (
+        INSULATION_CONDITIONS
+        if tests.chance.shape[1] == 4
+        else [f"{a}/{b}" for a in INSULATION_CONDITIONS for b in NEUTRAL_CONDITIONS]
+    )
+    states = _states(case, solved)
+    return [
+        states.assign(
+            outcome=outcome, chance=chance, action=np.array(ACTIONS)[np.where(acts, decisions.work[0], NONE)]
+        )[decisions.action[0, 0] == TEST]
+        for outcome, chance, acts in zip(outcomes, tests.chance[0], decisions.acts[0, 0, :, 0], strict=True)
+    ]

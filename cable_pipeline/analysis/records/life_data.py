@@ -1,0 +1,74 @@
+"""Life data: from the core tables to spells, failures, exposure and today's stock."""
+
+import numpy as np
+import pandas as pd
+
+from cable_pipeline.analysis.experts import insulation_of
+from cable_pipeline.analysis.findings import Finding, listed
+from cable_pipeline.settings import Settings
+from cable_pipeline.tables import records
+from cable_pipeline.tables.description import CABLE_TYPE, LENGTH_KM, SEGMENT_ID, SEGMENT_KEY, day, flag, table
+from cable_pipeline.warehouse.store import Store, sql_file
+
+_PHASES = table(
+    "life.phases",
+    "Each segment before and after injection, and each piece of a vintage.",
+    SEGMENT_KEY.optional,
+    SEGMENT_ID.optional,
+    CABLE_TYPE,
+    LENGTH_KM,
+    flag("is_rejuvenated", "After injection."),
+    day("born_on", "The day of age 0."),
+    day("watchable_from", "Its first day past infancy."),
+    day("ends_on", "Its end.").optional,
+)
+_WINDOWS = table(
+    "life.windows",
+    "When each type's failures were recorded.",
+    CABLE_TYPE,
+    day("starts_on", "First day.").optional,
+    day("ends_on", "The day after the last."),
+    flag("by_year", "Only counts are known."),
+)
+
+
+def derive_life_data(store: Store, settings: Settings) -> list[Finding]:
+    store.build(
+        _PHASES,
+        sql_file("records/life/phases"),
+        rejuvenation=_years_off(store, settings),
+        infant_days=settings.failures.infant_days,
+    )
+    has_outages = "outages" in settings.inputs and store.value("SELECT records_start FROM core.study") is not None
+    store.build(
+        _WINDOWS, sql_file("records/life/windows"), has_outages=has_outages, stated_start=settings.study.records_start
+    )
+    for described in (records.LIFE_FAILURES, records.SPELLS, records.EXPOSURE, records.STOCK):
+        store.build(described, sql_file("records/" + described.name.replace(".", "/")))
+    store.execute("DROP TABLE life.phases")
+    unused = store.frame(sql_file("records/life/unused_counts"))
+    late = store.value("SELECT count(*) FROM core.diagnostics, core.study WHERE tested_on > records_end")
+    waiting = Finding(
+        "tests_are_used", f"{late:,} diagnostic results date from after the records end, and are not used yet.", "note"
+    )
+    return [waiting] * bool(late) + [
+        Finding(
+            "failures_have_exposure",
+            f"The yearly failures of {listed(rows['cable_type'])} are not in the hazard fits: {why}.",
+            rows=rows,
+        )
+        for why, rows in unused.groupby("why")
+    ]
+
+
+def _years_off(store: Store, settings: Settings) -> pd.DataFrame:
+    """What an injection at each age takes off, for each type."""
+    ages = np.arange(201)
+    injected = store.execute("SELECT DISTINCT cable_type FROM core.segments WHERE rejuvenated_on IS NOT NULL")
+    parts = []
+    for (name,) in injected or [("",)]:
+        own = settings.for_type(name)
+        by_condition = ages + 0.5 - insulation_of(own).age_after_injection(ages + 0.5)
+        years = by_condition if own.policy.rejuvenation == "condition" else float(own.policy.rejuvenation_years)
+        parts.append(pd.DataFrame({"cable_type": name, "age_years": ages, "years_off": years}))
+    return pd.concat(parts)

@@ -1,0 +1,70 @@
+"""The core tables of the stock: segments joined across systems, and the other inputs under settled type names."""
+
+from cable_pipeline.analysis.findings import Finding, listed
+from cable_pipeline.analysis.records.type_names import settle_type_names
+from cable_pipeline.settings import Settings
+from cable_pipeline.tables import records
+from cable_pipeline.tables.description import CABLE_TYPE, LENGTH_KM, day, table
+from cable_pipeline.warehouse.store import Store, sql_file
+
+VINTAGE_PIECES = table(
+    "core.vintage_pieces",
+    "Vintages cut into pieces that leave service on one day.",
+    CABLE_TYPE,
+    day("installed_on", "Laid."),
+    day("retired_on", "Removed.").optional,
+    LENGTH_KM,
+)
+_EXAMPLES = 100
+
+
+def link_segments(store: Store, settings: Settings) -> list[Finding]:
+    """Settle the type names, and join the register to the GIS and the network model."""
+    findings = settle_type_names(store, settings)
+    store.build(records.SEGMENTS, sql_file("records/core/segments"))
+    store.execute(
+        "CREATE OR REPLACE VIEW core.routes AS SELECT segment_id, geometry, crs, length AS length_km FROM history.gis"
+    )
+    store.execute("CREATE OR REPLACE VIEW core.network AS FROM raw.network")
+    for described, source in (
+        (records.DIAGNOSTICS, "history.diagnostics"),
+        (records.EVIDENCE, "history.evidence"),
+        (records.LIFE_TESTS, "raw.life_tests"),
+    ):
+        store.build(described, f"FROM {source}")
+    for described in (records.VINTAGES, VINTAGE_PIECES, records.YEARLY_FAILURES, records.RATES, records.LIFETIMES):
+        store.build(described, sql_file("records/" + described.name.replace(".", "/")))
+    present = {f"has_{source}": source in settings.inputs for source in ("register", "gis", "network")}
+    store.build(
+        records.LINK_GAPS, sql_file("records/core/link_gaps"), share=settings.quality.length_mismatch_share, **present
+    )
+
+    gaps = store.execute("SELECT problem, count(*) FROM quality.link_gaps GROUP BY ALL ORDER BY ALL")
+    if gaps:
+        many = max(count for _, count in gaps) > 0.05 * store.count(records.SEGMENTS)
+        findings.append(
+            Finding(
+                "systems_agree",
+                f"Segments in quality.link_gaps: {listed(f'{count:,} {problem}' for problem, count in gaps)}.",
+                "warning" if many else "note",
+                store.frame(f"FROM quality.link_gaps ORDER BY ALL LIMIT {_EXAMPLES}"),
+            )
+        )
+    for sql, message in (
+        (
+            sql_file("records/core/misdirected_feeders"),
+            "These feeders are not one tree that runs from from_node to to_node, so their rings may be incomplete",
+        ),
+        (
+            "SELECT DISTINCT segment_id FROM core.diagnostics ANTI JOIN core.segments USING (segment_id) ORDER BY 1",
+            "Diagnostic results are unused, as the register lacks these segments",
+        ),
+        (
+            "SELECT DISTINCT cable_type FROM core.vintages SEMI JOIN core.segments USING (cable_type) ORDER BY 1",
+            "These types are in both the register and `vintages`, whose lengths are added up",
+        ),
+        (sql_file("records/core/overdrawn_vintages"), "`vintages` removes more of these types than was laid by then"),
+    ):
+        if not (rows := store.frame(sql)).empty:
+            findings.append(Finding("systems_agree", f"{message}: {listed(rows.iloc[:, 0])}.", rows=rows))
+    return findings

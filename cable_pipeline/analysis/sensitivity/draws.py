@@ -1,0 +1,193 @@
+"""Joint uncertainty: every uncertain input drawn together, and each type solved again for each draw.
+
+A planned job is judged in a draw by its own margins at the base inputs, plus the change that the draw makes for its
+class. The value of knowing a group of inputs comes from regressing those changes on the group's draws, which needs
+no further solves.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from cable_pipeline.analysis.findings import Finding
+from cable_pipeline.analysis.policies.cases import ROUGH, Case, Link, load_cases
+from cable_pipeline.analysis.sensitivity.alignment import aligned, published_values
+from cable_pipeline.analysis.sensitivity.compute import answer_all
+from cable_pipeline.analysis.study import first_year, generator_for
+from cable_pipeline.hazards.cable import CableHazard
+from cable_pipeline.hazards.forecast import with_draw
+from cable_pipeline.policies.classes import Classes, classify
+from cable_pipeline.policies.model import CableModel
+from cable_pipeline.policies.options import JOBS
+from cable_pipeline.policies.portfolio import Answer, Question
+from cable_pipeline.settings import Settings
+from cable_pipeline.tables.sensitivity import ACTION_CONFIDENCE, UNCERTAINTY, VALUE_OF_INFORMATION
+from cable_pipeline.warehouse.store import Store, sql_file
+
+TABLES = (UNCERTAINTY, ACTION_CONFIDENCE, VALUE_OF_INFORMATION)
+_GROUPS = ("hazard_fit", "failure_history", "expert_factors", "failure_cost", "work_cost")
+_ENOUGH = 100
+_FEWEST_TO_REGRESS = 50  # on fewer draws, any group of inputs seems to explain the changes
+_MOST_CELLS = 400_000  # draws times segments judged at once; the value of information rests on a sample of this size
+
+
+class _Draws:
+    """The draws of each input, made when first asked for. An input has the same draws for every type that uses it."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.count = settings, settings.uncertainty.draws
+        self.used: dict[tuple[str, str], np.ndarray] = {}
+
+    def score(self, group: str, name: str) -> np.ndarray:
+        if (group, name) not in self.used:
+            self.used[group, name] = generator_for(self.settings, group, name).standard_normal(self.count)
+        return self.used[group, name]
+
+    def departures(self, link: Link) -> np.ndarray:
+        if (key := ("hazard_fit", link.name)) not in self.used:
+            self.used[key] = link.fitted.hazard.fit.draw(generator_for(self.settings, *key), self.count)
+        return self.used[key]
+
+    def model(self, case: Case, draw: int) -> CableModel:
+        def hazard_of(link: Link) -> CableHazard:
+            hazard, frailty = with_draw(link.fitted.hazard, self.departures(link)[draw]), link.fitted.frailty
+            if hazard.level_variance:
+                hazard = replace(
+                    hazard,
+                    level=hazard.level
+                    * np.exp(hazard.level_variance**0.5 * self.score("hazard_fit", f"level {link.name}")[draw]),
+                )
+            if frailty is None or frailty.lower == frailty.upper:
+                return hazard
+            score = self.score("failure_history", link.name)[draw] / ndtri(0.5 + link.settings.hazard.confidence / 2)
+            shape = frailty.shape * ((frailty.upper if score > 0 else frailty.lower) / frailty.shape) ** abs(score)
+            return replace(hazard, history=replace(hazard.history, frailty_shape=shape))
+
+        failure, work = (
+            self.settings.uncertainty.cost_spread ** (self.score(group, "")[draw] / ndtri(0.9))
+            for group in ("failure_cost", "work_cost")
+        )
+        return _at_costs(case.drawn(hazard_of, lambda name: self.score("expert_factors", name)[draw]), failure, work)
+
+    def of_group(self, group: str) -> np.ndarray:
+        """A constant and the group's draws, as columns."""
+        return np.column_stack([np.ones(self.count), *(draws for (own, _), draws in self.used.items() if own == group)])
+
+
+def _at_costs(model: CableModel, failure: float, work: float) -> CableModel:
+    factors = dict.fromkeys(("failure", "failure_per_customer"), failure) | dict.fromkeys(
+        ("replace_per_km", "rejuvenate_per_km", "per_job"), work
+    )
+    costs = replace(model.costs, **{name: getattr(model.costs, name) * factor for name, factor in factors.items()})
+    return replace(model, costs=costs, successor=model.successor and _at_costs(model.successor, failure, work))
+
+
+def draw_uncertainty(store: Store, settings: Settings) -> list[Finding]:
+    cases = load_cases(store, settings) if settings.uncertainty.draws else []
+    draws = [_Draws(settings) for _ in cases]
+    planned = [_planned(store, case) for case in cases]
+    watched = [_watched(case, jobs) for case, jobs in zip(cases, planned, strict=True)]
+    questions = [
+        Question(
+            [case.model, *(own.model(case, draw) for draw in range(own.count))],
+            case.fewer_classes(ROUGH),
+            case.oldest,
+            ("repair_only", "with_testing"),
+            watched=classes,
+            tolerance=1e-5,
+        )
+        for case, own, (classes, _) in zip(cases, draws, watched, strict=True)
+    ]
+    quantities, confidence, worth = {}, [], dict.fromkeys((*_GROUPS, "all"), 0.0)
+    for case, own, jobs, (classes, scale), answer in zip(
+        cases, draws, planned, watched, answer_all(questions, settings.operations), strict=True
+    ):
+        quantities[case.name] = _quantities(store, case, answer)
+        if classes:
+            confidence.append(_judge(jobs, answer, classes.of_segment, scale, own, worth))
+    bands = [_band(name, quantity, values) for name, own in quantities.items() for quantity, values in own.items()]
+    for quantity in next(iter(quantities.values()), {}):
+        bands.append(_band(None, quantity, np.sum([own[quantity] for own in quantities.values()], axis=0)))
+    count = settings.uncertainty.draws
+    ranked = worth if count >= _FEWEST_TO_REGRESS else {"all": worth["all"]}
+    worths = [{"inputs": group, "present_value": value} for group, value in ranked.items()] if confidence else []
+    store.write_all({UNCERTAINTY: bands, ACTION_CONFIDENCE: confidence, VALUE_OF_INFORMATION: worths})
+    message = (
+        f"uncertainty.draws is only {count}, so the bands, the shares of draws and the values of information are "
+        f"unreliable. Use at least {_ENOUGH}."
+    )
+    return [Finding("draws_are_enough", message)] * bool(cases and count < _ENOUGH)
+
+
+def _planned(store: Store, case: Case) -> pd.DataFrame:
+    jobs = store.frame(sql_file("sensitivity/planned_margins"), cable_type=case.name)
+    ahead = jobs["year"] - first_year(store)
+    return jobs.assign(years_ahead=ahead, discount=(1 + case.model.costs.discount_rate) ** -ahead.astype(float))
+
+
+def _watched(case: Case, jobs: pd.DataFrame) -> tuple[Classes | None, np.ndarray]:
+    """The planned segments at the age they will have in their year, and each one's size against its class."""
+    if jobs.empty:
+        return None, np.zeros(0)
+    segments = case.stock[pd.Index(case.keys).get_indexer_for(jobs["segment_key"])]
+    segments = replace(segments, age=segments.age + jobs["years_ahead"].to_numpy()).untested()
+    classes = classify(segments, case.model, *ROUGH, by_age=False)
+    costs = case.model.costs
+    return classes, segments.work_cost(costs, "replace") / classes.members.work_cost(costs, "replace")[
+        classes.of_segment
+    ]
+
+
+def _quantities(store: Store, case: Case, answer: Answer) -> dict[str, np.ndarray]:
+    """At the base and in each draw."""
+    values = answer.present_value
+    costs = aligned(values, {variant: own[0] for variant, own in values.items()}, published_values(store, case.name))
+    repairing, best = case.levelized(costs["repair_only"]), case.levelized(costs["with_testing"])
+    failures = store.value(
+        "SELECT expected_failures FROM results.forecast WHERE cable_type = $name ORDER BY year", name=case.name
+    )
+    return {
+        "repair_only_per_year": repairing,
+        "best_policy_per_year": best,
+        "saving_per_year": repairing - best,
+        "failures_next_year": failures * answer.failures / answer.failures[0],
+    }
+
+
+def _band(cable_type: str | None, quantity: str, values: np.ndarray) -> dict[str, Any]:
+    p05, p50, p95 = np.quantile(values[1:], [0.05, 0.5, 0.95])
+    return {"cable_type": cable_type, "quantity": quantity, "base": values[0], "p05": p05, "p50": p50, "p95": p95}
+
+
+def _judge(
+    jobs: pd.DataFrame, answer: Answer, of_class: np.ndarray, scale: np.ndarray, draws: _Draws, worth: dict[str, float]
+) -> pd.DataFrame:
+    """How often each job stays best. Adds to `worth` what knowing each group of inputs would save."""
+    margins = np.nan_to_num(answer.watched_costs[:, 1:] - answer.watched_costs[:, :1], posinf=0)
+    changes = {"all": margins[1:] - margins[0]}
+    for group in _GROUPS:
+        features = draws.of_group(group)
+        fitted = features @ np.linalg.lstsq(features, changes["all"].reshape(draws.count, -1), rcond=None)[0]
+        changes[group] = fitted.reshape(changes["all"].shape)
+    base = jobs[list(JOBS)].fillna(np.inf).to_numpy().T
+    chosen = jobs["action"].map(JOBS.index).to_numpy()
+    best, worthwhile = np.zeros((2, len(jobs)))
+
+    def drawn(group: str, rows: slice) -> np.ndarray:
+        return base[:, rows] + changes[group].take(of_class[rows], axis=2) * scale[rows]
+
+    size = max(_MOST_CELLS // draws.count, 1)
+    for start in range(0, len(jobs), size):
+        rows = slice(start, start + size)
+        costs = drawn("all", rows)
+        own = costs[:, chosen[rows], np.arange(costs.shape[2])]
+        best[rows], worthwhile[rows] = (own <= np.minimum(costs.min(axis=1), 0)).mean(axis=0), (own < 0).mean(axis=0)
+    sample = slice(None, None, len(jobs) // size + 1)
+    for group in changes:
+        costs = drawn(group, sample)
+        gains = np.minimum(costs.mean(axis=0).min(axis=0), 0) - np.minimum(costs.min(axis=1), 0).mean(axis=0)
+        worth[group] += max(float(np.mean(gains * jobs["discount"].to_numpy()[sample])), 0.0) * len(jobs)
+    return jobs[["segment_key", "segment_id", "year", "action"]].assign(share_best=best, share_worthwhile=worthwhile)

@@ -1,0 +1,94 @@
+"""The named scenarios, each solved and planned like the base."""
+
+import numpy as np
+import pandas as pd
+
+from cable_pipeline.analysis.findings import Finding, listed
+from cable_pipeline.analysis.plan.constraints import make_planner
+from cable_pipeline.analysis.plan.planner import Planner
+from cable_pipeline.analysis.policies.cases import load_cases
+from cable_pipeline.analysis.sensitivity.compute import answer_all
+from cable_pipeline.errors import InputError
+from cable_pipeline.policies.batch import VARIANTS
+from cable_pipeline.policies.portfolio import Question
+from cable_pipeline.settings import Settings
+from cable_pipeline.tables.sensitivity import SCENARIO_PLANS, SCENARIOS
+from cable_pipeline.warehouse.store import Store, sql_file
+
+_DECIDING = ("costs", "policy", "experts")
+
+
+def compare_scenarios(store: Store, settings: Settings) -> list[Finding]:
+    if not settings.scenarios:
+        store.write_all({SCENARIOS: [], SCENARIO_PLANS: []})
+        return []
+    policies = {settings.digest(_DECIDING): store.frame(sql_file("sensitivity/base_policies"))}
+    rows = [policies[settings.digest(_DECIDING)].assign(scenario="base")]
+    plans, findings = [store.frame(sql_file("sensitivity/base_plan"))], []
+    said = {message for (message,) in store.execute("SELECT message FROM quality.warnings WHERE stage = 'work_plan'")}
+    for name in settings.scenarios:
+        scenario = Settings.model_validate(settings.in_scenario(name))
+        try:
+            if (digest := scenario.digest(_DECIDING)) not in policies:
+                policies[digest] = _policies(store, scenario)
+            planner, found = make_planner(store, scenario)
+            plans += [_plan(store, planner).assign(scenario=name)] if planner else []
+        except InputError as error:
+            raise InputError(f'In the scenario "{name}": {error}') from None
+        rows.append(policies[digest].assign(scenario=name))
+        findings += [
+            Finding("scenarios_apply", f'In the scenario "{name}": {finding.message}', finding.severity)
+            for finding in (*found, *_overruled(settings, name))
+            if finding.message not in said
+        ]
+    store.write_all({SCENARIOS: rows, SCENARIO_PLANS: plans})
+    return findings
+
+
+def _overruled(settings: Settings, name: str) -> list[Finding]:
+    """A type's own value stands before a general one, even a scenario's."""
+    changes = settings.scenarios[name]
+    keys = [
+        f"types.{cable_type}.{section}.{key}"
+        for cable_type, entry in settings.types.items()
+        for section, own in entry.overrides.items()
+        for key in own
+        if key in changes.get(section, {}) and key not in changes.get("types", {}).get(cable_type, {}).get(section, {})
+    ]
+    message = f"{listed(keys)} stays as in the base. To change it too, set it in the scenario."
+    return [Finding("scenarios_apply", message)] * bool(keys)
+
+
+def _plan(store: Store, planner: Planner) -> pd.DataFrame:
+    plan = planner.best(planner.budgets).schedule
+    first = planner.jobs.keys[plan.year == 0]
+    base = store.frame("SELECT segment_key FROM results.work_plan WHERE year = $year", year=planner.first_year)
+    row = {
+        "years": planner.jobs.years,
+        "first_year_jobs": len(first),
+        "first_year_cost": planner.spend_by_year(plan)[0],
+        "shared_with_base": base["segment_key"].isin(first).mean(),
+        **planner.totals(plan),
+    }
+    return pd.DataFrame([row])
+
+
+def _policies(store: Store, settings: Settings) -> pd.DataFrame:
+    cases = load_cases(store, settings)
+    questions = [
+        Question([case.model], case.classes, case.oldest, tuple(VARIANTS), standard=case.standard(np.array([0]), 0))
+        for case in cases
+    ]
+    return pd.DataFrame(
+        [
+            {
+                "cable_type": case.name,
+                "variant": variant,
+                "present_value": values[0],
+                "levelized_per_year": float(case.levelized(values[0])),
+                "replacement_age_years": answer.replacement_age[variant][0],
+            }
+            for case, answer in zip(cases, answer_all(questions, settings.operations), strict=True)
+            for variant, values in answer.present_value.items()
+        ]
+    )

@@ -1,0 +1,86 @@
+"""The stage that sets each design's catalog rate beside its records, and dates its maintenance."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+
+from cable_pipeline.analysis.findings import Finding
+from cable_pipeline.analysis.fits.catalog import design_mechanisms
+from cable_pipeline.analysis.fits.type_records import load_records
+from cable_pipeline.hazards.mechanisms import CABLE_KM, MechanismHazard, update_prior
+from cable_pipeline.settings import Project
+from cable_pipeline.settings.models import Maintenance
+from cable_pipeline.tables.thin_data import MAINTENANCE, MECHANISM_RATES, MECHANISMS
+from cable_pipeline.warehouse.store import Store, sql_file
+
+TABLES = (MECHANISM_RATES, MECHANISMS, MAINTENANCE)
+
+
+def rate_mechanisms(store: Store, project: Project) -> list[Finding]:
+    settings, ages = project.settings, np.arange(81.0)
+    parts, rates, templates = [], [], []
+    for (name,) in store.execute("SELECT DISTINCT cable_type FROM results.hazard_fits WHERE unit = 'km' ORDER BY 1"):
+        design = settings.for_type(name).engineering
+        if not design.insulation:
+            continue
+        mechanisms = design_mechanisms(design, project.folder, name)
+        prior = MechanismHazard.of(mechanisms, design.stressors)
+        early, onset, late = np.array(prior.steps).T
+        parts.append(
+            pd.DataFrame(
+                {
+                    "cable_type": name,
+                    "part": [m.part for m in mechanisms],
+                    "mechanism": [m.name for m in mechanisms],
+                    "timing": [m.timing for m in mechanisms],
+                    "early_rate": early / CABLE_KM,
+                    "onset_years": np.where(onset > 0, onset, np.nan),
+                    "late_rate": late / CABLE_KM,
+                }
+            )
+        )
+        each = early + (ages[:, None] >= onset) * (late - early)
+        shares = each / np.maximum(each.sum(axis=1, keepdims=True), 1e-300)
+        updated = update_prior(prior, load_records(store, settings, name).data, design.prior_failures).model
+        rates.append(
+            pd.DataFrame(
+                {
+                    "cable_type": name,
+                    "age_years": ages,
+                    "catalog_rate": prior.hazard(ages),
+                    "updated_rate": updated.hazard(ages),
+                    "thermography_share": shares @ [m.thermography for m in mechanisms],
+                    "diagnostic_share": shares @ [m.diagnostic_test for m in mechanisms],
+                }
+            )
+        )
+        templates.append(_template(settings.maintenance, design.is_testable).assign(cable_type=name))
+    store.write_all({MECHANISMS: parts, MECHANISM_RATES: rates, MAINTENANCE: []})
+    if templates:
+        store.build(MAINTENANCE, sql_file("thin_data/maintenance"), template=pd.concat(templates))
+    return []
+
+
+def _template(intervals: Maintenance, is_testable: bool) -> pd.DataFrame:
+    """The eight classes with their intervals; NaN is as required."""
+    rows = []
+    for critical, high, severe in itertools.product((True, False), repeat=3):
+        criticality = "critical" if critical else "minor"
+        name = f"{criticality}/{'high' if high else 'low'}/{'severe' if severe else 'mild'}"
+        thermography, diagnostic = (
+            float(years.get(name, years.get(criticality, np.nan)))
+            for years in (intervals.thermography_years, intervals.diagnostic_years)
+        )
+        rows.append((critical, high, severe, name, thermography, diagnostic if is_testable else np.nan))
+    return pd.DataFrame(
+        rows,
+        columns=[
+            "critical",
+            "high_utilization",
+            "severe_environment",
+            "maintenance_class",
+            "thermography_years",
+            "diagnostic_years",
+        ],
+    )

@@ -1,0 +1,121 @@
+"""The published tables about the advice and the work plan. Money is in the currency of the settings."""
+
+from cable_pipeline.tables.description import (
+    CABLE_TYPE,
+    FEEDER_ID,
+    LENGTH_KM,
+    SEGMENT_ID,
+    SEGMENT_KEY,
+    YEAR,
+    flag,
+    number,
+    table,
+    text,
+    whole,
+)
+from cable_pipeline.tables.policies import ACTION, FAILURES
+
+_MINUTES = number(
+    "customer_minutes", "Expected customer minutes without supply from them; null if no input gives customers."
+).optional
+_COST = number("cost", "Cost of the job. For a test, with the expected cost of the work that its result calls for.")
+_STRATEGY = text("strategy", "plan or no_work; and where replacing is open, oldest_first or most_failures_first.")
+LIFECYCLE = number("lifecycle_cost", "Present cost of the plan's years, and of the best policy for ever after them.")
+SAVING = number("saving", "Lifecycle cost with no work in the plan's years, less this one.")
+
+SEGMENT_ADVICE = table(
+    "results.segment_advice",
+    "What each segment in service calls for now, whatever the budget.",
+    SEGMENT_KEY,
+    SEGMENT_ID,
+    CABLE_TYPE,
+    ACTION,
+    _COST,
+    number("net_benefit", "Present cost of waiting a period, less that of acting now; 0 if waiting is best."),
+    text("reason", "Why, in one sentence."),
+)
+WORK_PLAN = table(
+    "results.work_plan",
+    "The jobs that fit each year's budget. Later years hold only what can be foreseen: failures will add work.",
+    SEGMENT_KEY,
+    SEGMENT_ID,
+    CABLE_TYPE,
+    FEEDER_ID,
+    LENGTH_KM,
+    YEAR,
+    ACTION,
+    _COST,
+    number("net_benefit", "Present value saved by the job, over no work on the segment in the plan's years."),
+    flag("is_forced", "`budget.force` asked for it."),
+    key="year segment_key",
+)
+UNFUNDED = table(
+    "results.unfunded",
+    "Work that is advised now but is not in the plan's first year. The segment may get another job there.",
+    SEGMENT_KEY,
+    SEGMENT_ID,
+    CABLE_TYPE,
+    FEEDER_ID,
+    LENGTH_KM,
+    ACTION,
+    _COST,
+    whole("planned_year", "The year in which the segment gets this or another job, if any.").optional,
+    number("cost_of_deferring", "Present value lost, against doing the advised job now."),
+    key="segment_key",
+)
+PLAN_SUMMARY = table(
+    "results.plan_summary",
+    "The plan beside other ways to spend the same budget.",
+    _STRATEGY,
+    whole("jobs", "Jobs in all years."),
+    number("spend", "Their undiscounted cost."),
+    number("failures", "Expected aging failures in the plan's years."),
+    _MINUTES,
+    LIFECYCLE,
+    SAVING,
+    number("lifecycle_bound", "For the plan: no choice among its jobs within the budget costs less.").optional,
+    number("gap", "Lifecycle cost over its bound, less 1.").optional,
+    number("saving_gap", "The same distance as a share of the greatest possible saving.").optional,
+    key="strategy",
+)
+PLAN_YEARS = table(
+    "results.plan_years",
+    "Undiscounted cash flows, failures and customer minutes in each year of each strategy.",
+    _STRATEGY,
+    YEAR,
+    number("budget", "The year's budget; null is no limit.").optional,
+    whole("jobs", "Jobs."),
+    number("spend", "Their cost."),
+    number("km_replaced", "Length replaced, with that expected after tests."),
+    number("km_rejuvenated", "Length injected, with that expected after tests."),
+    whole("tests", "Segments tested."),
+    FAILURES,
+    number("failure_cost", "Their cost."),
+    _MINUTES,
+    key="strategy year",
+)
+PLAN_BY_FEEDER = table(
+    "results.plan_by_feeder",
+    "The plan's totals by feeder and year.",
+    FEEDER_ID,
+    YEAR,
+    whole("jobs", "Jobs."),
+    LENGTH_KM,
+    number("cost", "Their cost."),
+    number("net_benefit", "Present value that they save."),
+    key="feeder_id year",
+)
+BUDGET_CURVE = table(
+    "results.budget_curve",
+    "The plan at other budgets, each the same in every year.",
+    text("strategy", "`plan`, or `riskiest_first`: replacing what avoids most failures, even at a loss."),
+    number("annual_budget", "The budget."),
+    number("spend", "Undiscounted cost of all jobs."),
+    LIFECYCLE,
+    SAVING,
+    number("failures", "Expected aging failures in the plan's years."),
+    number("peak_failures", "Those of its worst year."),
+    flag("holds_failures", "No year has more failures than the first would have without work."),
+    flag("is_least_that_holds", "It is the least such budget found, to within 2%."),
+    key="strategy annual_budget",
+)
