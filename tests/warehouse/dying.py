@@ -13,7 +13,7 @@ from tests.projects import run
 
 def run_without_charts(folder):
     with (
-        mock.patch("cable_pipeline.reporting.report.draw", return_value=None),
+        mock.patch("cable_pipeline.reporting.sections.blocks.draw", return_value=None),
         mock.patch("cable_pipeline.assets.stage.stage_metadata", return_value={}),
     ):
         return run(folder)

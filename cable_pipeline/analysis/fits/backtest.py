@@ -1,7 +1,7 @@
 """Refitting on the earlier records alone, and judging the forecast by what came after."""
 
 import datetime
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from cable_pipeline.analysis.fits.selection import fit_types
 from cable_pipeline.analysis.fits.type_records import DAYS_A_YEAR, TypeRecords, all_records, positions
 from cable_pipeline.analysis.study import generator_for
 from cable_pipeline.hazards.forecast import Stock, expected_failures, simulate_totals
-from cable_pipeline.settings import Project
+from cable_pipeline.settings import Project, Settings
 from cable_pipeline.tables.fits import BACKTEST, BACKTEST_CAPTURE
 from cable_pipeline.warehouse.store import Store
 
@@ -21,83 +21,102 @@ _SHARES = np.array([0.01, 0.05, 0.1, 0.2])
 _LEAST_FAILURES = 15
 
 
+@dataclass(frozen=True)
+class _HeldOut:
+    """One type's years after the cut-off: what was forecast, what came, and how each segment was ranked."""
+
+    cable_type: str
+    observed: float
+    expected: float
+    simulated: np.ndarray  # draws of the total
+    ranked: pd.DataFrame
+
+
 def run_backtest(store: Store, project: Project) -> list[Finding]:
     settings = project.settings
     store.write_all({BACKTEST: [], BACKTEST_CAPTURE: []})
-    end, held_out = store.value("SELECT records_end FROM core.study"), settings.forecast.backtest_years
     records = {name: own for name, own in all_records(store, settings).items() if len(own.spells)}
     if not records:
         return []
-    until = (pd.Timestamp(end) - pd.DateOffset(months=max(round(held_out * 12), 1))).date()
-    if any((own.failures["days"] > 1).any() for own in records.values()):  # a yearly count cannot be cut in two
-        until = datetime.date(until.year - ((until.month, until.day) < (12, 31)), 12, 31)
+    until = _cut_off(store.value("SELECT records_end FROM core.study"), settings.forecast.backtest_years, records)
     day = (until - datetime.date(1970, 1, 1)).days + 1
     earlier = {name: own.before(day) for name, own in records.items()}
     if sum(own.failures["failures"].sum() for own in earlier.values()) < _LEAST_FAILURES:
-        return [
-            Finding(
-                "forecast_met_backtest",
-                f"The forecast is unchecked: too few failures precede {until} for a backtest.",
-                "note",
-            )
-        ]
+        message = f"The forecast is unchecked: too few failures precede {until} for a backtest."
+        return [Finding("forecast_met_backtest", message, "note")]
+    refitted = with_history(earlier, fit_types(earlier, project.folder))
+    judged = [own for name in refitted if (own := _held_out(records[name], refitted[name], day, settings))]
+    if not judged:
+        return []
+    totals = _totals(judged, settings.hazard.confidence).assign(fitted_until=until)
+    store.write_all({BACKTEST: totals, BACKTEST_CAPTURE: _capture(pd.concat(own.ranked for own in judged))})
+    return _misses(totals, until)
 
-    rows, simulated, ranked = [], [], []
-    for name, own in with_history(earlier, fit_types(earlier, project.folder)).items():
-        later, stock, years = _later_stock(records[name], own, day)
-        if not len(later):
-            continue
-        edges = np.linspace(0, years.max(), 6)
-        in_full, expected = (
-            expected_failures(own.hazard, stock, edges, limit).sum(axis=0) for limit in (np.inf, years)
-        )
-        weighted = replace(stock, count=np.maximum(expected / np.maximum(in_full, 1e-300), 1e-12))
-        totals = simulate_totals(
-            own.hazard, weighted, edges, generator_for(settings, "backtest", name), SIMULATED_TOTALS
-        )[1]
-        simulated.append(totals.sum(axis=1))
-        failures = records[name].failures[records[name].failures["day"] >= day]
-        rows.append(
-            {"cable_type": name, "observed_failures": failures["failures"].sum(), "expected_failures": expected.sum()}
-        )
-        hits = np.bincount(failures.loc[failures["spell"] >= 0, "spell"], minlength=len(records[name].spells))[
-            later.index
-        ]
-        scores = pd.DataFrame(
+
+def _cut_off(end: datetime.date, years: float, records: dict[str, TypeRecords]) -> datetime.date:
+    """The last day that the refit sees."""
+    until = (pd.Timestamp(end) - pd.DateOffset(months=max(round(years * 12), 1))).date()
+    if any((own.failures["days"] > 1).any() for own in records.values()):  # a yearly count cannot be cut in two
+        return datetime.date(until.year - ((until.month, until.day) < (12, 31)), 12, 31)
+    return until
+
+
+def _held_out(records: TypeRecords, earlier: TypeHazard, day: int, settings: Settings) -> _HeldOut | None:
+    later, stock, years = _later_stock(records, earlier, day)
+    if not len(later):
+        return None
+    edges = np.linspace(0, years.max(), 6)
+    in_full, expected = (
+        expected_failures(earlier.hazard, stock, edges, limit).sum(axis=0) for limit in (np.inf, years)
+    )
+    weighted = replace(stock, count=np.maximum(expected / np.maximum(in_full, 1e-300), 1e-12))
+    generator = generator_for(settings, "backtest", records.name)
+    _, totals = simulate_totals(earlier.hazard, weighted, edges, generator, SIMULATED_TOTALS)
+    failures = records.failures[records.failures["day"] >= day]
+    hits = np.bincount(failures.loc[failures["spell"] >= 0, "spell"], minlength=len(records.spells))
+    scores = pd.DataFrame(
+        {
+            "model": in_full / stock.length,
+            "age": stock.age,
+            "past_failures": stock.failures,
+            "length": stock.length,
+            "hits": hits[later.index],
+        }
+    )
+    was_in_service = ((later["entry_day"] < day) & (later["phase"] >= 0)).to_numpy()
+    return _HeldOut(
+        records.name, failures["failures"].sum(), expected.sum(), totals.sum(axis=1), scores[was_in_service]
+    )
+
+
+def _totals(judged: list[_HeldOut], confidence: float) -> pd.DataFrame:
+    """A row for each type, and one for all together."""
+    rows = pd.DataFrame(
+        {"cable_type": own.cable_type, "observed_failures": own.observed, "expected_failures": own.expected}
+        for own in judged
+    )
+    rows = pd.concat([rows, rows.sum(numeric_only=True).to_frame().T], ignore_index=True)
+    simulated = [own.simulated for own in judged]
+    rows = rows.assign(**band(np.column_stack([*simulated, np.sum(simulated, axis=0)]), confidence))
+    return rows.assign(is_within_band=rows["observed_failures"].between(rows["lower"], rows["upper"]))
+
+
+def _capture(scores: pd.DataFrame) -> list[pd.DataFrame]:
+    return [
+        pd.DataFrame(
             {
-                "model": in_full / stock.length,
-                "age": stock.age,
-                "past_failures": stock.failures,
-                "length": stock.length,
-                "hits": hits,
+                "ranking": ranking,
+                "length_share": _SHARES,
+                "failure_share": captured(scores[ranking], scores["length"], scores["hits"], _SHARES),
             }
         )
-        ranked.append(scores[((later["entry_day"] < day) & (later["phase"] >= 0)).to_numpy()])
-    if not rows:
-        return []
-    table = pd.DataFrame(rows)
-    table = pd.concat([table, table.sum(numeric_only=True).to_frame().T], ignore_index=True)
-    table = table.assign(
-        fitted_until=until, **band(np.column_stack([*simulated, np.sum(simulated, axis=0)]), settings.hazard.confidence)
-    )
-    table["is_within_band"] = table["observed_failures"].between(table["lower"], table["upper"])
-    scores = pd.concat(ranked)
-    store.write(BACKTEST, table)
-    store.write(
-        BACKTEST_CAPTURE,
-        [
-            pd.DataFrame(
-                {
-                    "ranking": ranking,
-                    "length_share": _SHARES,
-                    "failure_share": captured(scores[ranking], scores["length"], scores["hits"], _SHARES),
-                }
-            )
-            for ranking in ("model", "age", "past_failures")
-            if scores["hits"].any()
-        ],
-    )
-    missed = table[~table["is_within_band"]]
+        for ranking in ("model", "age", "past_failures")
+        if scores["hits"].any()
+    ]
+
+
+def _misses(totals: pd.DataFrame, until: datetime.date) -> list[Finding]:
+    missed = totals[~totals["is_within_band"]]
     misses = [
         f"{row.cable_type} {row.expected_failures:,.0f} ({row.lower:,.0f} to {row.upper:,.0f}) against "
         f"{row.observed_failures:,.0f}"

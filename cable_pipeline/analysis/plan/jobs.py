@@ -11,7 +11,7 @@ from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.budget import UNSCHEDULED, Offers, Schedule
 from cable_pipeline.policies.classes import Classes, classify
 from cable_pipeline.policies.life import NONE
-from cable_pipeline.policies.options import JOBS, REPLACING, Renewed, options
+from cable_pipeline.policies.options import JOBS, REJUVENATING, REPLACING, TESTING, Renewed, options
 from cable_pipeline.policies.projection import by_year
 from cable_pipeline.threads import on_all_cores
 
@@ -73,7 +73,7 @@ class Jobs:
         """The jobs that are due."""
         saving = np.where(self.classes.due, self.classes.saving, -np.inf)[..., self.of_class] * self.scale
         spend = np.broadcast_to(self.price, saving.shape).copy()
-        spend[:, 0] += (self.classes.follow_up[..., self.of_class] * self.price[1:]).sum(axis=1)
+        spend[:, TESTING] += (self.classes.follow_up[..., self.of_class] * self.price[REJUVENATING:]).sum(axis=1)
         return Offers(saving, spend)
 
     def by_class(self, *apart: np.ndarray) -> tuple["Jobs", np.ndarray]:
@@ -100,7 +100,9 @@ class Jobs:
         """By job and planned segment, the chance that it is done: a test may lead to either kind of work."""
         planned = plan.year >= 0
         shares = (plan.job[planned] == np.arange(len(JOBS))[:, None]).astype(float)
-        shares[1:] += shares[0] * self.classes.follow_up[plan.year[planned], :, self.of_class[planned]].T
+        shares[REJUVENATING:] += (
+            shares[TESTING] * self.classes.follow_up[plan.year[planned], :, self.of_class[planned]].T
+        )
         return shares
 
     def spend(self, plan: Schedule) -> np.ndarray:
@@ -128,46 +130,64 @@ def load_jobs(
         return None
     total = sum(len(case.stock) for case in cases)
 
-    def prepare(case: Case) -> tuple[Batch, Classes, Renewed]:
-        batch = Batch([case.model], case.oldest, years)
-        classes = classify(
-            case.stock, case.model, max(most_classes * len(case.stock) // total, most_classes // 40), most_routes
-        )
-        renewals = batch.renewals(classes.routes, VARIANTS["with_testing"], tolerance=1e-8)
-        return batch, classes, Renewed(renewals, int(np.ceil(years / batch.conventions.period_years - 1e-9)))
+    def classed(case: Case) -> _Classed:
+        share_of_classes = max(most_classes * len(case.stock) // total, most_classes // 40)
+        return _classed(case, years, share_of_classes, most_routes)
 
-    prepared = on_all_cores(prepare, cases, workers)
-    chunks = [(*parts, slice(at, at + _CHUNK)) for parts in prepared for at in range(0, len(parts[1].members), _CHUNK)]
+    types = on_all_cores(classed, cases, workers)
+    chunks = [(own, slice(at, at + _CHUNK)) for own in types for at in range(0, len(own.classes.members), _CHUNK)]
     solved = on_all_cores(lambda chunk: _class_jobs(*chunk, years), chunks, workers)
-    tables = ClassJobs(
-        *(np.concatenate(parts, axis=-1) for parts in zip(*(vars(part).values() for part in solved), strict=True))
-    )
-    first = np.cumsum([0] + [len(classes.members) for _, classes, _ in prepared])
-    columns = []
-    for case, (_, classes, _), offset in zip(cases, prepared, first, strict=False):
-        stock, label, costs, hazard = case.stock, classes.of_segment, case.model.costs, case.model.hazard
-        price = np.array([stock.work_cost(costs, job) for job in JOBS])
-        columns.append(
-            (
-                label + offset,
-                case.keys,
-                stock.length,
-                stock.age,
-                stock.failures,
-                stock.holds_test(case.model.conventions),
-                stock.customers,
-                np.full(len(stock), case.settings.costs.outage_minutes, float),
-                stock.failure_cost(costs),
-                price,
-                price[REPLACING] / classes.members.work_cost(costs, "replace")[label],
-                stock.size(hazard) / classes.members.size(hazard)[label],
-            )
-        )
-    return Jobs(tables, *(np.concatenate(parts, axis=-1) for parts in zip(*columns, strict=True)))
+    first_classes = np.cumsum([0] + [len(own.classes.members) for own in types[:-1]])
+    segments = [_segment_fields(own, first) for own, first in zip(types, first_classes, strict=True)]
+    return Jobs(ClassJobs(**_end_to_end([vars(part) for part in solved])), **_end_to_end(segments))
 
 
-def _class_jobs(batch: Batch, classes: Classes, renewed: Renewed, rows: slice, years: int) -> ClassJobs:
+@dataclass(frozen=True)
+class _Classed:
+    """A type's stock in classes, with what becomes of a segment once it is renewed."""
+
+    case: Case
+    batch: Batch
+    classes: Classes
+    renewed: Renewed
+
+
+def _classed(case: Case, years: int, most_classes: int, most_routes: int) -> _Classed:
+    batch = Batch([case.model], case.oldest, years)
+    classes = classify(case.stock, case.model, most_classes, most_routes)
+    renewals = batch.renewals(classes.routes, VARIANTS["with_testing"], tolerance=1e-8)
+    periods = int(np.ceil(years / batch.conventions.period_years - 1e-9))
+    return _Classed(case, batch, classes, Renewed(renewals, periods))
+
+
+def _segment_fields(own: _Classed, first_class: int) -> dict[str, np.ndarray]:
+    """One type's part of each field of `Jobs` that is by segment."""
+    case, members, label = own.case, own.classes.members, own.classes.of_segment
+    stock, costs, hazard = case.stock, case.model.costs, case.model.hazard
+    price = np.array([stock.work_cost(costs, job) for job in JOBS])
+    return {
+        "of_class": label + first_class,
+        "keys": case.keys,
+        "length": stock.length,
+        "age": stock.age,
+        "past_failures": stock.failures,
+        "has_test": stock.holds_test(case.model.conventions),
+        "customers": stock.customers,
+        "outage_minutes": np.full(len(stock), case.settings.costs.outage_minutes, float),
+        "failure_cost": stock.failure_cost(costs),
+        "price": price,
+        "scale": price[REPLACING] / members.work_cost(costs, "replace")[label],
+        "risk": stock.size(hazard) / members.size(hazard)[label],
+    }
+
+
+def _end_to_end(parts: list[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
+    return {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
+
+
+def _class_jobs(own: _Classed, rows: slice, years: int) -> ClassJobs:
     """A job within a period saves between what it would at the period's start and at the next one's."""
+    batch, classes, renewed = own.batch, own.classes, own.renewed
     period = batch.conventions.period_years
     today = batch.today(
         classes.members[rows], classes.route[rows], classes.routes, renewed.solution, VARIANTS["with_testing"]

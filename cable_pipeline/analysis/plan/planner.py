@@ -68,13 +68,12 @@ class Planner:
         return self.spend_by_year(self.forced)
 
     @cached_property
-    def _policy(self) -> tuple[Schedule, np.ndarray]:
-        unlimited = self._with_forced(self._open.policy_schedule(), self.candidates)
-        return unlimited, self.spend_by_year(unlimited)
+    def _unlimited(self) -> Schedule:
+        return self._with_forced(self._open.policy_schedule(), self.candidates)
 
-    @property
+    @cached_property
     def unlimited_spend(self) -> np.ndarray:
-        return self._policy[1]
+        return self.spend_by_year(self._unlimited)
 
     def in_lots(self, dearest: float) -> "Planner":
         """A much quicker planner that takes or leaves lots of like segments, each costing about so much at most."""
@@ -104,7 +103,7 @@ class Planner:
         left = self._left(budgets)
         offers, prices = self._offers.within(left), np.zeros(len(left))
         if np.all(self.unlimited_spend <= budgets):
-            plan = self._policy[0]
+            plan = self._unlimited
         else:
             priced = offers if self._priced is self._offers else self._priced.within(np.where(left > 0, np.inf, -1))
             self._prices = prices = budget_prices(priced, left, self._prices, rough=rough)

@@ -14,7 +14,7 @@ from cable_pipeline.analysis.plan.planner import Planner, nothing
 from cable_pipeline.analysis.policies.cases import Case, load_cases
 from cable_pipeline.policies.budget import UNSCHEDULED, Schedule
 from cable_pipeline.policies.life import ACTIONS, NONE
-from cable_pipeline.policies.options import JOBS
+from cable_pipeline.policies.options import JOBS, REJUVENATING, REPLACING, TESTING
 from cable_pipeline.settings import Settings
 from cable_pipeline.tables import plan as described
 from cable_pipeline.tables.description import SEGMENT_KEY, number, table
@@ -120,9 +120,9 @@ def _by_year(planner: Planner, plan: Schedule, minutes: np.ndarray) -> pd.DataFr
     shares = jobs.shares(plan)
     done = {
         "jobs": None,
-        "tests": shares[0],
-        "km_rejuvenated": shares[1] * jobs.length[planned],
-        "km_replaced": shares[2] * jobs.length[planned],
+        "tests": shares[TESTING],
+        "km_rejuvenated": shares[REJUVENATING] * jobs.length[planned],
+        "km_replaced": shares[REPLACING] * jobs.length[planned],
     }
     return pd.DataFrame(
         {

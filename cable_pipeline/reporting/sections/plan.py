@@ -1,0 +1,74 @@
+"""The report's sections on the plan."""
+
+from cable_pipeline.reporting.budget_words import budget_sentences
+from cable_pipeline.reporting.charts import decisions
+from cable_pipeline.reporting.decision import PLAN_CAVEAT
+from cable_pipeline.reporting.page import Grid, Section, SegmentMap, grid
+from cable_pipeline.reporting.results import Results
+from cable_pipeline.reporting.sections.blocks import currency, picture, table
+from cable_pipeline.reporting.segment_map import map_data
+from cable_pipeline.warehouse.store import sql_file
+
+MOST_JOBS = 2000
+
+
+def work_list(results: Results) -> Section:
+    return Section(
+        "Work list",
+        f"The jobs that save most within each year's budget. {PLAN_CAVEAT}{currency(results)}",
+        [_planned_jobs(results)],
+    )
+
+
+def segment_map(results: Results) -> Section:
+    segments = map_data(results)
+    return Section(
+        "Map",
+        "Scroll or use the buttons to zoom, drag to move, and click a segment for its advice.",
+        [SegmentMap(segments) if segments else None],
+    )
+
+
+def cash_flows(results: Results) -> Section:
+    return Section(
+        "Cash flows",
+        f"Lifecycle cost is that of the plan's years, and of the best policy after them.{currency(results)}",
+        [
+            picture(results, decisions.cash_flows, "Spend and failures by year"),
+            table(results, "Ways to spend the budget", "strategies"),
+            table(results, "The feeders with most planned work", "feeders", "results.plan_by_feeder", 10),
+            picture(results, decisions.policy_projection, "Cash flow and failures under each variant"),
+        ],
+    )
+
+
+def budget(results: Results) -> Section:
+    return Section(
+        "Budget",
+        " ".join(budget_sentences(results)),
+        [picture(results, decisions.budget_curve, "Lifecycle cost and failures against the yearly budget")],
+    )
+
+
+def _planned_jobs(results: Results) -> Grid | None:
+    headers = {
+        "year": "Year",
+        "segment_id": "Segment",
+        "cable_type": "Type",
+        "feeder_id": "Feeder",
+        "installed_on": "Laid",
+        "length_km": "Length (km)",
+        "action": "Action",
+        "cost": "Cost",
+        "net_benefit": "Net benefit",
+        "share_worthwhile": "Draws in which it pays, %",
+    }
+    rows = results(f"{sql_file('reporting/work_list')} LIMIT {MOST_JOBS}")[list(headers)].rename(columns=headers)
+    return grid(
+        "Planned jobs",
+        rows,
+        MOST_JOBS,
+        "results.work_plan",
+        results.store.value("SELECT count(*) FROM results.work_plan"),
+        searchable=True,
+    )

@@ -1,0 +1,41 @@
+"""The report's sections on the models for thin data."""
+
+from cable_pipeline.reporting.charts import thin_data
+from cable_pipeline.reporting.page import Section
+from cable_pipeline.reporting.results import Results
+from cable_pipeline.reporting.sections.blocks import picture, table
+
+
+def yearly_totals(results: Results) -> Section:
+    return Section(
+        "Yearly totals",
+        "A model that needs only the length laid and the failures of each year.",
+        [
+            picture(results, thin_data.yearly_totals, "Failures and length to replace by year"),
+            table(results, "Its parameters", "totals_parameters"),
+            table(results, "Its backtest", "totals_backtest"),
+        ],
+    )
+
+
+def mechanisms(results: Results) -> Section:
+    return Section(
+        "Mechanisms",
+        "The catalog's rate for each design runs high in the field, so it serves only as a weak prior.",
+        [
+            picture(results, thin_data.mechanisms, "Catalog and updated rates by age"),
+            table(results, "What maintenance can address", "maintenance"),
+        ],
+    )
+
+
+def life_tests(results: Results) -> Section:
+    return Section(
+        "Life tests",
+        "The Crine model, carried from the test conditions to service stress.",
+        [
+            picture(results, thin_data.life_tests, "Life against field, and at service stress"),
+            table(results, "Its parameters", "crine"),
+            table(results, "Which test conditions earn their cost", "conditions"),
+        ],
+    )
