@@ -4,28 +4,13 @@ from collections.abc import Iterator
 
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.ingest import history
-from cable_pipeline.settings import Settings
 from cable_pipeline.warehouse.archive import Archive, Manifest
 from cable_pipeline.warehouse.store import Store, sql_file
 
 _USUAL_LOSS = 0.01  # the share of a register that may go between extracts without a warning
 
 
-def window_doubts(store: Store, settings: Settings, archive: Archive, manifest: Manifest) -> Iterator[Finding]:
-    start = store.value("SELECT records_start FROM core.study")
-    if start and not settings.study.records_start:
-        yield Finding(
-            "window_is_known",
-            f"study.records_start is not set, so the earliest outage, {start}, stands in. "
-            "If records were incomplete after that day, every hazard is too low.",
-        )
-    for since, until in store.execute(sql_file("records/core/longest_silence")):
-        yield Finding(
-            "window_is_known",
-            f"There is no outage from {since} to {until}. "
-            "If records are missing for that time, every hazard is too low: "
-            "add them, or narrow the window under [study].",
-        )
+def look_back(archive: Archive, manifest: Manifest) -> Iterator[Finding]:
     if later := [other.date for other in archive.extracts() if other.date > manifest.date]:
         yield Finding(
             "window_is_known",

@@ -5,7 +5,8 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 from cable_pipeline.analysis.findings import Finding
-from cable_pipeline.analysis.records.extract_doubts import history_doubts, window_doubts, withdrawn_files
+from cable_pipeline.analysis.records.extract_doubts import history_doubts, look_back, withdrawn_files
+from cable_pipeline.analysis.records.window import settle_window
 from cable_pipeline.errors import InputError
 from cable_pipeline.ingest import history
 from cable_pipeline.ingest.datasets import Dataset, gather
@@ -21,7 +22,7 @@ from cable_pipeline.ingest.extract import (
 from cable_pipeline.ingest.intake import Intake
 from cable_pipeline.ingest.source import Reading
 from cable_pipeline.tables.inputs import LOADED
-from cable_pipeline.tables.records import FILTERED_ROWS, REJECTED_ROWS, ROW_COUNTS, STUDY
+from cable_pipeline.tables.records import FILTERED_ROWS, REJECTED_ROWS, ROW_COUNTS
 from cable_pipeline.warehouse.store import Store
 
 
@@ -108,14 +109,9 @@ def add_to_history(store: Store, intake: Intake) -> list[Finding]:
     store.keep_note("extracts", store.value("SELECT list(digest ORDER BY schema_name) FROM meta.folded"))
     if end and not intake.read_only:
         history.record(store, intake.archive, manifest)
-    start = study.records_start or store.value("SELECT min(occurred_on) FROM history.outages")
-    if start and end and start > end:
-        raise InputError(
-            f"The records would start on {start} and end on {end}. Correct [study] in cable.toml, or the outage dates."
-        )
-    store.write(STUDY, [{"records_start": start, "records_end": end}] if end else [])
     return [
-        *window_doubts(store, settings, intake.archive, manifest),
+        *settle_window(store, settings, end),
+        *look_back(intake.archive, manifest),
         *history_doubts(store),
         *withdrawn_files(intake.archive, manifest),
     ]
