@@ -55,7 +55,7 @@ def _inputs() -> Iterator[str]:
         yield f"### `{name}`\n\n{table.meaning}\n\n| Column | Needed | Meaning |\n|---|---|---|"
         for column in table.columns:
             meaning = column.meaning + f" One of {', '.join(column.choices)}." * bool(column.choices)
-            yield f"| `{column.name}` | {'' if column.nullable else 'yes'} | {meaning} |"
+            yield f"| `{column.name}` | {'yes' if column.required else ''} | {meaning} |"
         yield ""
 
 

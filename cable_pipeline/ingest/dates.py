@@ -8,6 +8,7 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -45,6 +46,12 @@ _PLACEHOLDERS = {
     _PLACEHOLDER,
 }
 _START_OF_1900 = np.datetime64("1900-01-01")
+_PRECISIONS = pa.array(["day", "month", "year"], pa.large_string())
+_YEAR = r"(?:18|19|20|21)\d\d"
+_MONTH_AND_YEAR = (
+    re.compile(rf"(?P<year>{_YEAR})(?:\s*[-/ ]\s*|\.(?=\d\d))(?P<month>0?[1-9]|1[0-2]|[^\W\d]+)\.?"),
+    re.compile(rf"(?P<month>0?[1-9]|1[0-2]|[^\W\d]+)[-/., ]+(?P<year>{_YEAR})"),
+)
 _ORDERS = ("dmy", "mdy", "ymd")
 _STRAY_SHARE = 0.05  # of the telling values: fewer than this in another order are bad rows, more are a mixed column
 
@@ -52,7 +59,7 @@ Readings = dict[str, datetime.date]  # by order; a value that reads in one way o
 
 
 def parse_dates(text: pa.Array, files: np.ndarray, today: datetime.date, date_format: str | None = None) -> Parsed:
-    """Read a column. Placeholders come out as missing, and a bare year as its 1 July."""
+    """Read a column. Placeholders come out as missing, a bare year as its 1 July and a month as its 15th."""
     encoded = pc.dictionary_encode(text)
     written = encoded.dictionary
     if not re.search("%[HI]", date_format or ""):
@@ -87,15 +94,24 @@ def parse_dates(text: pa.Array, files: np.ndarray, today: datetime.date, date_fo
     implausible = ~placeholder & ((result < np.datetime64("1800-01-01")) | (result > np.datetime64("2200-01-01")))
     problems |= dict.fromkeys(np.flatnonzero(implausible).tolist(), "its year is not plausible")
     result[placeholder | implausible] = np.datetime64("NaT")
-    bare = np.array([reader.is_year(value) for value in values], bool)[codes] & ~np.isnat(result)
-    notes += [f"{bare.sum():,} dates are a bare year, taken as its 1 July"] * bool(bare.any())
-    return Parsed(result.astype("datetime64[s]"), problems, notes)
+    precision = np.array([reader.precision(value) for value in values], np.int8)[codes]
+    _, months, years = np.bincount(precision[~np.isnat(result)], minlength=3)
+    notes += [f"{years:,} dates are a bare year, taken as its 1 July"] * bool(years)
+    notes += [f"{months:,} dates are a month with no day, taken as its 15th"] * bool(months)
+    named = pd.Series(_PRECISIONS.take(pa.array(precision, mask=np.isnat(result))), dtype="str")
+    return Parsed(result.astype("datetime64[s]"), problems, notes, named)
 
 
 def _is_real_1900(days: np.ndarray, placeholder: np.ndarray) -> bool:
     """A network as old as that has cable from the years around it too, and a placeholder stands out from those."""
     nearby = np.abs(days[~placeholder] - _START_OF_1900) <= np.timedelta64(5 * 365, "D")
     return bool(0 < np.sum(days == _START_OF_1900) <= nearby.sum() / 3)
+
+
+def _month_number(word: str) -> int | None:
+    if word.isdigit():
+        return int(word)
+    return next((at for at, month in enumerate(_MONTHS, 1) if len(word) > 2 and month.startswith(word)), None)
 
 
 def _stated_order(date_format: str | None) -> str | None:
@@ -170,9 +186,25 @@ class _Reader:
     def is_year(self, value: str) -> bool:
         return not self.numbers and bool(re.fullmatch(r"(18|19|20|21)\d\d([.,]0+)?", value))
 
+    def month(self, value: str) -> datetime.date | None:
+        """The 15th, if the value names a month and no day."""
+        if self.numbers:
+            return None
+        dayless = self.pattern and re.search("%[mbB]", self.pattern) and not re.search("%[djxc]", self.pattern)
+        if dayless and (first := self._by_pattern(value)):
+            return first.replace(day=15)
+        for form in _MONTH_AND_YEAR:
+            if (found := form.fullmatch(value.lower())) and (month := _month_number(found["month"])):
+                return datetime.date(int(found["year"]), month, 15)
+        return None
+
+    def precision(self, value: str) -> int:
+        """A position in _PRECISIONS."""
+        return 2 if self.is_year(value) else 1 if self.month(value) else 0
+
     def read(self, value: str) -> Readings:
         try:
-            single = self._by_pattern(value)
+            single = self.month(value) or self._by_pattern(value)
             if single is None and _ISO.fullmatch(value):
                 single = datetime.date.fromisoformat(value)
             if single is None:
@@ -236,12 +268,8 @@ class _Reader:
         words = re.findall(r"[^\W\d]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", " ", value))
         names = [word for word in words if not word.isdigit()]
         numbers = [word for word in words if word.isdigit()]
-        months = [
-            at
-            for at, month in enumerate(_MONTHS, 1)
-            if len(names) == 1 and len(names[0]) > 2 and month.startswith(names[0])
-        ]
-        if not months or len(numbers) != 2:
+        month = _month_number(names[0]) if len(names) == 1 else None
+        if not month or len(numbers) != 2:
             return None
         year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
-        return self._day(year, months[0], int(day))
+        return self._day(year, month, int(day))

@@ -67,7 +67,7 @@ def map_columns(cells: Cells, request: Request, may_lack: set[str], factor_colum
     labels = [
         columns[c.name][0]
         for c in READABLE[request.source].columns
-        if c.name in columns and (not c.nullable or c.kind == "id") and c.kind != "geometry"
+        if c.name in columns and (c.required or c.kind == "id") and c.kind != "geometry"
     ]
     for text in (
         *labels,
@@ -118,7 +118,7 @@ def _positions(cells: Cells, request: Request, may_lack: set[str]) -> dict[str, 
             positions[name] = _required(cells, header, remedy + ".")
         elif found and header is None:
             positions[name] = found[0]
-        elif not column.nullable and name not in may_lack:
+        elif column.required and name not in may_lack:
             raise _no_column(cells, name, remedy + ".")
     return positions
 

@@ -172,5 +172,5 @@ def _as_toml(file: _File, path: str, mapping: dict[str, str], has_gis: bool) -> 
             exact = header_key(mapping[column.name]) == header_key(column.name)
             lines.append(f"{column.name} = {quoted(mapping[column.name])}" + ("" if exact else " # GUESS"))
         elif not supplied:
-            lines.append(f'# {column.name} = "" # {"optional" if column.nullable else "NEEDED"}: {column.meaning}')
+            lines.append(f'# {column.name} = "" # {"NEEDED" if column.required else "optional"}: {column.meaning}')
     return "\n".join(lines) + "\n\n"

@@ -21,7 +21,7 @@ from cable_pipeline.ingest.readers import read_cells
 from cable_pipeline.ingest.values import Parsed, Undecided
 from cable_pipeline.settings.records import KM_PER_UNIT, YEARS_PER_UNIT, Input, Limits
 from cable_pipeline.tables.description import Column
-from cable_pipeline.tables.inputs import LOADED, READABLE
+from cable_pipeline.tables.inputs import DATED_BY, LOADED, READABLE
 from cable_pipeline.threads import on_all_cores
 
 _SHOWN_CHARACTERS = 200
@@ -58,6 +58,8 @@ def read_source(source: str, spec: Input, datasets: list[Dataset], reading: Read
     request.check_size(spec.path, len(text.file), 0)
     rows, problems, notes = text.parse(reading.today)
     doubts = _in_our_units(rows, source, spec)
+    if any(column.name == "length" and column.needed for column in READABLE[source].columns):
+        rows["length"] = rows["length"].mask(rows["length"] == 0)
     if may_lack and reading.route_km and rows["length"].isna().any():
         rows["length"] = rows["length"].fillna(rows["segment_id"].map(reading.route_km()))
     if source == "register":
@@ -67,6 +69,7 @@ def read_source(source: str, spec: Input, datasets: list[Dataset], reading: Read
         ]
         rows["attributes"] = text.attributes()
     problems += validation.violations(READABLE[source], rows, reading.today + datetime.timedelta(days=1))
+    problems += validation.empty_rows(READABLE[source], rows)
     sound = rows.drop(index=list({row for row, _, _ in problems})) if problems else rows
     copies, conflicts = validation.duplicates(READABLE[source], sound)
     if copies or conflicts:
@@ -128,6 +131,8 @@ class _Text:
         for column in table.columns:
             parsed = columns.get(column) or self._routes(rows)
             rows[column.name] = parsed.values
+            if column.name == DATED_BY.get(self.request.source):
+                rows["date_precision"] = parsed.precision
             problems += [(row, column.name, reason) for row, reason in parsed.problems.items()]
             notes += [f"{self.request.source}, {column.name}: {note}." for note in parsed.notes]
         if self.request.source == "outages":
@@ -258,8 +263,11 @@ def _with_made_ids(outages: pd.DataFrame) -> pd.Series:
     places = unnamed[["segment_id", "x", "y", "age_min", "age_max"]].assign(
         cable_type=unnamed["cable_type"].str.lower()
     )
+    # The feeder is the place only of an outage that has no better one.
+    feeders = ("|" + unnamed["feeder_id"]).where(places.drop(columns="cable_type").isna().all(axis=1)).fillna("")
     digests = [
-        hashlib.sha256("|".join(row).encode()).hexdigest()[:8] for row in places.astype("str").fillna("").to_numpy()
+        hashlib.sha256(("|".join(row) + feeder).encode()).hexdigest()[:8]
+        for row, feeder in zip(places.astype("str").fillna("").to_numpy(), feeders, strict=True)
     ]
     stems = unnamed["occurred_on"].dt.strftime("%Y%m%d-").astype("str") + pd.Series(digests, unnamed.index, "str")
     return outages["outage_id"].fillna(stems + "-" + (stems.groupby(stems).cumcount() + 1).astype("str"))

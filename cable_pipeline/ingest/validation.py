@@ -9,6 +9,7 @@ import pandas as pd
 import pandera.pandas as pa
 
 from cable_pipeline.tables.description import Column, Table
+from cable_pipeline.tables.inputs import DATED_BY
 
 Problem = tuple[int, str, str]  # row, column, reason
 _NO_VALUE = "it has no value, or only a placeholder"
@@ -49,12 +50,30 @@ def _checks(column: Column, rows: pd.DataFrame, latest_day: datetime.date) -> It
     if column.choices:
         yield check(lambda values: values.isin(column.choices), f"it is not one of {', '.join(column.choices)}")
     if column.kind == "date" and column.name != "retired_on":
-        yield check(lambda values: values <= pd.Timestamp(latest_day), "it lies in the future")
+        yield check(lambda values: _earliest(values, rows) <= pd.Timestamp(latest_day), "it lies in the future")
     if (earlier := _NOT_BEFORE.get(column.name)) in rows:
         yield check(lambda values: ~(values < rows[earlier][values.index]), f"it comes before {earlier}")
     if column.name == "entry_age":
         last = rows["age_upper"].where(rows["failed"].fillna(False)).fillna(rows["age"])
         yield check(lambda values: ~(values > last[values.index]), "it is above the age at which the unit left")
+
+
+def _earliest(days: pd.Series, rows: pd.DataFrame) -> pd.Series:
+    """The first day that each date may stand for, where only its month or year is known."""
+    if "date_precision" not in rows or days.name not in DATED_BY.values():
+        return days
+    for precision, unit in (("month", "datetime64[M]"), ("year", "datetime64[Y]")):
+        if (vague := rows["date_precision"] == precision).any():
+            days = days.mask(vague[days.index], days.to_numpy().astype(unit).astype("datetime64[s]"))
+    return days
+
+
+def empty_rows(table: Table, rows: pd.DataFrame) -> list[Problem]:
+    """Rows with a gap in every column that may have gaps, such as a footnote in the column of ids."""
+    names = [column.name for column in table.columns if column.needed]
+    if len(names) < 2:
+        return []
+    return [(row, names[0], _NO_VALUE) for row in rows.index[rows[names].isna().all(axis=1)]]
 
 
 def violations(table: Table, rows: pd.DataFrame, latest_day: datetime.date) -> list[Problem]:
@@ -74,8 +93,8 @@ def violations(table: Table, rows: pd.DataFrame, latest_day: datetime.date) -> l
 def duplicates(table: Table, rows: pd.DataFrame) -> tuple[dict[int, str], list[Problem]]:
     """Rows to filter and rows to reject, because another row has their key.
 
-    A later file's row replaces an earlier file's. Within a file the first row stands: a copy of it is filtered, and a
-    row that differs is rejected. A register may list an id's earlier life beside its present one.
+    A later file's row replaces an earlier file's. Within a file the first row with the fewest gaps stands: a copy of it
+    is filtered, and a row that differs is rejected. A register may list an id's earlier life beside its present one.
     """
     key = list(table.key) or (table.column_names if table.name == "raw.gis" else [])
     if not key:
@@ -85,7 +104,8 @@ def duplicates(table: Table, rows: pd.DataFrame) -> tuple[dict[int, str], list[P
     if table.name == "raw.register":
         latest = rows.groupby("segment_id")["installed_on"].transform("max")
         keys.append(rows["installed_on"].where((rows["retired_on"] <= latest) & (rows["installed_on"] < latest)))
-    order = pd.Series(np.lexsort((rows.index, -rows["file"].cat.codes)).argsort(), rows.index)
+    gaps = rows[[column.name for column in table.columns if column.needed]].isna().sum(axis=1)
+    order = pd.Series(np.lexsort((rows.index, gaps, -rows["file"].cat.codes)).argsort(), rows.index)
     standing = rows.loc[order.groupby(keys, dropna=False).transform("idxmin")].set_axis(rows.index)
     names = table.column_names
     same = ((rows[names] == standing[names]).fillna(False) | (rows[names].isna() & standing[names].isna())).all(axis=1)

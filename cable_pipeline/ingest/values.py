@@ -90,6 +90,7 @@ class Parsed:
     values: Any
     problems: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    precision: pd.Series | None = None  # of dates: "day", "month" or "year"
 
 
 class Undecided(Exception):

@@ -29,6 +29,7 @@ class Column:
     above: float | None = None
     at_most: float | None = None
     choices: tuple[str, ...] = ()
+    needed: bool = False  # an input must have the column even though it is nullable
 
     @property
     def sql_type(self) -> str:
@@ -37,6 +38,16 @@ class Column:
     @property
     def optional(self) -> "Column":
         return replace(self, nullable=True)
+
+    @property
+    def with_gaps(self) -> "Column":
+        """An input must have the column, but its cells may be empty."""
+        return replace(self, nullable=True, needed=True)
+
+    @property
+    def required(self) -> bool:
+        """Whether an input must have the column."""
+        return self.needed or not self.nullable
 
 
 @dataclass(frozen=True)

@@ -182,10 +182,16 @@ CATALOG = table(
 READABLE: dict[str, Table] = {**INPUTS, "catalog": CATALOG}
 
 _CRS = text("crs", "The coordinate system.").optional
+DATED_BY = {"register": "installed_on", "outages": "occurred_on"}
+"""The date that each input's `date_precision` describes."""
+_PRECISION = "Whether `{}` is known to the `day`, the `month` (stored as its 15th) or the `year` (its 1 July)."
 _DERIVED = {
-    "register": (text("attributes", "The columns named in `hazard.factors`, as JSON.").optional,),
+    "register": (
+        text("attributes", "The columns named in `hazard.factors`, as JSON.").optional,
+        text("date_precision", _PRECISION.format("installed_on")).optional,
+    ),
     "gis": (number("length", "Length of the route on the ellipsoid, in km."), _CRS),
-    "outages": (_CRS,),
+    "outages": (_CRS, text("date_precision", _PRECISION.format("occurred_on")).optional),
 }
 
 
