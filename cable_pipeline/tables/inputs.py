@@ -46,6 +46,7 @@ REGISTER = table(
     flag("severe_environment", "Wet, hot or aggressive soil, or high electrical stress.").optional,
     flag("high_utilization", "Load factor over 75%, or frequent transients.").optional,
     flag("critical", "A failure here matters more than most.").optional,
+    Column("former_id", "id", "The id that this cable had before a split or renumbering.", nullable=True),
     key="segment_id",
 )
 GIS = table(
