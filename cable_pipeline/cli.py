@@ -69,6 +69,14 @@ def _parser() -> argparse.ArgumentParser:
     simulate = command("simulate", "write a synthetic project, with its true parameters beside it")
     simulate.add_argument("--segments", type=int, default=6000, metavar="N", help="default: 6000")
     simulate.add_argument("--seed", type=int, default=1, metavar="S", help="default: 1")
+    simulate.add_argument(
+        "--flaw",
+        dest="flaws",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="give it a flaw of real records, such as forgetting, blank-dates or feeder-only; may be repeated",
+    )
 
     withdraw = command("withdraw", "take a bad extract out of the history; with no date, list the extracts")
     withdraw.add_argument("date", nargs="?", type=datetime.date.fromisoformat, metavar="YYYY-MM-DD")

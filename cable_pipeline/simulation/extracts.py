@@ -1,6 +1,7 @@
-"""A synthetic network written as the extracts of a project, with a few of the flaws that real ones have."""
+"""A synthetic network written as the extracts of a project, with the flaws that real ones have, and the truth."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 
 import duckdb
@@ -8,62 +9,110 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline import bundled
-from cable_pipeline.simulation import network as truth
-from cable_pipeline.simulation.network import Network
+from cable_pipeline.simulation.failures import OTHER_CAUSES, ages_on, true_size
+from cable_pipeline.simulation.network import CRS, Network
+from cable_pipeline.simulation.world import World
 from cable_pipeline.warehouse.store import CONFIG, literal, sql_file
 
 _TABLES = ("register", "gis", "network", "outages", "diagnostics", "evidence")
-FILES = ("cable.toml", "truth.json", *(f"{name}.csv" for name in _TABLES))
+_TRUE_SEGMENTS = "true_segments.csv"
+FILES = ("cable.toml", "truth.json", _TRUE_SEGMENTS, *(f"{name}.csv" for name in _TABLES))
 _BUDGET_PER_KM = 1200
 _POINT_NOISE_M = 3.0
 
 
 def write_project(folder: Path, network: Network, seed: int) -> None:
-    """Each flaw falls on rows chosen at random, so that none biases a fit."""
-    generator = np.random.default_rng([seed, 1])
-    segments, outages = network.segments, network.outages
-    noise = generator.normal(0, _POINT_NOISE_M, (2, len(outages)))
-    tables = {
-        "segments": segments.assign(
-            position=np.arange(len(segments)),
-            flaw=generator.random(len(segments)),
-            chance=generator.random(len(segments)),
-        ),
-        "outages": outages.assign(
-            position=np.arange(len(outages)),
-            flaw=generator.random(len(outages)),
-            x=outages["x"] + noise[0],
-            y=outages["y"] + noise[1],
-        ),
-    }
+    """Besides the world's own flaws, a few rows chosen at random have small ones, which bias no fit."""
     folder.mkdir(parents=True, exist_ok=True)
+    _write_extracts(folder, network, seed)
+    _write_settings(folder, network, seed)
+    _write_truth(folder, network)
+
+
+def _write_extracts(folder: Path, network: Network, seed: int) -> None:
+    generator, for_flaws = np.random.default_rng([seed, 1]), np.random.default_rng([seed, 3])
+    segments, outages = network.segments, network.outages
+    east, north = generator.normal(0, _POINT_NOISE_M, (2, len(outages)))
+    segments = segments.assign(
+        position=np.arange(len(segments)),
+        flaw=generator.random(len(segments)),
+        chance=generator.random(len(segments)),
+        **_register_gaps(network, for_flaws),
+    )
+    outages = outages.assign(
+        position=np.arange(len(outages)),
+        flaw=generator.random(len(outages)),
+        x=outages["x"] + east,
+        y=outages["y"] + north,
+        names_only_feeder=for_flaws.random(len(outages)) < network.world.feeder_only,
+        # Half of the new cable was given the old one's id. The other ids have left the register.
+        id_number=outages["segment"] + 1 + len(segments) * (outages["is_forgotten"] & (outages["segment"] % 2 == 0)),
+    )
     with duckdb.connect(config=CONFIG) as connection:
         connection.execute("SET enable_progress_bar = false")
-        for name, rows in tables.items():
-            connection.register(name, pd.DataFrame(rows))
+        connection.execute(f"SET VARIABLE dates_by_year = {network.world.dates_by_year}")
+        connection.register("segments", segments)
+        connection.register("outages", outages)
         for name in _TABLES:
-            connection.execute(
-                f"COPY ({sql_file(f'simulation/{name}')}) TO {literal(str(folder / f'{name}.csv'))} (HEADER)"
+            columns = (
+                "COLUMNS(lambda name: name <> 'feeder_id')" if name != "network" and network.world == World() else "*"
             )
-    budget = float(f"{segments['length_km'].sum() * _BUDGET_PER_KM:.2g}")
+            rows = f"SELECT {columns} FROM ({sql_file(f'simulation/{name}')})"
+            connection.execute(f"COPY ({rows}) TO {literal(str(folder / f'{name}.csv'))} (HEADER)")
+
+
+def _register_gaps(network: Network, generator: np.random.Generator) -> dict[str, np.ndarray]:
+    """The older the cable, the likelier its date is lost."""
+    world, count = network.world, len(network.segments)
+    weight = np.maximum(ages_on(network.segments, np.datetime64("2026-01-01")), 0) ** 3
+    lot, dates_lost = generator.random(count) * weight.mean(), world.blank_dates + world.default_dates
+    return {
+        "has_blank_date": lot < world.blank_dates * weight,
+        "has_default_date": (lot >= world.blank_dates * weight) & (lot < dates_lost * weight),
+        "has_blank_type": generator.random(count) < world.blank_types,
+        "has_blank_length": generator.random(count) < world.blank_lengths,
+    }
+
+
+def _write_settings(folder: Path, network: Network, seed: int) -> None:
+    budget = float(f"{network.segments['length_km'].sum() * _BUDGET_PER_KM:.2g}")
     settings = (bundled.DEFAULTS / "simulated_project.toml").read_text(encoding="utf-8")
     for name, value in {
-        "SEGMENTS": len(segments),
+        "SEGMENTS": len(network.segments),
         "SEED": seed,
         "BUDGET": f"{budget:.0f}",
         "HALF": f"{budget / 2:.0f}",
-        "CRS": truth.CRS,
+        "CRS": CRS,
     }.items():
         settings = settings.replace(f"<{name}>", str(value))
+    if network.world.late_log:
+        settings = settings.replace("records_start = 2005-01-01\n", "")
     (folder / "cable.toml").write_text(settings, encoding="utf-8")
+
+
+def _write_truth(folder: Path, network: Network) -> None:
+    world, segments = network.world, network.segments
     parameters = {
         "about": "The true parameters of this synthetic network. Hazards are per km-year, in ordinary service.",
         "hazards": {
-            name: {"model": "weibull", "shape": hazard.shape, "scale": hazard.scale}
-            for name, hazard in truth.HAZARDS.items()
+            name: {"model": hazard.name, **{key: value for key, value in hazard.parameters.items() if value}}
+            for name, hazard in world.hazards.items()
         },
-        "frailty_shape": truth.FRAILTY_SHAPE,
-        "stressor_factors": truth.STRESSOR_FACTORS,
-        "other_causes_per_km_year": {cause: rate for (cause, _), rate in truth.OTHER_CAUSES.items()},
+        "frailty_shape": world.frailty_shape,
+        "stressor_factors": world.stressor_factors,
+        "other_causes_per_km_year": {cause: rate for (cause, _), rate in OTHER_CAUSES.items()},
+        **{name: value for name, value in asdict(world).items() if value != getattr(World(), name)},
     }
+    if world.year_spread:
+        parameters["year_factors"] = network.year_factors.loc[: pd.Timestamp(network.end).year].round(4).to_dict()
     (folder / "truth.json").write_text(json.dumps(parameters, indent=2) + "\n", encoding="utf-8")
+    if world != World():
+        pd.DataFrame(
+            {
+                "segment_id": [f"S{number:07d}" for number in range(1, len(segments) + 1)],
+                **segments[["cable_type", "installed_on"]],
+                "length_km": segments["length_km"].round(4),
+                "factor": (true_size(segments, world) / segments["length_km"]).round(4),
+                "expected_failures_5y": network.true_failures(5).round(6),
+            }
+        ).to_csv(folder / _TRUE_SEGMENTS, index=False, lineterminator="\n")

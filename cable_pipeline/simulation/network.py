@@ -5,43 +5,57 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cable_pipeline.hazards.models import Weibull
+from cable_pipeline.simulation import failures
+from cable_pipeline.simulation.world import NEW_CABLE, World
 
 RECORDS_START, RECORDS_END = np.datetime64("2005-01-01"), np.datetime64("2025-12-31")
 CRS = "EPSG:32626"  # mid-Atlantic, where it can be taken for nobody's real network
-HAZARDS = {
-    "PILC": Weibull(3.2, 47.0),
-    "XLPE": Weibull(4.0, 41.0),
-    "TR-XLPE": Weibull(1.8, 105.0),
-    "EPR": Weibull(1.5, 300.0),
-}
-FRAILTY_SHAPE = 0.7
-STRESSOR_FACTORS = {"severe_environment": 1.8, "high_utilization": 1.3}
-OTHER_CAUSES = {("dig-in", "cable"): 0.008, ("workmanship", "joint"): 0.006}  # per km-year
 _RING, _RINGS_A_SUBSTATION, _STRETCH = 41, 6, 6
 _SUBSTATION_SPACING_M = 5200
+_YEARS = range(1995, 2100)
 
 
 @dataclass(frozen=True)
 class Network:
-    segments: pd.DataFrame  # with each one's hidden `frailty`
-    outages: pd.DataFrame  # `segment` is a position in `segments`
+    world: World
+    segments: pd.DataFrame  # as the register knows them, with each one's hidden `frailty` and `feeder_frailty`
+    outages: pd.DataFrame  # `segment` is a position in `segments`; if `is_forgotten`, it hit earlier cable there
+    year_factors: pd.Series
+    end: np.datetime64 = RECORDS_END
 
-    def true_failures(self, years: float) -> np.ndarray:
-        """The aging failures that each segment is truly expected to have in the years after the records."""
-        age = (RECORDS_END + 1 - self.segments["installed_on"].to_numpy("datetime64[D]")).astype(float) / 365.25
-        return _true_size(self.segments) * (_cumulative(self.segments, age + years) - _cumulative(self.segments, age))
+    def true_failures(self, years: float, after: float = 0.0) -> np.ndarray:
+        """The aging failures that each segment is truly expected to have in ordinary years after the records."""
+        segments, age = self.segments, failures.ages_on(self.segments, self.end + 1) + after
+        grown = failures.cumulative(segments, self.world, age + years) - failures.cumulative(segments, self.world, age)
+        return failures.true_size(segments, self.world) * grown * segments["retired_on"].isna().to_numpy()
 
     def replacement_failures(self, years: float) -> np.ndarray:
-        """The same for new TR-XLPE on each segment's route."""
-        return _true_size(self.segments.assign(frailty=1.0)) * HAZARDS["TR-XLPE"].cumulative(years)
+        """The same for new cable on each segment's route."""
+        size = failures.true_size(self.segments.assign(frailty=1.0), self.world)
+        return size * self.world.hazards[NEW_CABLE].cumulative(years)
 
 
-def simulate_network(count: int, seed: int) -> Network:
-    generator = np.random.default_rng(seed)
+def simulate_network(count: int, seed: int, world: World = World()) -> Network:  # noqa: B008  (it is frozen)
+    generator, for_flaws = np.random.default_rng(seed), np.random.default_rng([seed, 2])
     segments = _laid_out(count, generator)
-    segments = segments.assign(**_cable(segments["ring"].to_numpy(), generator))
-    return Network(segments, _outages(segments, generator))
+    segments = segments.assign(**_cable(segments["ring"].to_numpy(), world, generator), feeder_frailty=1.0)
+    if world.scattered_dates:
+        laid = ["cable_type", "installed_on", "retired_on"]
+        segments[laid] = segments[laid].iloc[for_flaws.permutation(count)].reset_index(drop=True)
+    if shape := world.feeder_frailty_shape:
+        feeder = segments["feeder"].to_numpy()
+        segments["feeder_frailty"] = failures.draw_frailty(shape, feeder.max() + 1, for_flaws)[feeder]
+    year_factors = pd.Series(for_flaws.lognormal(-(world.year_spread**2) / 2, world.year_spread, len(_YEARS)), _YEARS)
+    window = RECORDS_START, RECORDS_END
+    outages = failures.draw_outages(segments, world, window, year_factors, generator)
+    if world.forgotten_after:
+        segments, outages = failures.replace_failed(segments, outages, world, window, year_factors, for_flaws)
+    if world.late_log:
+        before = failures.draw_outages(
+            segments, world, (RECORDS_START - 3652, RECORDS_START - 1), year_factors, for_flaws
+        )
+        outages = pd.concat([before[for_flaws.random(len(before)) < 0.1], outages], ignore_index=True)
+    return Network(world, segments, outages, year_factors)
 
 
 def _laid_out(count: int, generator: np.random.Generator) -> pd.DataFrame:
@@ -89,7 +103,7 @@ def _laid_out(count: int, generator: np.random.Generator) -> pd.DataFrame:
     )
 
 
-def _cable(ring: np.ndarray, generator: np.random.Generator) -> dict[str, object]:
+def _cable(ring: np.ndarray, world: World, generator: np.random.Generator) -> dict[str, object]:
     """A ring is built within a few years, and some of its stretches have been renewed since."""
     count, stretch = len(ring), np.arange(len(ring)) // _STRETCH
     stretches = stretch.max() + 1
@@ -105,7 +119,7 @@ def _cable(ring: np.ndarray, generator: np.random.Generator) -> dict[str, object
     installed = np.datetime64("1970-01-01") + ((year - 1970) * 365.25).astype(int)
     retired = RECORDS_START + generator.integers(1, (RECORDS_END - RECORDS_START).astype(int), count)
     return {
-        "cable_type": pd.Categorical.from_codes(kind, list(HAZARDS)),
+        "cable_type": pd.Categorical.from_codes(kind, list(world.hazards)),
         "installed_on": installed.astype("datetime64[s]"),
         "retired_on": np.where((generator.random(count) < 0.02) & (year < 2000), retired, np.datetime64("NaT")).astype(
             "datetime64[s]"
@@ -113,59 +127,5 @@ def _cable(ring: np.ndarray, generator: np.random.Generator) -> dict[str, object
         "severe_environment": (generator.random(stretches) < 0.15)[stretch],
         "high_utilization": (generator.random(ring.max() + 1) < 0.2)[ring],
         "critical": (generator.random(stretches) < 0.05)[stretch],
-        "frailty": np.maximum(generator.gamma(FRAILTY_SHAPE, 1 / FRAILTY_SHAPE, count), 1e-12),
+        "frailty": failures.draw_frailty(world.frailty_shape, count, generator),
     }
-
-
-def _true_size(segments: pd.DataFrame) -> np.ndarray:
-    factors = [np.where(segments[name], factor, 1) for name, factor in STRESSOR_FACTORS.items()]
-    return (segments["length_km"] * segments["frailty"]).to_numpy() * np.prod(factors, axis=0)
-
-
-def _weibulls(segments: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    shape, scale = np.array([(hazard.shape, hazard.scale) for hazard in HAZARDS.values()])[
-        segments["cable_type"].cat.codes
-    ].T
-    return shape, scale
-
-
-def _cumulative(segments: pd.DataFrame, age: np.ndarray) -> np.ndarray:
-    shape, scale = _weibulls(segments)
-    return (age / scale) ** shape
-
-
-def _outages(segments: pd.DataFrame, generator: np.random.Generator) -> pd.DataFrame:
-    installed, retired = (segments[name].to_numpy("datetime64[D]") for name in ("installed_on", "retired_on"))
-    entry, exit_ = (
-        (day - installed).astype(float) / 365.25
-        for day in (np.maximum(installed, RECORDS_START), np.fmin(retired, RECORDS_END + 1))
-    )
-    at_entry, at_exit = _cumulative(segments, entry), _cumulative(segments, exit_)
-    hit = np.repeat(np.arange(len(segments)), generator.poisson(_true_size(segments) * (at_exit - at_entry)))
-    shape, scale = _weibulls(segments)
-    age = scale[hit] * generator.uniform(at_entry[hit], at_exit[hit]) ** (1 / shape[hit])
-    parts = [pd.DataFrame({"segment": hit, "age": age, "cause": "insulation", "component": "cable"})]
-    for (cause, component), rate in OTHER_CAUSES.items():
-        hit = np.repeat(np.arange(len(segments)), generator.poisson(rate * segments["length_km"] * (exit_ - entry)))
-        parts.append(
-            pd.DataFrame(
-                {
-                    "segment": hit,
-                    "age": generator.uniform(entry[hit], exit_[hit]),
-                    "cause": cause,
-                    "component": component,
-                }
-            )
-        )
-    outages = pd.concat(parts, ignore_index=True)
-    struck, along = segments.iloc[outages["segment"]].reset_index(), generator.random(len(outages))
-    return outages.assign(
-        occurred_on=(installed[outages["segment"]] + (outages["age"].to_numpy() * 365.25).astype(int)).astype(
-            "datetime64[s]"
-        ),
-        x=struck["x0"] + along * (struck["x1"] - struck["x0"]),
-        y=struck["y0"] + along * (struck["y1"] - struck["y0"]),
-        cable_type=struck["cable_type"],
-        customers=struck["customers"],
-        minutes=generator.lognormal(4.5, 0.5, len(outages)).round().astype(int),
-    ).sort_values("occurred_on", kind="stable", ignore_index=True)

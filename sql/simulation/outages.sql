@@ -5,10 +5,14 @@ WITH tickets AS (
 )
 SELECT
     printf('T%07d%s', position + 1, suffix) AS "Ticket",
-    strftime(occurred_on, '%d %b %Y') AS "Date",
-    CASE WHEN flaw > 0.08 THEN printf('S%07d', segment + 1) END AS "Asset ID",
-    cable_type::VARCHAR AS "Insulation",
+    strftime(occurred_on, if(getvariable('dates_by_year'), '%Y', '%d %b %Y')) AS "Date",
+    CASE WHEN flaw > 0.08 AND NOT names_only_feeder THEN printf('S%07d', id_number) END AS "Asset ID",
+    CASE WHEN NOT names_only_feeder THEN cable_type::VARCHAR END AS "Insulation",
     status AS "Status",
-    cause, component, round(x, 1) AS x, round(y, 1) AS y, customers, minutes
+    cause, component,
+    CASE WHEN NOT names_only_feeder THEN round(x, 1) END AS x,
+    CASE WHEN NOT names_only_feeder THEN round(y, 1) END AS y,
+    customers, minutes,
+    printf('F%03d', feeder) AS feeder_id
 FROM tickets
 ORDER BY position, suffix

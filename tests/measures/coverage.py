@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from cable_pipeline.hazards import LifeData, fit_likelihood
-from cable_pipeline.simulation.network import HAZARDS, RECORDS_END, RECORDS_START, STRESSOR_FACTORS, simulate_network
+from cable_pipeline.simulation.network import RECORDS_END, RECORDS_START, simulate_network
+from cable_pipeline.simulation.world import World
 
 
 def life_data(network, cable_type):
@@ -16,7 +17,7 @@ def life_data(network, cable_type):
         (day - laid).astype(float) / 365.25
         for day in (np.maximum(laid, RECORDS_START), np.fmin(retired, RECORDS_END + 1))
     )
-    factors = {name: segments[name] for name in STRESSOR_FACTORS}
+    factors = {name: segments[name] for name in network.world.stressor_factors}
     return LifeData.from_segments(
         entry,
         exit_,
@@ -28,7 +29,7 @@ def life_data(network, cable_type):
 
 
 def coverage(networks=500, segments=6000):
-    truth, hits = HAZARDS["XLPE"], {"allowing for clusters": [], "ignoring clusters": []}
+    truth, hits = World().hazards["XLPE"], {"allowing for clusters": [], "ignoring clusters": []}
     for seed in range(networks):
         data = life_data(simulate_network(segments, seed), "XLPE")
         for name, variant in zip(hits, (data, replace(data, repairable=False)), strict=True):
