@@ -1,7 +1,11 @@
 """The failures that are reported as a message, without a traceback."""
 
 import difflib
+import re
 from collections.abc import Iterable
+
+# Control characters, line separators, and those that reverse the direction of what follows.
+_STEERING = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class PipelineError(Exception):
@@ -37,4 +41,4 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 def printable(text: str) -> str:
     """Text for a terminal, with no character that could steer it."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    return _STEERING.sub(" ", text)

@@ -19,7 +19,7 @@ from cable_pipeline.warehouse.store import CONFIG
 
 pyproj.network.set_network_enabled(False)
 WGS84 = "EPSG:4326"
-_ELLIPSOID = pyproj.Geod(ellps="WGS84")
+ELLIPSOID = pyproj.Geod(ellps="WGS84")
 _LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
 _SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)
 BLOCK = 50_000  # shapes at a time; they take far more memory than their WKB
@@ -66,6 +66,20 @@ def local_system(shapes: np.ndarray, systems: np.ndarray) -> str:
         shapely.get_coordinates(reprojected(shapes[sample], systems[sample], WGS84)), 0.5, axis=0, method="lower"
     )
     return f"+proj=tmerc +lat_0={latitude:.4f} +lon_0={longitude:.4f} +datum=WGS84 +units=m"
+
+
+def starting_points(wkb: np.ndarray, systems: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The longitude and latitude at which each shape starts; NaN where there is none."""
+    points, owner = shapely.get_coordinates(reprojected(_shapes(wkb), systems, WGS84), return_index=True)
+    starts = np.full((len(wkb), 2), np.nan)
+    shapes, first = np.unique(owner, return_index=True)
+    starts[shapes] = np.where(np.isfinite(points[first]), points[first], np.nan)
+    return starts[:, 0], starts[:, 1]
+
+
+def degrees_text(longitude: float, latitude: float) -> str:
+    longitude = (longitude + 180) % 360 - 180
+    return f"{abs(latitude):.2f}° {'S' if latitude < 0 else 'N'}, {abs(longitude):.2f}° {'W' if longitude < 0 else 'E'}"
 
 
 def wkt_as_wkb(text: pa.Array) -> np.ndarray:
@@ -121,7 +135,7 @@ def _lengths(shapes: np.ndarray, crs: str) -> np.ndarray:
     longitude, latitude = transformer(crs, WGS84).transform(points[:, 0], points[:, 1])
     longitude = np.where(np.abs(longitude) <= 360, longitude, np.nan)
     joined = np.flatnonzero(part[1:] == part[:-1])
-    metres = _ELLIPSOID.inv(longitude[joined], latitude[joined], longitude[joined + 1], latitude[joined + 1])[2]
+    metres = ELLIPSOID.inv(longitude[joined], latitude[joined], longitude[joined + 1], latitude[joined + 1])[2]
     return np.bincount(owner[part[joined]], metres, len(shapes)) / 1000
 
 

@@ -15,6 +15,7 @@ from cable_pipeline.ingest import geometry, validation, values
 from cable_pipeline.ingest.cells import Request
 from cable_pipeline.ingest.datasets import Dataset
 from cable_pipeline.ingest.dates import parse_dates
+from cable_pipeline.ingest.ids import looked_up
 from cable_pipeline.ingest.mapping import FACTOR, Mapped, expected_headers, map_columns
 from cable_pipeline.ingest.numbers import parse_numbers, shown_marks
 from cable_pipeline.ingest.readers import read_cells
@@ -46,6 +47,7 @@ class Loaded:
     rows_read: int
     notes: list[str]  # on how the files were understood
     doubts: list[str]  # the same, where a wrong guess would change the results
+    refusal: str | None = None  # why these files must not become a new extract; an archived one is still read
 
 
 def read_source(source: str, spec: Input, datasets: list[Dataset], reading: Reading) -> Loaded:
@@ -61,7 +63,7 @@ def read_source(source: str, spec: Input, datasets: list[Dataset], reading: Read
     if any(column.name == "length" and column.needed for column in READABLE[source].columns):
         rows["length"] = rows["length"].mask(rows["length"] == 0)
     if may_lack and reading.route_km and rows["length"].isna().any():
-        rows["length"] = rows["length"].fillna(rows["segment_id"].map(reading.route_km()))
+        rows["length"] = rows["length"].fillna(looked_up(rows["segment_id"], reading.route_km()))
     if source == "register":
         problems += [
             (row, "length", "it is too long for one segment")

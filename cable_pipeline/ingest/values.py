@@ -110,6 +110,13 @@ def may_hold(text: pa.Array, *pieces: str) -> bool:
     return any(piece.encode() in content for piece in pieces)
 
 
+def narrowed(text: pa.Array) -> pa.Array:
+    """With the full-width digits, letters and brackets of East Asian systems as the ordinary ones."""
+    if b"\xef" not in (text.buffers()[2] or pa.py_buffer(b"")).to_pybytes():  # each of them starts with this byte
+        return text
+    return pc.if_else(pc.match_substring_regex(text, r"[\x{ff01}-\x{ff5e}]"), pc.utf8_normalize(text, "NFKC"), text)
+
+
 def is_missing(text: pa.Array, *, words: bool = True) -> np.ndarray:
     spellings = pa.array(_BLANKS + _WORDS_FOR_MISSING * words, text.type)
     return mask(pc.is_in(pc.ascii_lower(text), spellings))

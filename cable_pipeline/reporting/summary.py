@@ -3,6 +3,7 @@
 import textwrap
 from pathlib import Path
 
+from cable_pipeline.analysis.records.whereabouts import stock_sentence
 from cable_pipeline.errors import printable
 from cable_pipeline.reporting.decision import decision_sentences, missing_inputs
 from cable_pipeline.reporting.results import Results
@@ -29,6 +30,7 @@ def count_lines(store: Store) -> list[str]:
         for source, read, filtered, rejected, loaded in store.execute("FROM quality.row_counts ORDER BY rowid")
     ]
     counted, outages = store.execute("SELECT count(*) FILTER (is_counted), count(*) FROM core.failures")[0]
+    lines += wrapped(stock_sentence(store) or "")
     return lines + [f"{counted:,} of {outages:,} outages count as aging failures."] * bool(outages)
 
 

@@ -4,6 +4,7 @@ from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.records import extracts
 from cable_pipeline.analysis.records.failures import link_failures
 from cable_pipeline.analysis.records.life_data import derive_life_data
+from cable_pipeline.analysis.records.plausibility import PLAUSIBLE
 from cable_pipeline.analysis.records.segments import link_segments
 from cable_pipeline.analysis.stage import Stage, Work, stage
 from cable_pipeline.ingest.extract import SOURCES
@@ -95,6 +96,7 @@ def segments(work: Work) -> list[Finding]:
     checks={
         "outages_are_linked": "Few outages lack a segment.",
         "causes_are_known": "The causes and components that count are stated, and occur.",
+        **PLAUSIBLE,
     },
 )
 def failures(work: Work) -> list[Finding]:
