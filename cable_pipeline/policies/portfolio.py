@@ -57,14 +57,7 @@ def standard_classes(
             for column in reached.T
         ]
     )[members.stressor_group, np.arange(len(age))]
-    members = Segments.standard(
-        members.length,
-        stressor_group=members.stressor_group,
-        customers=members.customers,
-        age=age,
-        failures=past,
-        expected=recorded * members.length,
-    )
+    members = replace(members, age=age, failures=past, expected=recorded * members.length)
     return Classes(np.arange(len(age)), members, route, standard)
 
 
