@@ -1,10 +1,10 @@
 """The sections that choose and tune the hazard models."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from cable_pipeline.settings.section import Amount, Chances, Confidence, Positive, Range, Section, Word, Words
+from cable_pipeline.settings.section import Amount, Chances, Confidence, Positive, Range, Section, Word, Words, as_list
 
 ModelName = Literal["exponential", "weibull", "normal", "lognormal", "extreme_value", "piecewise_linear", "bathtub"]
 MethodName = Literal["likelihood", "least_squares", "rank_regression", "expectation_maximization", "naive"]
@@ -48,6 +48,10 @@ class Hazard(Section):
     """For `history = "multipliers"`: the factor after one failure, and after more."""
     frailty_shape: Positive | None = None
     """For `history = "fitted"`: hold the gamma shape at this value."""
+    forgotten_after: Annotated[list[Annotated[float, Field(ge=0, le=0.95)]], BeforeValidator(as_list)] | None = Field(
+        default=None, min_length=1, max_length=3
+    )
+    """Chance that cable was replaced and forgotten after failure 1, 2 and 3 on. 0 is off. Default: estimated."""
     recent_years: Positive | None = None
     """Set the level of forecasts by the failures of this many latest years. Default: all the records."""
     extrapolate_years: Amount = 25

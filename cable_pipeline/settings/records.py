@@ -85,6 +85,10 @@ class Quality(Section):
     """Report register and GIS lengths that differ by more than this share and by more than 5 m."""
     second_life_years: Positive = 5
     """An install date that jumps over a year forward, to within this many years of the extract, is a new life."""
+    default_dates: list[Day] = []
+    """Install dates that mean "unknown", besides those that are found by their share of the register."""
+    real_dates: list[Day] = []
+    """Install dates that are real, however much cable they hold."""
     stale_after_days: Positive = 7
     """Warn when the register or outage files are older than this."""
 

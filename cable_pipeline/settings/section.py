@@ -28,7 +28,7 @@ def _sums_to_one(chances: list[float]) -> list[float]:
     return chances
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
@@ -43,7 +43,7 @@ Amount = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Confidence = Annotated[float, Field(gt=0, lt=1)]
 Chances = Annotated[list[Amount], AfterValidator(_sums_to_one)]
-Amounts = Annotated[list[Amount], BeforeValidator(_as_list), Field(min_length=1)]
+Amounts = Annotated[list[Amount], BeforeValidator(as_list), Field(min_length=1)]
 Word = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float) else value)]
-Words = Annotated[list[Word], BeforeValidator(_as_list)]
-Range = Annotated[list[Positive], BeforeValidator(_as_list), Field(min_length=1, max_length=2)]
+Words = Annotated[list[Word], BeforeValidator(as_list)]
+Range = Annotated[list[Positive], BeforeValidator(as_list), Field(min_length=1, max_length=2)]

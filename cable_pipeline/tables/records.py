@@ -32,6 +32,7 @@ _STRESSED = (
 )
 _CUSTOMERS = number("customers", "Customers who lose supply when it fails.").optional
 _REJUVENATED = flag("is_rejuvenated", "The segment has been injected, so its ages are effective ages.")
+_PRECISION = text("date_precision", "Whether its date is known to the `day`, `month` or `year`.")
 _OCCURRED = day("occurred_on", "The day of the failure.")
 
 
@@ -105,6 +106,7 @@ STUDY = table(
     "The window in which failures are fully recorded: one row, if there are dated inputs.",
     day("records_start", "Its first day.").optional,
     day("records_end", "Its last day, and the date of the extract."),
+    day("history_start", "The day of the first register. Cable that left it before then is forgotten.").optional,
 )
 SEGMENTS = table(
     "core.segments",
@@ -123,6 +125,12 @@ SEGMENTS = table(
     text("attributes", "The columns named in `hazard.factors`, as JSON.").optional,
     FILE,
     LINE,
+    _PRECISION,
+    flag("is_date_estimated", "The register has no install date, or a default, so `installed_on` is an estimate."),
+    number("date_doubt_years", "The standard error of that estimate.").optional,
+    text("date_estimated_from", "What the estimate rests on.").optional,
+    flag("is_type_estimated", "The register has no type for it."),
+    flag("is_length_estimated", "Neither the register nor the GIS has its length."),
     key="segment_key",
 )
 FAILURES = table(
@@ -145,6 +153,11 @@ FAILURES = table(
     number("minutes", "How long supply was lost.").optional,
     FILE,
     LINE,
+    _PRECISION,
+    day("counted_on", "The day on which the fits count it: the middle of the days that its date may mean.").optional,
+    text("feeder_id", "Its segment's feeder, or else the one reported.").optional,
+    text("known_by", "The narrowest stock known to hold it: `segment`, `feeder` or `type`.").optional,
+    flag("hit_forgotten_cable", "Its cable was replaced, and left the register before the first extract."),
     key="occurred_on outage_id",
 )
 ROUTES = table(
@@ -180,9 +193,9 @@ SPELLS = table(
 )
 LIFE_FAILURES = table(
     "life.failures",
-    "The counted failures as the likelihood sees them: on a segment, in an age interval, or by type.",
+    "The counted failures as the likelihood sees them: on a segment, on a feeder, in an age interval, or by type.",
     OUTAGE_ID.optional,
-    CABLE_TYPE,
+    text("cable_type", "The cable type; null if only the feeder is known.").optional,
     _OCCURRED,
     day("until", "For a yearly count, the day after that year.").optional,
     whole("failures", "1, or the yearly count."),
@@ -191,6 +204,7 @@ LIFE_FAILURES = table(
     AGE_YEARS.optional,
     number("age_min", "Least age in years.").optional,
     number("age_max", "Greatest age in years.").optional,
+    text("feeder_id", "The feeder, for a failure that is known by feeder and not by segment.").optional,
     key="cable_type occurred_on outage_id",
 )
 EXPOSURE = table(

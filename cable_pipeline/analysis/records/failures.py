@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.records.locating import nearby_routes
+from cable_pipeline.analysis.records.plausibility import implausible_values
+from cable_pipeline.analysis.records.usability import unused_outages
 from cable_pipeline.errors import suggestion
 from cable_pipeline.settings import Settings
 from cable_pipeline.settings.section import name_key
 from cable_pipeline.tables import records
 from cable_pipeline.warehouse.store import Store, sql_file
-
-_EXAMPLES = 100
-_LOST = "excluded_because IN ('unknown segment', 'before the install date', 'after retirement')"
 
 
 def link_failures(store: Store, settings: Settings) -> list[Finding]:
@@ -30,14 +29,16 @@ def link_failures(store: Store, settings: Settings) -> list[Finding]:
         causes=causes,
         components=components,
     )
+    store.execute(sql_file("records/core/forgotten"))
     store.build(records.CAUSE_DISAGREEMENTS, sql_file("records/core/cause_disagreements"))
     share = settings.quality.unlinked_warning_share
     return [
         *_points_far_from_cable(len(located), sought, share),
-        *_outages_without_cable(store, share),
+        *unused_outages(store, settings),
         *_doubts_on_what_counts(store, "cause", causes),
         *_doubts_on_what_counts(store, "component", components),
         *_evidence_without_outage(store),
+        *implausible_values(store, settings),
     ]
 
 
@@ -51,21 +52,6 @@ def _points_far_from_cable(located: int, sought: int, share: float) -> Iterator[
             "outages_are_linked",
             f"Only {located:,} of the {sought:,} outages with a point and no id ({located / sought:.0%}) lie near "
             "one segment. Check `crs`, linking.tolerance_m, and that the GIS holds all the cable.",
-        )
-
-
-def _outages_without_cable(store: Store, share: float) -> Iterator[Finding]:
-    [(missing, eligible)] = store.execute(
-        f"SELECT count(*) FILTER ({_LOST}), count(*) FILTER ({_LOST} OR is_counted) FROM core.failures"
-    )
-    if missing:
-        yield Finding(
-            "outages_are_linked",
-            f"{missing:,} of {eligible:,} outages ({missing / eligible:.0%}) hit cable that the register does not "
-            "hold for that day, and are not counted. If that cable has been replaced, the fits see only its "
-            "survivors and are too low (survivor bias).",
-            "warning" if missing > share * eligible else "note",
-            store.frame(f"FROM core.failures WHERE {_LOST} LIMIT {_EXAMPLES}"),
         )
 
 

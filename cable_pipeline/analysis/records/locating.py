@@ -15,7 +15,8 @@ from cable_pipeline.warehouse.store import Store
 def nearby_routes(store: Store, settings: Settings) -> tuple[pd.DataFrame, int]:
     """Each such outage with each route near it and their distance in metres; and the number of such outages."""
     points = store.frame(
-        "SELECT outage_id, x, y, crs FROM history.outages WHERE segment_id IS NULL AND x IS NOT NULL AND y IS NOT NULL"
+        "SELECT outage_id, x, y, crs FROM core.matched_outages "
+        "WHERE segment_id IS NULL AND x IS NOT NULL AND y IS NOT NULL"
     )
     routes = store.frame("SELECT segment_id, geometry, crs FROM core.routes WHERE $needed", needed=not points.empty)
     if routes.empty:

@@ -1,6 +1,10 @@
 """The core tables of the stock: segments joined across systems, and the other inputs under settled type names."""
 
+from collections.abc import Iterator
+
 from cable_pipeline.analysis.findings import Finding, listed
+from cable_pipeline.analysis.records.gaps import estimated_cable, fill_gaps
+from cable_pipeline.analysis.records.id_matching import match_ids
 from cable_pipeline.analysis.records.type_names import settle_type_names
 from cable_pipeline.settings import Settings
 from cable_pipeline.tables import records
@@ -20,20 +24,37 @@ _EXAMPLES = 100
 
 def link_segments(store: Store, settings: Settings) -> list[Finding]:
     """Settle the type names, and join the register to the GIS and the network model."""
-    findings = settle_type_names(store, settings)
-    store.build(records.SEGMENTS, sql_file("records/core/segments"))
+    findings = [*match_ids(store), *settle_type_names(store, settings), *_build_segments(store, settings)]
+    _build_other_inputs(store)
+    return [*findings, *_link_gaps(store, settings), *_other_disagreements(store)]
+
+
+def _build_segments(store: Store, settings: Settings) -> list[Finding]:
+    store.execute(sql_file("records/core/lives"))
+    estimates, findings = fill_gaps(store, settings)
+    store.build(records.SEGMENTS, sql_file("records/core/segments"), estimates=estimates)
+    store.execute("DROP TABLE core.lives")
+    store.execute(sql_file("records/core/install_intervals"))
+    return [*findings, *estimated_cable(store)]
+
+
+def _build_other_inputs(store: Store) -> None:
     store.execute(
-        "CREATE OR REPLACE VIEW core.routes AS SELECT segment_id, geometry, crs, length AS length_km FROM history.gis"
+        "CREATE OR REPLACE VIEW core.routes AS "
+        "SELECT segment_id, geometry, crs, length AS length_km FROM core.matched_gis"
     )
-    store.execute("CREATE OR REPLACE VIEW core.network AS FROM raw.network")
+    store.execute("CREATE OR REPLACE VIEW core.network AS FROM core.matched_network")
     for described, source in (
-        (records.DIAGNOSTICS, "history.diagnostics"),
-        (records.EVIDENCE, "history.evidence"),
+        (records.DIAGNOSTICS, "core.matched_diagnostics"),
+        (records.EVIDENCE, "core.matched_evidence"),
         (records.LIFE_TESTS, "raw.life_tests"),
     ):
         store.build(described, f"FROM {source}")
     for described in (records.VINTAGES, VINTAGE_PIECES, records.YEARLY_FAILURES, records.RATES, records.LIFETIMES):
         store.build(described, sql_file("records/" + described.name.replace(".", "/")))
+
+
+def _link_gaps(store: Store, settings: Settings) -> Iterator[Finding]:
     present = {f"has_{source}": source in settings.inputs for source in ("register", "gis", "network")}
     store.build(
         records.LINK_GAPS, sql_file("records/core/link_gaps"), share=settings.quality.length_mismatch_share, **present
@@ -42,7 +63,7 @@ def link_segments(store: Store, settings: Settings) -> list[Finding]:
     gaps = store.execute("SELECT problem, count(*) FROM quality.link_gaps GROUP BY ALL ORDER BY ALL")
     if gaps:
         many = max(count for _, count in gaps) > 0.05 * store.count(records.SEGMENTS)
-        findings.append(
+        yield (
             Finding(
                 "systems_agree",
                 f"Segments in quality.link_gaps: {listed(f'{count:,} {problem}' for problem, count in gaps)}.",
@@ -50,6 +71,9 @@ def link_segments(store: Store, settings: Settings) -> list[Finding]:
                 store.frame(f"FROM quality.link_gaps ORDER BY ALL LIMIT {_EXAMPLES}"),
             )
         )
+
+
+def _other_disagreements(store: Store) -> Iterator[Finding]:
     for sql, message in (
         (
             sql_file("records/core/misdirected_feeders"),
@@ -66,5 +90,4 @@ def link_segments(store: Store, settings: Settings) -> list[Finding]:
         (sql_file("records/core/overdrawn_vintages"), "`vintages` removes more of these types than was laid by then"),
     ):
         if not (rows := store.frame(sql)).empty:
-            findings.append(Finding("systems_agree", f"{message}: {listed(rows.iloc[:, 0])}.", rows=rows))
-    return findings
+            yield Finding("systems_agree", f"{message}: {listed(rows.iloc[:, 0])}.", rows=rows)

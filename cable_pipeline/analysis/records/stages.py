@@ -81,6 +81,7 @@ def extract_history(work: Work) -> list[Finding]:
     reads=["aliases", "split_at"],
     checks={
         "systems_agree": "The register, the GIS, the network model and the other inputs hold the same cable.",
+        "register_is_complete": "Few install dates, types and lengths are missing or a default.",
         "types_are_known": "Every type in cable.toml matches some cable.",
     },
 )
@@ -92,8 +93,9 @@ def segments(work: Work) -> list[Finding]:
 @stage(
     [records.FAILURES, records.CAUSE_DISAGREEMENTS],
     deps=[segments],
-    reads=["failures", "linking"],
+    reads=["failures", "linking", "hazard.forgotten_after"],
     checks={
+        "most_outages_are_used": "At least half of the outages that bear on aging can be used.",
         "outages_are_linked": "Few outages lack a segment.",
         "causes_are_known": "The causes and components that count are stated, and occur.",
         **PLAUSIBLE,

@@ -16,7 +16,7 @@ from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.policies.cases import ROUGH, Case, Link, load_cases
 from cable_pipeline.analysis.sensitivity.alignment import aligned, published_values
 from cable_pipeline.analysis.sensitivity.compute import answer_all
-from cable_pipeline.analysis.study import first_year, generator_for
+from cable_pipeline.analysis.study import generator_for
 from cable_pipeline.hazards.cable import CableHazard
 from cable_pipeline.hazards.forecast import with_draw
 from cable_pipeline.policies.classes import Classes, classify
@@ -124,7 +124,7 @@ def draw_uncertainty(store: Store, settings: Settings) -> list[Finding]:
 
 def _planned(store: Store, case: Case) -> pd.DataFrame:
     jobs = store.frame(sql_file("sensitivity/planned_margins"), cable_type=case.name)
-    ahead = jobs["year"] - first_year(store)
+    ahead = jobs["year"] - (store.value("SELECT min(year) FROM results.plan_years") or 0)
     return jobs.assign(years_ahead=ahead, discount=(1 + case.model.costs.discount_rate) ** -ahead.astype(float))
 
 

@@ -14,7 +14,7 @@ outages AS (
             coalesce(reported.segment_id, located.segment_id) AS segment_id
         ),
         located.distance_m
-    FROM history.outages AS reported
+    FROM core.with_intervals('core.matched_outages') AS reported
     LEFT JOIN witnessed USING (outage_id)
     LEFT JOIN located USING (outage_id)
 ),
@@ -22,12 +22,12 @@ outages AS (
 hit AS (
     SELECT outages.outage_id, segments.*
     FROM outages
-    JOIN core.segments AS segments USING (segment_id)
+    JOIN core.dated_segments AS segments USING (segment_id)
     QUALIFY row_number() OVER (
         PARTITION BY outages.outage_id
         ORDER BY
-            occurred_on BETWEEN installed_on AND coalesce(retired_on, occurred_on) DESC,
-            CASE WHEN occurred_on > retired_on THEN -life ELSE life END
+            (latest_on >= laid_from AND earliest_on <= coalesce(retired_on, earliest_on)) DESC,
+            CASE WHEN earliest_on > retired_on THEN -life ELSE life END
     ) = 1
 ),
 -- Without a segment, a type that is split by install year is known only if the reported ages fall in one part.
@@ -47,37 +47,68 @@ stocked AS (
     )
     GROUP BY cable_type
 ),
-judged AS (
+feeders AS (
+    SELECT feeder_id, min(installed_on) AS first_laid, max(coalesce(retired_on, DATE '9999-01-01')) AS last_retired
+    FROM core.segments
+    WHERE feeder_id IN (SELECT feeder_id FROM outages WHERE segment_id IS NULL)
+    GROUP BY feeder_id
+),
+-- An outage without a segment is set against its feeder's cable if that is known, and else against its type's.
+placed AS (
     SELECT
-        outages.outage_id, occurred_on, outages.segment_id, hit.segment_key,
-        coalesce(hit.cable_type, typed.cable_type) AS cable_type,
-        CASE WHEN distance_m IS NOT NULL THEN 'location' WHEN hit.segment_key IS NOT NULL THEN 'id' END AS linked_by,
-        distance_m AS link_distance_m,
-        cause, component, age_min, age_max, outages.customers, minutes, outages.file, outages.line,
+        outages.* EXCLUDE (cable_type, feeder_id),
+        hit.segment_key,
+        coalesce(hit.cable_type, if(stocked.cable_type IS NULL AND feeders.feeder_id IS NOT NULL, NULL, typed.cable_type)) AS cable_type,
+        coalesce(hit.feeder_id, outages.feeder_id) AS feeder_id,
         CASE
-            WHEN NOT list_contains($causes::VARCHAR[], lower(coalesce(cause, ''))) THEN 'cause'
-            WHEN NOT list_contains($components::VARCHAR[], lower(coalesce(component, ''))) THEN 'component'
-            WHEN occurred_on NOT BETWEEN records_start AND records_end THEN 'outside the window'
-            WHEN hit.segment_key IS NULL AND (outages.segment_id IS NOT NULL OR stocked.cable_type IS NULL)
-                THEN 'unknown segment'
-            WHEN occurred_on < coalesce(hit.installed_on, first_laid) THEN 'before the install date'
-            WHEN occurred_on > CASE WHEN hit.segment_key IS NULL THEN last_retired ELSE hit.retired_on END
-                THEN 'after retirement'
-            WHEN occurred_on < coalesce(hit.installed_on, first_laid) + $infant_days::INTEGER
-                OR hit.segment_key IS NULL AND age_max * 365.25 < $infant_days THEN 'infant failure'
-        END AS reason
+            WHEN hit.segment_key IS NOT NULL THEN 'segment'
+            WHEN outages.segment_id IS NOT NULL THEN NULL
+            WHEN feeders.feeder_id IS NOT NULL THEN 'feeder'
+            WHEN stocked.cable_type IS NOT NULL THEN 'type'
+        END AS known_by,
+        coalesce(laid_from, stocked.first_laid, feeders.first_laid) AS laid_from,
+        coalesce(laid_by, stocked.first_laid, feeders.first_laid) AS laid_by,
+        if(hit.segment_key IS NULL, coalesce(stocked.last_retired, feeders.last_retired), hit.retired_on) AS retired_on
     FROM outages
-    CROSS JOIN core.study
     LEFT JOIN hit USING (outage_id)
     LEFT JOIN typed USING (outage_id)
     LEFT JOIN stocked ON stocked.cable_type = typed.cable_type
+    LEFT JOIN feeders ON feeders.feeder_id = outages.feeder_id
+),
+judged AS (
+    SELECT
+        *,
+        greatest(earliest_on, records_start, laid_by + $infant_days::INTEGER) AS watched_from,
+        least(latest_on, records_end, retired_on) AS watched_to,
+        CASE
+            WHEN NOT list_contains($causes::VARCHAR[], lower(coalesce(cause, ''))) THEN 'cause'
+            WHEN NOT list_contains($components::VARCHAR[], lower(coalesce(component, ''))) THEN 'component'
+            WHEN earliest_on + (latest_on - earliest_on)::INTEGER // 2 NOT BETWEEN records_start AND records_end
+                THEN 'outside the window'
+            WHEN known_by IS NULL THEN 'unknown segment'
+            WHEN latest_on < laid_from THEN 'before the install date'
+            WHEN earliest_on > retired_on THEN 'after retirement'
+            WHEN least(latest_on, records_end, retired_on) < laid_by + $infant_days::INTEGER AND $infant_days > 0
+                OR segment_key IS NULL AND age_max * 365.25 < $infant_days THEN 'infant failure'
+            WHEN segment_key IS NOT NULL AND earliest_on <= laid_by THEN 'on the install date'
+        END AS reason
+    FROM placed, core.study
 ),
 counted_once AS (
-    SELECT * EXCLUDE (reason), coalesce(reason, CASE
-        WHEN segment_key IS NOT NULL
+    SELECT *, coalesce(reason, CASE
+        WHEN segment_key IS NOT NULL AND date_precision = 'day'
             AND row_number() OVER (PARTITION BY segment_key, occurred_on, reason ORDER BY outage_id) > 1
         THEN 'repeat on the same day'
     END) AS excluded_because
     FROM judged
 )
-SELECT *, excluded_because IS NULL AS is_counted FROM counted_once ORDER BY occurred_on, outage_id
+SELECT
+    outage_id, occurred_on, date_precision, segment_id, segment_key, cable_type, feeder_id, known_by,
+    CASE WHEN distance_m IS NOT NULL THEN 'location' WHEN segment_key IS NOT NULL THEN 'id' END AS linked_by,
+    distance_m AS link_distance_m,
+    excluded_because IS NULL AS is_counted, excluded_because,
+    CASE WHEN is_counted THEN watched_from + (watched_to - watched_from)::INTEGER // 2 END AS counted_on,
+    false AS hit_forgotten_cable,
+    cause, component, age_min, age_max, customers, minutes, file, line
+FROM counted_once
+ORDER BY occurred_on, outage_id

@@ -5,7 +5,7 @@ WITH register AS (
     WHERE segment_key IN (SELECT max(segment_key) FROM core.segments GROUP BY segment_id)
 ),
 gis AS (
-    SELECT segment_id, round(sum(length), 9) AS gis_km FROM raw.gis GROUP BY segment_id
+    SELECT segment_id, round(sum(length), 9) AS gis_km FROM core.matched_raw_gis GROUP BY segment_id
 ),
 joined AS (
     SELECT
@@ -13,7 +13,7 @@ joined AS (
         register.feeder_id AS register_feeder, network.feeder_id AS network_feeder
     FROM register
     FULL JOIN gis USING (segment_id)
-    FULL JOIN raw.network AS network USING (segment_id)
+    FULL JOIN core.matched_network AS network USING (segment_id)
 ),
 problems AS (
     SELECT segment_id, register_km, gis_km, unnest([

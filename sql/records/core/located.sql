@@ -8,7 +8,7 @@ WITH in_service AS (
             AND (outages.cable_type IS NULL OR (outages.cable_type, segments.cable_type) IN (SELECT (spelling, cable_type) FROM core.type_names))
         ) AS agrees
     FROM nearby
-    JOIN history.outages AS outages USING (outage_id)
+    JOIN core.matched_outages AS outages USING (outage_id)
     JOIN core.segments AS segments ON segments.segment_id = nearby.segment_id
     WHERE segments.installed_on <= outages.occurred_on AND outages.occurred_on <= coalesce(segments.retired_on, outages.occurred_on)
     GROUP BY ALL

@@ -1,15 +1,22 @@
 -- The longest stretch of the window without an outage, if it is over a year and twenty times the usual one.
 WITH days AS (
-    SELECT occurred_on AS day FROM history.outages, core.study WHERE occurred_on BETWEEN records_start AND records_end
-    UNION ALL SELECT unnest([records_start, records_end]) FROM core.study WHERE records_start IS NOT NULL
+    SELECT occurred_on AS day, earliest_on, latest_on
+    FROM core.with_intervals('history.outages'), core.study
+    WHERE occurred_on BETWEEN records_start AND records_end
+    UNION ALL
+    SELECT day, day, day FROM (SELECT unnest([records_start, records_end]) AS day FROM core.study WHERE records_start IS NOT NULL)
 ),
 gaps AS (
-    SELECT lag(day) OVER (ORDER BY day) AS since, day AS until FROM days
+    SELECT
+        lag(day) OVER in_order AS since, day AS until,
+        greatest(earliest_on - lag(latest_on) OVER in_order, 0) AS silent_days
+    FROM days
+    WINDOW in_order AS (ORDER BY day)
 )
 SELECT since, until
 FROM gaps
 -- The usual gap leaves out the longest, which would otherwise hide itself.
-QUALIFY until - since > greatest(365, 20 * (sum(until - since) OVER () - max(until - since) OVER ()) / count(*) OVER ())
+QUALIFY silent_days > greatest(365, 20 * (sum(silent_days) OVER () - max(silent_days) OVER ()) / count(*) OVER ())
     AND count(*) OVER () > 10
-ORDER BY until - since DESC
+ORDER BY silent_days DESC
 LIMIT 1

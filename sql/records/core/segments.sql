@@ -1,31 +1,25 @@
--- Each life of each segment, under its type's settled name. A life ends at the latest when the id's next one starts.
-WITH lives AS (
+-- The lives under their types' settled names, with the estimated dates filled in. Cable that is dated by the year or
+-- month in which the records end was laid by then.
+WITH dated AS (
     SELECT
-        *,
-        row_number() OVER by_id AS life,
-        lead(installed_on) OVER by_id AS succeeded_on
-    FROM history.register
-    WINDOW by_id AS (PARTITION BY segment_id ORDER BY installed_on)
+        lives.* REPLACE (
+            CASE
+                WHEN lives.installed_on IS NULL THEN estimates.installed_on
+                WHEN date_precision = 'day' OR lives.installed_on <= records_end THEN lives.installed_on
+                WHEN date_trunc(date_precision, lives.installed_on) <= records_end THEN records_end
+                ELSE lives.installed_on
+            END AS installed_on,
+            if(lives.installed_on IS NULL, 'day', date_precision) AS date_precision
+        ),
+        lives.installed_on IS NULL AS is_date_estimated,
+        date_doubt_years,
+        date_estimated_from
+    FROM core.lives
+    LEFT JOIN estimates USING (segment_key)
+    LEFT JOIN core.study ON true
 )
-SELECT
-    row_number() OVER (ORDER BY lives.segment_id, life) AS segment_key,
-    lives.segment_id,
-    life,
-    names.cable_type,
-    installed_on,
-    least(retired_on, vanished_on, succeeded_on) AS retired_on,
-    rejuvenated_on,
-    length AS length_km,
-    coalesce(lives.feeder_id, network.feeder_id) AS feeder_id,
-    customers,
-    coalesce(severe_environment, false) AS severe_environment,
-    coalesce(high_utilization, false) AS high_utilization,
-    coalesce(critical, false) AS critical,
-    attributes,
-    lives.file,
-    lives.line
-FROM lives
+SELECT dated.* EXCLUDE (spelling), names.cable_type
+FROM dated
 JOIN core.type_names AS names
-    ON names.spelling = lives.cable_type AND year(installed_on) >= names.first_year AND year(installed_on) < names.end_year
-LEFT JOIN raw.network AS network USING (segment_id)
+    ON names.spelling = dated.spelling AND year(installed_on) >= names.first_year AND year(installed_on) < names.end_year
 ORDER BY segment_key

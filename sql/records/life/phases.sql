@@ -2,7 +2,7 @@
 -- which after an injection lies later than the install date by the years taken off.
 WITH injected AS (
     SELECT segments.*, least(round(years_off * 365.25)::INTEGER, rejuvenated_on - installed_on) AS days_off
-    FROM core.segments AS segments
+    FROM core.dated_segments AS segments
     JOIN rejuvenation
         ON rejuvenation.cable_type = segments.cable_type
         AND rejuvenation.age_years = least(floor((rejuvenated_on - installed_on) / 365.25), 200)
@@ -10,14 +10,14 @@ WITH injected AS (
 )
 SELECT
     segment_key, segments.segment_id, segments.cable_type, segments.length_km, false AS is_rejuvenated,
-    segments.installed_on AS born_on, segments.installed_on + $infant_days::INTEGER AS watchable_from,
+    segments.installed_on AS born_on, segments.laid_by + $infant_days::INTEGER AS watchable_from,
     coalesce(injected.rejuvenated_on, segments.retired_on) AS ends_on
-FROM core.segments AS segments
+FROM core.dated_segments AS segments
 LEFT JOIN injected USING (segment_key)
 UNION ALL
 SELECT
     segment_key, segment_id, cable_type, length_km, true, installed_on + days_off::INTEGER,
-    greatest(rejuvenated_on, installed_on + $infant_days::INTEGER), retired_on
+    greatest(rejuvenated_on, laid_by + $infant_days::INTEGER), retired_on
 FROM injected
 UNION ALL
 SELECT NULL, NULL, cable_type, length_km, false, installed_on, installed_on + $infant_days::INTEGER, retired_on

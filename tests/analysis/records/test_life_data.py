@@ -238,7 +238,7 @@ def test_kitchener_matches_the_reference_counts_and_fits(kitchener):
     database = published(kitchener)
     assert database.rows("FROM quality.row_counts") == [
         ("outages", 2809, 61, 0, 2748),
-        ("register", 15931, 0, 36, 15895),
+        ("register", 15931, 0, 0, 15931),
     ]
     assert dict(database.rows("SELECT excluded_because, count(*) FROM core.failures GROUP BY 1")) == {
         None: 1990,

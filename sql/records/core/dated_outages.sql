@@ -1,0 +1,26 @@
+-- Each outage with the first and the last day that its date may mean. A log whose dates all fall on one day of the year,
+-- or all on the first of a month, knows only the year or the month.
+CREATE OR REPLACE MACRO core.with_intervals(log) AS TABLE
+WITH printed AS (
+    SELECT CASE
+        WHEN count(*) < 24 THEN 'day'
+        WHEN count(DISTINCT (month(occurred_on), day(occurred_on))) = 1 AND count(DISTINCT year(occurred_on)) >= 3 THEN 'year'
+        WHEN max(day(occurred_on)) = 1 AND count(DISTINCT month(occurred_on)) >= 6 THEN 'month'
+        ELSE 'day'
+    END AS log_precision
+    FROM query_table(log)
+),
+known AS (
+    SELECT outages.* REPLACE (coalesce(nullif(date_precision, 'day'), log_precision) AS date_precision)
+    FROM query_table(log) AS outages, printed
+)
+SELECT
+    *,
+    CASE date_precision
+        WHEN 'year' THEN make_date(year(occurred_on), 1, 1) WHEN 'month' THEN date_trunc('month', occurred_on)::DATE
+        ELSE occurred_on
+    END AS earliest_on,
+    CASE date_precision
+        WHEN 'year' THEN make_date(year(occurred_on), 12, 31) WHEN 'month' THEN last_day(occurred_on) ELSE occurred_on
+    END AS latest_on
+FROM known
