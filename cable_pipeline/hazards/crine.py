@@ -8,7 +8,7 @@ scale, or as a lognormal, of which it is the median. Bounds come from simulating
 
 import contextlib
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -91,8 +91,9 @@ class CrineFit:
         def log_median(at: Array) -> float:
             return float(space.model_at(at).log_quantile(kelvin, volts_per_metre, 0.5))
 
-        slope = derivatives(log_median, point, log_median(point))[0]
-        return float(np.sqrt(slope @ inverse(derivatives(space.loss, point, space.loss(point))[1]) @ slope))
+        slope, _ = derivatives(log_median, point, log_median(point))
+        _, curvature = derivatives(space.loss, point, space.loss(point))
+        return float(np.sqrt(slope @ inverse(curvature) @ slope))
 
 
 def fit_crine(
@@ -101,12 +102,7 @@ def fit_crine(
     """Maximum likelihood on censored lives, with this many parametric resamples."""
     fit = _maximize(tests, scatter, permittivity, None)
     generator = np.random.default_rng(seed)
-    condition = np.unique(np.column_stack([tests.kelvin, tests.volts_per_metre]), axis=0, return_inverse=True)[
-        1
-    ].ravel()
-    stop = np.full(condition.max() + 1, -np.inf)
-    np.maximum.at(stop, condition[~tests.failed], np.log(tests.seconds[~tests.failed]))
-    stop = np.where(np.isfinite(stop), stop, 600)[condition]  # a condition with no survivor ran until all had failed
+    stop = _log_stopping_times(tests)
     models = []
     for _ in range(resamples):
         life = fit.model.log_quantile(tests.kelvin, tests.volts_per_metre, generator.uniform(1e-12, 1, len(stop)))
@@ -115,6 +111,15 @@ def fit_crine(
             if (refit := _maximize(again, scatter, permittivity, fit.model)).unknown == fit.unknown:
                 models.append(refit.model)
     return replace(fit, resamples=tuple(models))
+
+
+def _log_stopping_times(tests: LifeTests) -> Array:
+    """When each sample's condition was stopped. One with no survivor ran until all had failed."""
+    _, condition = np.unique(np.column_stack([tests.kelvin, tests.volts_per_metre]), axis=0, return_inverse=True)
+    condition = condition.ravel()
+    stop = np.full(condition.max() + 1, -np.inf)
+    np.maximum.at(stop, condition[~tests.failed], np.log(tests.seconds[~tests.failed]))
+    return np.where(np.isfinite(stop), stop, 600)[condition]
 
 
 def _log_csch(log_argument: Array) -> Array:
@@ -126,8 +131,21 @@ def _log_argument_per_volume(kelvin: ArrayLike, volts_per_metre: ArrayLike, perm
     return np.log(constants.epsilon_0 * permittivity / (2 * constants.k)) + 2 * np.log(volts_per_metre) - np.log(kelvin)
 
 
+class _Point(NamedTuple):
+    """The coordinates of the search. They are of like size and little correlated, as the parameters are not."""
+
+    mean_log_life: float  # over the samples
+    energy: float  # G, as the deviation that it gives log life over the tested temperatures
+    log_argument: float  # of csch, at the hardest condition
+    log_spread: float
+
+
+_LOWEST = _Point(mean_log_life=-200, energy=-100, log_argument=np.log(0.05), log_spread=np.log(0.01))
+_HIGHEST = _Point(mean_log_life=200, energy=100, log_argument=np.log(500), log_spread=np.log(20))
+
+
 class _Space:
-    """The search runs over log life at the mean condition, a scaled G, the log of the csch argument, and log spread."""
+    """The likelihood of some tests, over those coordinates of a `_Point` that they can estimate."""
 
     def __init__(self, tests: LifeTests, scatter: Scatter, permittivity: float) -> None:
         self.tests, self.template = tests, Crine(0.0, 0.0, 1.0, 1.0, scatter, permittivity)
@@ -139,46 +157,55 @@ class _Space:
             raise NotEstimable(
                 "with failures at two conditions, the effects of temperature and field cannot be told apart"
             )
-        self.free = np.array([True, temperatures > 1, fields > 1, True])
+        self.free = np.array(_Point(True, energy=temperatures > 1, log_argument=fields > 1, log_spread=True))
+        self.unknown = ("activation_energy",) * (temperatures == 1) + ("activation_volume",) * (fields == 1)
         self.coldness = 1 / (constants.k * tests.kelvin)
         self.energy_unit = 1 / self.coldness.std() if temperatures > 1 else 0.0
         per_volume = _log_argument_per_volume(tests.kelvin, tests.volts_per_metre, permittivity)
         self.log_volume_unit, self.log_argument = -per_volume.max(), per_volume - per_volume.max()
         self.log_seconds, self.log_frequency = np.log(tests.seconds), np.log(constants.h * self.coldness / 2)
 
-    def _unpacked(self, searched: Array) -> tuple[Array, Array]:
-        """All four coordinates, and each sample's log life with a prefactor of 1."""
-        point = np.zeros(4)
-        point[self.free] = searched
-        return point, self.log_frequency + point[1] * self.energy_unit * self.coldness + _log_csch(
-            self.log_argument + point[2]
-        )
+    def searched(self, point: _Point) -> Array:
+        return np.array(point)[self.free]
+
+    def _point(self, searched: Array) -> _Point:
+        coordinates = np.zeros(len(self.free))
+        coordinates[self.free] = searched
+        return _Point(*coordinates)
+
+    def _log_life(self, point: _Point) -> Array:
+        """Each sample's log life with a prefactor of 1."""
+        thermal = self.log_frequency + point.energy * self.energy_unit * self.coldness
+        return thermal + _log_csch(self.log_argument + point.log_argument)
 
     def loss(self, searched: Array) -> float:
-        point, log_life = self._unpacked(searched)
-        score = (self.log_seconds - log_life + log_life.mean() - point[0]) / np.exp(point[3])
+        point = self._point(searched)
+        log_life = self._log_life(point)
+        score = (self.log_seconds - log_life + log_life.mean() - point.mean_log_life) / np.exp(point.log_spread)
         if self.template.scatter == "weibull":
             terms = self.tests.failed * score - np.exp(np.minimum(score, 600))
         else:
             terms = np.where(self.tests.failed, -(score**2) / 2, log_ndtr(-score))
-        return float(point[3] * self.tests.failed.sum() - terms.sum())
+        return float(point.log_spread * self.tests.failed.sum() - terms.sum())
 
     def model_at(self, searched: Array) -> Crine:
-        point, log_life = self._unpacked(searched)
+        point = self._point(searched)
         return replace(
             self.template,
-            log_prefactor=float(point[0] - log_life.mean()),
-            activation_energy=float(point[1] * self.energy_unit),
-            activation_volume=float(np.exp(point[2] + self.log_volume_unit)),
-            spread=float(np.exp(point[3])),
+            log_prefactor=float(point.mean_log_life - self._log_life(point).mean()),
+            activation_energy=float(point.energy * self.energy_unit),
+            activation_volume=float(np.exp(point.log_argument + self.log_volume_unit)),
+            spread=float(np.exp(point.log_spread)),
         )
 
     def point_of(self, model: Crine) -> Array:
-        middle = model.log_life(self.tests.kelvin, self.tests.volts_per_metre).mean()
-        argument = np.log(model.activation_volume) - self.log_volume_unit
-        return np.array([middle, model.activation_energy / (self.energy_unit or 1), argument, np.log(model.spread)])[
-            self.free
-        ]
+        point = _Point(
+            mean_log_life=model.log_life(self.tests.kelvin, self.tests.volts_per_metre).mean(),
+            energy=model.activation_energy / (self.energy_unit or 1),
+            log_argument=np.log(model.activation_volume) - self.log_volume_unit,
+            log_spread=np.log(model.spread),
+        )
+        return self.searched(point)
 
     def first_guesses(self) -> list[Array]:
         """For a large argument, log life is linear in 1/T and F**2/T."""
@@ -187,25 +214,19 @@ class _Space:
             (self.coldness - self.coldness.mean()) * self.energy_unit,
             -np.exp(self.log_argument),
         ]
-        line = np.linalg.lstsq(np.column_stack(columns), self.log_seconds, rcond=None)[0]
+        (_, energy, argument), *_ = np.linalg.lstsq(np.column_stack(columns), self.log_seconds, rcond=None)
         return [
-            np.array([self.log_seconds.mean(), line[1], np.log(size), 0.0])[self.free]
-            for size in (max(line[2], 1), 0.3)
+            self.searched(_Point(self.log_seconds.mean(), energy, np.log(size), log_spread=0.0))
+            for size in (max(argument, 1), 0.3)
         ]
 
 
 def _maximize(tests: LifeTests, scatter: Scatter, permittivity: float, near: Crine | None) -> CrineFit:
     space = _Space(tests, scatter, permittivity)
-    lower, upper = np.array([[-200, -100, np.log(0.05), np.log(0.01)], [200, 100, np.log(500), np.log(20)]])[
-        :, space.free
-    ]
     with np.errstate(over="ignore", invalid="ignore"):
         found = [
-            minimize(space.loss, start, lower, upper, 1e-6)
+            minimize(space.loss, start, space.searched(_LOWEST), space.searched(_HIGHEST), 1e-6)
             for start in ([space.point_of(near)] if near else space.first_guesses())
         ]
     best = min(found, key=lambda minimum: minimum.value)
-    unknown = tuple(
-        name for name, free in zip(("activation_energy", "activation_volume"), space.free[1:3], strict=True) if not free
-    )
-    return CrineFit(space.model_at(best.point), best.converged, unknown)
+    return CrineFit(space.model_at(best.point), best.converged, space.unknown)

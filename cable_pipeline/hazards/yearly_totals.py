@@ -7,6 +7,7 @@ of them, the estimate is its maximum, and forecasts draw from the whole grid in 
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,22 @@ from cable_pipeline.hazards.models import Array
 _GROWTHS = np.linspace(0, 5, 51)
 _EXPONENTS = np.array([0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.15, 1.3, 1.5, 1.75, 2.0, 2.5, 3.0])
 _CUT = chdtri(1, 0.05) / 2
+
+
+class Estimate(NamedTuple):
+    """A parameter with its 95% profile bounds."""
+
+    estimate: float
+    lower: float
+    upper: float
+    is_identified: bool  # the bounds are narrow, and stop short of the grid's end
+
+
+class Replacement(NamedTuple):
+    """One year of a schedule."""
+
+    length: float
+    chance: float  # that the year's failures stay within the target
 
 
 @dataclass(frozen=True)
@@ -49,17 +66,16 @@ class TotalsFit:
     def best(self) -> int:
         return int(np.argmax(self.log_likelihood))
 
-    def parameters(self) -> dict[str, tuple[float, float, float, bool]]:
-        """Estimate, 95% profile bounds, and whether the data identify it: its bounds stop short of the grid's ends."""
+    def parameters(self) -> dict[str, Estimate]:
         near = self.log_likelihood >= self.log_likelihood.max() - _CUT * self.dispersion
         level = self.failures / self.unit_total
         noise = np.exp(np.sqrt(2 * _CUT * self.dispersion / self.failures))
         low, high = level[near].min() / noise, level[near].max() * noise
-        result = {"level": (float(level[self.best]), float(low), float(high), bool(high < 10 * low))}
+        result = {"level": Estimate(float(level[self.best]), float(low), float(high), bool(high < 10 * low))}
         for name, values in zip(("quiet_years", "growth", "length_exponent"), self.grid.T, strict=True):
             low, high = values[near].min(), values[near].max()
             identified = np.ptp(values) == 0 or (high < values.max() and high - low < np.ptp(values) / 3)
-            result[name] = (float(values[self.best]), float(low), float(high), bool(identified))
+            result[name] = Estimate(float(values[self.best]), float(low), float(high), bool(identified))
         return result
 
     def expected(self, year: int, also_removed: float = 0.0) -> float:
@@ -107,7 +123,7 @@ class TotalsSample:
             low, high = (low, middle) if self.chance_within(middle, year, {}) >= chance else (middle, high)
         return high
 
-    def replacement_schedule(self, years: ArrayLike, target: float, confidence: float) -> list[tuple[float, float]]:
+    def replacement_schedule(self, years: ArrayLike, target: float, confidence: float) -> list[Replacement]:
         """For each year, the least length to replace at its start to hold the target, and the chance that it holds."""
         replaced: dict[int, float] = {}
         schedule = []
@@ -120,7 +136,7 @@ class TotalsSample:
                 holds = self.chance_within(target, year, {**replaced, year: middle}) >= confidence
                 low, high = (low, middle) if holds else (middle, high)
             replaced[year] = high
-            schedule.append((high, self.chance_within(target, year, replaced)))
+            schedule.append(Replacement(high, self.chance_within(target, year, replaced)))
         return schedule
 
 

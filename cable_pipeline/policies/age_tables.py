@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,26 @@ from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.model import CableModel, Hidden
 
 
+class Beliefs(NamedTuple):
+    """What is believed of a hidden condition, before and after a test."""
+
+    prior: Array  # by condition
+    chance: Array  # by outcome
+    posterior: Array  # by outcome and condition
+
+
+class NeutralUpkeep(NamedTuple):
+    """What a poor neutral costs in a period."""
+
+    per_km: Array  # with its condition unknown
+    chance: Array  # by outcome
+    ratio: Array  # by outcome: the cost after it, over `per_km`
+
+
 class AgeTables:
     """The last axis of each table runs through the ages of the first model, then those of the second, and so on.
 
-    Where a table has a failure record and a stressor group, they come just before it. The record has one state unless
+    Where a table has a failure count and a stressor group, they come just before it. The count has one state unless
     the history shifts the hazard.
     """
 
@@ -32,20 +48,18 @@ class AgeTables:
                 made[key(model)] = np.moveaxis(table(model), 0, -1)
         return np.concatenate([made[key(model)] for model in self.models], axis=-1)
 
-    def _hidden(self, name: str) -> tuple[Array, Array, Array]:
-        """The prior by condition, the chance of each outcome, and the posterior by outcome and condition."""
-
+    def _beliefs(self, name: str) -> Beliefs:
         def table(model: CableModel) -> Array:
             hidden: Hidden = getattr(model, name)
             chance, posterior = hidden.outcomes(self.ages)
             return np.concatenate([hidden.prior(self.ages)[:, None], chance[:, None], posterior], axis=1)
 
         stacked = self._each(lambda model: b"".join(a.tobytes() for a in vars(getattr(model, name)).values()), table)
-        return stacked[0], stacked[1], stacked[2:]
+        return Beliefs(prior=stacked[0], chance=stacked[1], posterior=stacked[2:])
 
     @cached_property
-    def insulation(self) -> tuple[Array, Array, Array]:
-        return self._hidden("insulation")
+    def insulation(self) -> Beliefs:
+        return self._beliefs("insulation")
 
     @cached_property
     def by_condition(self) -> Array:
@@ -59,26 +73,29 @@ class AgeTables:
             )
 
         amounts = np.maximum(self._each(lambda model: (id(model.hazard), model.condition_shifts), table), 1e-200)
-        scale = np.einsum("ca,cnga->nga", self.insulation[0], amounts) / amounts[0]
+        scale = np.einsum("ca,cnga->nga", self.insulation.prior, amounts) / amounts[0]
         return amounts / (scale[:1] if conventions.scale_without_failures else scale)
 
     @cached_property
     def failures(self) -> Array:
         """Per km, with the condition unknown."""
-        return np.ascontiguousarray(np.einsum("ca,cnga->nga", self.insulation[0], self.by_condition))
+        return np.ascontiguousarray(np.einsum("ca,cnga->nga", self.insulation.prior, self.by_condition))
 
     @cached_property
     def failure_ratio(self) -> Array:
         """By outcome: failures after it, over those with the condition unknown."""
-        return np.ascontiguousarray(np.einsum("oca,cnga->onga", self.insulation[2], self.by_condition) / self.failures)
+        return np.ascontiguousarray(
+            np.einsum("oca,cnga->onga", self.insulation.posterior, self.by_condition) / self.failures
+        )
 
     @cached_property
-    def neutral(self) -> tuple[Array, Array, Array] | None:
-        """If a poor neutral has a cost: that cost per km, the chance of each outcome, and its ratio after each."""
+    def neutral(self) -> NeutralUpkeep | None:
+        """None unless a poor neutral has a cost."""
         costs = np.array([(0, *model.costs.neutral_per_km_year) for model in self.models]).T
         if not costs.any():
             return None
         costs = costs.repeat(self.count, axis=1) * self.conventions.period_years
-        prior, chance, posterior = self._hidden("neutral")
-        upkeep = (prior * costs).sum(axis=0)
-        return upkeep, chance, (posterior * costs).sum(axis=1) / np.maximum(upkeep, 1e-300)
+        beliefs = self._beliefs("neutral")
+        per_km = (beliefs.prior * costs).sum(axis=0)
+        ratio = (beliefs.posterior * costs).sum(axis=1) / np.maximum(per_km, 1e-300)
+        return NeutralUpkeep(per_km, beliefs.chance, ratio)

@@ -1,8 +1,8 @@
 """Solving classes of one cable type under several variations of its model at once.
 
 A batch holds every class under the first model, then every class under the second, and so on. Each class gets its own
-life from today, so that its length, customers, failure record and latest test all count. Where that life ends in
-renewal, it continues in the stationary solution for its route.
+outlook from today, so that its length, customers, past failures and latest test all count. Where that ends in renewal,
+it continues in the stationary solution for its *renewal class*: new cable of like length, stressors and failure cost.
 """
 
 import copy
@@ -15,8 +15,8 @@ from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.age_tables import AgeTables
 from cable_pipeline.policies.classes import UNKNOWN, Segments
 from cable_pipeline.policies.induction import Decisions, Valued, induct
-from cable_pipeline.policies.kernels import apply_hidden_factors
-from cable_pipeline.policies.life import Life, Prices, Tests
+from cable_pipeline.policies.kernels import apply_frailty
+from cable_pipeline.policies.life import Outlook, Prices, Tests
 from cable_pipeline.policies.model import CableModel
 from cable_pipeline.policies.stationary import Policy, Problem, Solution, after_rejuvenating, solve
 
@@ -26,19 +26,29 @@ VARIANTS = {
     "with_testing": frozenset({"test", "rejuvenate", "replace"}),
 }
 OLDEST_TABULATED_YEARS = 120
-_TEST_HORIZON_YEARS = 40  # tests further ahead of a segment's own life are not weighed
+_TEST_HORIZON_YEARS = 40  # tests further ahead of a segment's own service are not weighed
 _OLDEST_TESTED_YEARS = 80  # nor are tests on renewed cable older than this
 
 
 @dataclass(frozen=True)
 class Today:
-    """The lives of classes from today, and the way from each into its route's solution."""
+    """The outlooks of classes from today, and the way from each into its renewal class's solution."""
 
     valued: Valued
     age: Array  # by period and class, in periods
     younger: Array  # by period: age after rejuvenation, or -1
-    route: Array  # column of the route's solution
-    scale: Array  # the class's length over its route's
+    renewal_column: Array  # of its renewal class in that solution
+    scale: Array  # the class's length over its renewal class's
+
+
+@dataclass(frozen=True)
+class _Places:
+    """Where segments lie in the age tables, with each segment repeated for each model."""
+
+    segments: Segments
+    age_today: Array  # in periods
+    column: Array  # by period: the place on a table's last axis
+    cell: Array  # by period and failure count: the place in its last three axes, flattened
 
 
 class Batch:
@@ -76,55 +86,60 @@ class Batch:
         )
         return other
 
-    def problem(self, routes: Segments, actions: frozenset[str], *, keep_records: bool = False) -> Problem:
-        """The stationary problem of new segments. `keep_records` counts failures even where they change no hazard."""
+    def problem(self, renewed: Segments, actions: frozenset[str], *, keep_counts: bool = False) -> Problem:
+        """The stationary problem of new segments. `keep_counts` counts failures even where they change no hazard."""
         model = self.models[0]
         actions_here = actions & model.actions
         tested = _OLDEST_TESTED_YEARS if "test" in actions_here else 0
-        new, ages = self._life(routes, self.renewed_periods, tested, learns=True)
+        new = self._outlook(renewed, self.renewed_periods, tested, learns=True)
         problem = Problem(
             new,
-            self._prices(routes, actions_here),
+            self._prices(renewed, actions_here),
             repeat=model.repeat_rejuvenation,
-            successor=self.successor.problem(routes, actions, keep_records=keep_records) if self.successor else None,
+            successor=self.successor.problem(renewed, actions, keep_counts=keep_counts) if self.successor else None,
         )
         if "rejuvenate" not in actions_here:
             return problem
         second = new
         if model.hazard.history.form in ("fitted", "none"):
-            # The record is cleared and the hidden factor is unknown again, so the segment is average for its age.
-            second = self._life(routes, self.renewed_periods, tested, learns=False, one_record=not keep_records)[0]
-        return replace(problem, rejuvenated=second, younger=self._younger(ages))
+            # Past failures are cleared and the frailty is unknown again, so the segment is average for its age.
+            second = self._outlook(renewed, self.renewed_periods, tested, learns=False, one_count=not keep_counts)
+        return replace(problem, rejuvenated=second, younger=self._younger(self._ages(renewed, self.renewed_periods)))
 
     def renewals(
-        self, routes: Segments, actions: frozenset[str], follow: Policy | None = None, tolerance: float = 1e-11
+        self, renewed: Segments, actions: frozenset[str], follow: Policy | None = None, tolerance: float = 1e-11
     ) -> Solution:
-        return solve(self.problem(routes, actions), follow, tolerance)
+        return solve(self.problem(renewed, actions), follow, tolerance)
 
     def today(
         self,
         classes: Segments,
-        route: Array,
-        routes: Segments,
+        renewal_class: Array,
+        renewed: Segments,
         renewals: Solution | None,
         actions: frozenset[str],
-        follow: Callable[[Life, Array, Array], Decisions] | None = None,
+        follow: Callable[[Outlook, Array, Array], Decisions] | None = None,
     ) -> Today:
-        """Solve the classes. `follow` gives a policy to cost instead, from the life, its ages and its `younger`."""
+        """Solve the classes. `follow` gives a policy to cost instead, from the outlook, its ages and its `younger`."""
         model, variations = self.models[0], len(self.models)
         actions = actions & model.actions
-        life, ages = self._life(classes, self.periods, _TEST_HORIZON_YEARS if "test" in actions else 0, learns=True)
-        columns = (np.arange(variations)[:, None] * len(routes) + route).ravel()
-        scale = np.tile(classes.length / routes.length[route], variations)
+        outlook = self._outlook(classes, self.periods, _TEST_HORIZON_YEARS if "test" in actions else 0, learns=True)
+        ages = self._ages(classes, self.periods)
+        columns = (np.arange(variations)[:, None] * len(renewed) + renewal_class).ravel()
+        scale = np.tile(classes.length / renewed.length[renewal_class], variations)
         barred = np.tile(classes.rejuvenated.astype(bool) & (not model.repeat_rejuvenation), variations)
         younger = np.where(barred, -1, self._younger(ages)) if "rejuvenate" in actions else np.full((1, 1), -1)
-        younger = np.broadcast_to(younger, (life.periods, len(scale)))
-        replaced = scale * renewals.replacement.new.wait[0, 0, columns] if renewals else np.zeros(len(scale))
+        younger = np.broadcast_to(younger, (outlook.periods, len(scale)))
+        replaced = scale * renewals.replacement.new.cost_from_new[columns] if renewals else np.zeros(len(scale))
         rejuvenated = scale * after_rejuvenating(
-            renewals.rejuvenated if renewals else None, younger, life.periods, columns
+            renewals.rejuvenated if renewals else None, younger, outlook.periods, columns
         )
         valued = induct(
-            life, self._prices(classes, actions), replaced, rejuvenated, follow(life, ages, younger) if follow else None
+            outlook,
+            self._prices(classes, actions),
+            replaced,
+            rejuvenated,
+            follow(outlook, ages, younger) if follow else None,
         )
         return Today(valued, ages, younger, columns, scale)
 
@@ -143,70 +158,93 @@ class Batch:
             ),
         )
 
-    def _life(
-        self, given: Segments, periods: int, tested_years: float, *, learns: bool, one_record: bool = False
-    ) -> tuple[Life, Array]:
-        """The life of each segment under each model, and its age by period."""
-        conventions, tables, times = self.conventions, self.tables, len(self.models)
-        ages = np.minimum(conventions.periods(given.age) + np.arange(periods)[:, None], self.ages - 1)
-        segments = given[np.tile(np.arange(len(given)), times)]
-        first = np.repeat(np.arange(times) * tables.count, len(given))
-        at = np.tile(np.minimum(ages, tables.count - 1), times) + first
-        states, kinds = 1 if one_record else conventions.max_failures + 1, len(tables.failures)
-        past = np.round(segments.failures).astype(int) + np.arange(states if kinds > 1 else 1)[:, None]
-        # Where each period, record and segment lies in a table's last three axes.
-        cell = (
-            np.minimum(past, min(conventions.max_failures, kinds - 1)) * 4 + segments.stressor_group
-        ) * tables.failures.shape[-1] + at[:, None]
+    def _outlook(
+        self, given: Segments, periods: int, tested_years: float, *, learns: bool, one_count: bool = False
+    ) -> Outlook:
+        """What lies ahead of each segment under each model. With `learns`, its failures tell of its frailty."""
+        conventions, tables = self.conventions, self.tables
+        counts = 1 if one_count else conventions.max_failures + 1
+        places = self._places(given, periods, counts)
+        segments, offered = places.segments, self._periods_with_tests(periods, tested_years)
 
-        failures = np.empty((periods, states, len(segments)))
-        average = tables.failures.take(cell)
-        np.multiply(average, segments.length * segments.factor, out=failures)
+        average = tables.failures.take(places.cell)
+        failures = np.multiply(
+            average, segments.length * segments.factor, out=np.empty((periods, counts, len(segments)))
+        )
         if learns and self.models[0].hazard.history.form == "fitted":
             shape = np.repeat([model.hazard.history.frailty_shape for model in self.models], len(given))
-            apply_hidden_factors(failures, shape + segments.failures, shape + segments.expected)
-        offered = min(int(conventions.periods(tested_years)), periods - conventions.hold - 1)
-        offered = periods if tested_years and conventions.oldest_age_years is not None else offered
-        ratio = _lookup(tables.failure_ratio, cell[:offered]) if offered else np.zeros(0)
-        if conventions.at_most_one:  # the cap acts in each condition, so the mixing depends on the segment
-            prior, _, posterior = tables.insulation
-            capped = np.minimum((failures / average)[:, None] * _lookup(tables.by_condition, cell), 1)
-            failures = np.einsum("ctb,tcnb->tnb", prior[:, at], capped)
-            ratio = (
-                np.einsum("octb,tcnb->tonb", posterior[:, :, at[:offered]], capped[:offered]) / failures[:offered, None]
-            )
-        upkeep = tables.neutral[0][at] * segments.length if tables.neutral else None
+            apply_frailty(failures, shape + segments.failures, shape + segments.expected)
+        if conventions.at_most_one:
+            failures, ratio = self._capped_in_each_condition(failures / average, places, offered)
+        else:
+            ratio = _lookup(tables.failure_ratio, places.cell[:offered]) if offered else np.zeros(0)
+        upkeep = tables.neutral.per_km[places.column] * segments.length if tables.neutral else None
 
-        since = conventions.periods(segments.years_since_test)
         holds = segments.holds_test(conventions, np.arange(periods)[:, None])
         if holds.any():
-            back = at[0] - first - np.clip(np.tile(ages[0], times) - since, 0, tables.count - 1)
-            known = tables.failure_ratio.reshape(4, -1)[segments.insulation, cell[0] - back]
-            held = failures[: conventions.hold]
-            np.minimum(
-                held * known, 1 if conventions.at_most_one else np.inf, out=held, where=holds[: conventions.hold, None]
-            )
-            if tables.neutral and upkeep is not None:
-                upkeep = np.where(
-                    holds & (segments.neutral != UNKNOWN),
-                    upkeep * tables.neutral[2][segments.neutral, at[0] - back],
-                    upkeep,
-                )
-        tests = self._tests(at[:offered], ratio, ~holds[:offered]) if offered else None
-        return Life(failures, upkeep, tests, conventions.at_most_one), ages
+            self._apply_past_tests(failures, upkeep, places, holds)
+        tests = self._tests(places.column[:offered], ratio, ~holds[:offered]) if offered else None
+        return Outlook(failures, upkeep, tests, conventions.at_most_one)
 
-    def _tests(self, at: Array, ratio: Array, allowed: Array) -> Tests:
+    def _ages(self, segments: Segments, periods: int) -> Array:
+        """By period and segment, in periods."""
+        return np.minimum(self.conventions.periods(segments.age) + np.arange(periods)[:, None], self.ages - 1)
+
+    def _places(self, given: Segments, periods: int, counts: int) -> _Places:
+        tables, times = self.tables, len(self.models)
+        segments = given[np.tile(np.arange(len(given)), times)]
+        ages = self._ages(given, periods)
+        first_column = np.repeat(np.arange(times) * tables.count, len(given))
+        column = np.tile(np.minimum(ages, tables.count - 1), times) + first_column
+        tabulated_counts, groups, columns = tables.failures.shape
+        count = np.round(segments.failures).astype(int) + np.arange(counts if tabulated_counts > 1 else 1)[:, None]
+        count = np.minimum(count, min(self.conventions.max_failures, tabulated_counts - 1))
+        cell = (count * groups + segments.stressor_group) * columns + column[:, None]
+        return _Places(segments, np.tile(ages[0], times), column, cell)
+
+    def _periods_with_tests(self, periods: int, tested_years: float) -> int:
+        """How many of the first periods offer a test. With an oldest age, which repeats for ever, all do."""
+        if tested_years and self.conventions.oldest_age_years is not None:
+            return periods
+        return min(int(self.conventions.periods(tested_years)), periods - self.conventions.hold - 1)
+
+    def _capped_in_each_condition(self, size: Array, places: _Places, offered: int) -> tuple[Array, Array]:
+        """Failures, and their ratio after each outcome of a test, where a period holds at most one.
+
+        The cap acts before the conditions are mixed, so the mixing depends on the segment's `size`.
+        """
+        insulation = self.tables.insulation
+        capped = np.minimum(size[:, None] * _lookup(self.tables.by_condition, places.cell), 1)
+        failures = np.einsum("ctb,tcnb->tnb", insulation.prior[:, places.column], capped)
+        tested = np.einsum("octb,tcnb->tonb", insulation.posterior[:, :, places.column[:offered]], capped[:offered])
+        return failures, tested / failures[:offered, None]
+
+    def _apply_past_tests(self, failures: Array, upkeep: Array | None, places: _Places, holds: Array) -> None:
+        """Scale the periods in which a result `holds`, in place, by what it meant at the age when it was found."""
+        conventions, tables, segments = self.conventions, self.tables, places.segments
+        age_at_test = np.clip(places.age_today - conventions.periods(segments.years_since_test), 0, tables.count - 1)
+        back = np.minimum(places.age_today, tables.count - 1) - age_at_test
+        by_outcome = tables.failure_ratio.reshape(len(tables.failure_ratio), -1)
+        held, most = failures[: conventions.hold], 1 if conventions.at_most_one else np.inf
+        scaled = held * by_outcome[segments.insulation, places.cell[0] - back]
+        np.minimum(scaled, most, out=held, where=holds[: conventions.hold, None])
+        if tables.neutral and upkeep is not None:
+            ratio = tables.neutral.ratio[segments.neutral, places.column[0] - back]
+            np.multiply(upkeep, ratio, out=upkeep, where=holds & (segments.neutral != UNKNOWN))
+
+    def _tests(self, column: Array, ratio: Array, allowed: Array) -> Tests:
         """Outcomes are those of the insulation, each split by the neutral's where a poor neutral costs something."""
-        chance = _lookup(self.tables.insulation[1], at)
-        if self.tables.neutral is None:
+        insulation, neutral = self.tables.insulation, self.tables.neutral
+        chance = _lookup(insulation.chance, column)
+        if neutral is None:
             return Tests(chance, ratio, np.zeros((0, 0, 0)), allowed, self.conventions.hold)
-        neutral_chance, upkeep_ratio = (np.tile(_lookup(table, at), (1, 4, 1)) for table in self.tables.neutral[1:])
+        splits, tiles = len(neutral.chance), (1, len(insulation.chance), 1)
         return Tests(
-            chance.repeat(3, axis=1) * neutral_chance,
-            ratio.repeat(3, axis=1),
-            upkeep_ratio,
-            allowed,
-            self.conventions.hold,
+            chance=chance.repeat(splits, axis=1) * np.tile(_lookup(neutral.chance, column), tiles),
+            failure_ratio=ratio.repeat(splits, axis=1),
+            upkeep_ratio=np.tile(_lookup(neutral.ratio, column), tiles),
+            allowed=allowed,
+            hold=self.conventions.hold,
         )
 
     def _younger(self, ages: Array) -> Array:

@@ -63,8 +63,8 @@ def project_rules(
             failing.sum(axis=(0, 1)) * (1 + repeat_rate) / segment_km,
             standing.sum(axis=(0, 1)),
         )
-        for record in range(3):
-            standing[record] -= failing[record]
-            standing[record + 1] += (1 - repeat_rate) * failing[record]
-            standing[min(record + 2, 3)] += repeat_rate * failing[record]
+        for count in range(3):
+            standing[count] -= failing[count]
+            standing[count + 1] += (1 - repeat_rate) * failing[count]
+            standing[min(count + 2, 3)] += repeat_rate * failing[count]
     return RuleFlows(*flows)

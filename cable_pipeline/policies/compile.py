@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cable_pipeline.policies.kernels import apply_hidden_factors
+from cable_pipeline.policies.kernels import apply_frailty
 from cable_pipeline.policies.stationary import solve_policy
 
 if __name__ == "__main__":
-    apply_hidden_factors(np.ones((1, 1, 1)), np.ones(1), np.ones(1))
+    apply_frailty(np.ones((1, 1, 1)), np.ones(1), np.ones(1))
     solve_policy([[1.0]], failure_cost=1, replace_cost=1, discount_factor=0.5)

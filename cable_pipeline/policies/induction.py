@@ -1,4 +1,4 @@
-"""Backward induction through one life, given what leaving it costs.
+"""Backward induction through one outlook, given what leaving it costs.
 
     V(t, n) = min(wait, test, work)
     wait    = running cost + discount * E V(t + 1, n')
@@ -7,7 +7,7 @@
     U(t, n, outcome, j) = min(work, running cost given the outcome + discount * E U(t + 1, n', outcome, j + 1))
 
 U becomes V again once the result has lapsed. The last period leads to itself: without tests its values are solved
-exactly, record by record, and with them by iteration to a part in 1e13.
+exactly, count by count, and with them by iteration to a part in 1e13.
 """
 
 from dataclasses import dataclass
@@ -16,8 +16,10 @@ from functools import cached_property
 import numpy as np
 
 from cable_pipeline.hazards.models import Array
-from cable_pipeline.policies.kernels import TIE, run_backward
-from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST, Life, Prices
+from cable_pipeline.policies.kernels import TIE, Choices, Offer, Running, Values, run_backward
+from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST, Outlook, Prices
+
+_NO_OFFER = Offer(*(np.zeros((0,) * axes) for axes in (3, 4, 3, 2)))
 
 
 class NotSettled(ArithmeticError):
@@ -26,11 +28,11 @@ class NotSettled(ArithmeticError):
 
 @dataclass(frozen=True)
 class Decisions:
-    """A policy for one life."""
+    """A policy for one outlook."""
 
-    action: Array  # by period and record, while no test result holds
+    action: Array  # by period and count, while no test result holds
     work: Array  # by period: REJUVENATE or REPLACE, whichever follows a bad result
-    acts: Array | None = None  # by period, periods since the test, outcome and record: whether that work is done
+    acts: Array | None = None  # by period, periods since the test, outcome and count: whether that work is done
 
     def tiled(self, times: int) -> "Decisions":
         """The same policy for a batch that repeats this one."""
@@ -39,11 +41,11 @@ class Decisions:
 
 @dataclass(frozen=True)
 class Valued:
-    """A life with the present cost of each state and of each choice in it."""
+    """An outlook with the present cost of each state and of each choice in it."""
 
-    life: Life
+    outlook: Outlook
     prices: Prices
-    value: Array  # by period and record
+    value: Array  # by period and count
     wait: Array
     test: Array  # for the periods that offer one
     rejuvenate: Array  # by period
@@ -62,6 +64,11 @@ class Valued:
         action[tested][self.test < np.minimum(self.wait[tested], leave[tested]) * TIE] = TEST
         return Decisions(action, work, self.acts)
 
+    @property
+    def cost_from_new(self) -> Array:
+        """Of a segment that enters the first period with no failures, too late for any work in it."""
+        return self.wait[0, 0]
+
     def choices(self, period: int) -> Array:
         """The cost of each action in a period, with no further failure so far."""
         test = self.test[period, 0] if period < len(self.test) else np.full_like(self.replace, np.inf)
@@ -69,20 +76,20 @@ class Valued:
 
 
 def induct(
-    life: Life, prices: Prices, after_replacing: Array, after_rejuvenating: Array, follow: Decisions | None = None
+    outlook: Outlook, prices: Prices, after_replacing: Array, after_rejuvenating: Array, follow: Decisions | None = None
 ) -> Valued:
     """Value the best policy, or the one to `follow`. `after_rejuvenating` is by period, and infinite where barred."""
-    tests = life.tests
+    tests = outlook.tests
     offered = len(tests.chance) if tests else 0
-    shape, acts = life.failures.shape, None
+    shape, acts = outlook.failures.shape, None
     if tests and follow and follow.acts is not None:
         acts = _packed(follow.acts, bool)
     elif tests:
         acts = np.zeros(
-            (min(life.periods, offered + tests.hold - 1), tests.hold, tests.chance.shape[1], *shape[1:]), bool
+            (min(outlook.periods, offered + tests.hold - 1), tests.hold, tests.chance.shape[1], *shape[1:]), bool
         )
     valued = Valued(
-        life,
+        outlook,
         prices,
         np.empty(shape),
         np.empty(shape),
@@ -97,26 +104,39 @@ def induct(
     else:
         leave = np.minimum(valued.rejuvenate, valued.replace)
     valued.value[-1] = _for_ever(valued, leave[-1])
-    settled = run_backward(
-        *map(_packed, (life.failures, np.zeros((0, 0)) if life.upkeep is None else life.upkeep)),
-        *map(_packed, _test_arrays(life, prices)),
-        life.at_most_one,
-        *map(_packed, (prices.failure, prices.discount, leave)),
-        _packed(follow.action if follow else np.zeros((0, 0, 0)), np.int8),
-        np.zeros((0,) * 5, bool) if valued.acts is None else valued.acts,
-        valued.value,
-        valued.wait,
-        valued.test,
-    )
-    if not settled:
+    values = Values(valued.value, valued.wait, valued.test)
+    if not run_backward(_running(outlook, prices, leave), _offer(outlook, prices), _choices(valued), values):
         raise NotSettled("the values at the oldest age did not settle")
     return valued
 
 
-def _test_arrays(life: Life, prices: Prices) -> tuple[Array, ...]:
-    if (tests := life.tests) is None:
-        return tuple(np.zeros((0,) * axes) for axes in (3, 4, 3, 2))
-    return tests.chance, tests.failure_ratio, tests.upkeep_ratio, np.where(tests.allowed, prices.test, np.inf)
+def _running(outlook: Outlook, prices: Prices, leave: Array) -> Running:
+    return Running(
+        failures=_packed(outlook.failures),
+        upkeep=np.zeros((0, 0)) if outlook.upkeep is None else _packed(outlook.upkeep),
+        at_most_one=outlook.at_most_one,
+        failure_price=_packed(prices.failure),
+        discount=_packed(prices.discount),
+        work=_packed(leave),
+    )
+
+
+def _offer(outlook: Outlook, prices: Prices) -> Offer:
+    if (tests := outlook.tests) is None:
+        return _NO_OFFER
+    return Offer(
+        chance=_packed(tests.chance),
+        failure_ratio=_packed(tests.failure_ratio),
+        upkeep_ratio=_packed(tests.upkeep_ratio),
+        price=_packed(np.where(tests.allowed, prices.test, np.inf)),
+    )
+
+
+def _choices(valued: Valued) -> Choices:
+    return Choices(
+        action=_packed(valued.followed.action, np.int8) if valued.followed else np.zeros((0,) * 3, np.int8),
+        acts=np.zeros((0,) * 5, bool) if valued.acts is None else valued.acts,
+    )
 
 
 def _packed(values: Array, kind: type = float) -> Array:
@@ -125,17 +145,17 @@ def _packed(values: Array, kind: type = float) -> Array:
 
 
 def _for_ever(valued: Valued, leave: Array) -> Array:
-    """The values of the last period without tests. A record never falls, so each rests on the ones above it."""
-    life, discount = valued.life, valued.prices.discount
-    failures, cost = life.failures[-1], life.idle_cost(valued.prices, -1)
+    """The values of the last period without tests. A failure count never falls, so each rests on the ones above it."""
+    outlook, discount = valued.outlook, valued.prices.discount
+    failures, cost = outlook.failures[-1], outlook.idle_cost(valued.prices, -1)
     stays = np.ones_like(failures)
-    stays[:-1] = next(life.chances(failures))[1]
+    stays[:-1] = next(chance for number, chance in outlook.chances(failures) if number == 0)
     value = np.zeros_like(failures)
-    for record in range(len(failures) - 1, -1, -1):
-        onward = life.expect(value[record:], failures[record:])[0]
-        waiting = (cost[record] + discount * onward) / (1 - discount * stays[record])
+    for count in range(len(failures) - 1, -1, -1):
+        onward = outlook.expect(value[count:], failures[count:])[0]
+        waiting = (cost[count] + discount * onward) / (1 - discount * stays[count])
         if valued.followed:
-            value[record] = np.where(valued.followed.action[-1, record] >= REJUVENATE, leave, waiting)
+            value[count] = np.where(valued.followed.action[-1, count] >= REJUVENATE, leave, waiting)
         else:
-            value[record] = np.minimum(waiting, leave)
+            value[count] = np.minimum(waiting, leave)
     return value

@@ -5,6 +5,7 @@ They hold no interpreter lock, so threads share the work. The compiled code is c
 """
 
 from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -15,6 +16,52 @@ from cable_pipeline.policies.life import REJUVENATE, TEST
 TIE = 1 - 1e-10  # doing something must be cheaper by more than rounding
 MAX_ITERATIONS = 50_000
 _BLOCK = 128  # segments at a time, so that their states stay in the processor's cache
+_UNTESTED = np.intp(0)  # the slot of V. For a plain 0, Numba would compile each step that takes it a second time.
+
+
+class Running(NamedTuple):
+    """What a segment costs while it is left in service, and what ending that costs. The batch is the last axis."""
+
+    failures: Array  # by period and failure count
+    upkeep: Array  # by period; empty if there is none
+    at_most_one: bool
+    failure_price: Array
+    discount: Array
+    work: Array  # by period: the cost of the renewal that would be done, with all that follows it
+
+
+class Offer(NamedTuple):
+    """The tests of the first periods, as in `outlook.Tests`. The arrays are empty if there are none."""
+
+    chance: Array
+    failure_ratio: Array
+    upkeep_ratio: Array
+    price: Array  # by period; infinite where no test is allowed
+
+
+class Choices(NamedTuple):
+    """A policy, as in `induction.Decisions`. If `action` is empty, the best is chosen and `acts` is filled in."""
+
+    action: Array
+    acts: Array
+
+
+class Values(NamedTuple):
+    """The present costs to fill in, by period and failure count."""
+
+    value: Array
+    wait: Array
+    test: Array
+
+
+class _Block(NamedTuple):
+    """The segments in hand, with room for one figure of each kind for each."""
+
+    start: np.uint64
+    width: np.uint64
+    mean: Array  # expected failures in the period
+    chance: Array  # of one number of failures
+    cost: Array  # of the choice being costed
 
 
 def _compiled(function: Callable) -> Callable:
@@ -22,6 +69,12 @@ def _compiled(function: Callable) -> Callable:
         return numba.njit(function, cache=True, nogil=True, error_model="numpy")
     except RuntimeError:  # there is no writable folder for the cache
         return numba.njit(function, nogil=True, error_model="numpy")
+
+
+def _step(function: Callable) -> Callable:
+    """A part of a kernel. It is inlined, and counts no references to its arrays, which would double the time."""
+    bare: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(function, error_model="numpy", forceinline=True, **bare)
 
 
 @_compiled
@@ -40,134 +93,205 @@ def _no_failure(mean: float) -> float:
 
 
 @_compiled
-def run_backward(
-    failures: Array,
-    upkeep: Array,
-    chance: Array,
-    ratio: Array,
-    upkeep_ratio: Array,
-    test_price: Array,
-    at_most_one: bool,
-    failure_price: Array,
-    discount: Array,
-    leave: Array,
-    action: Array,
-    acts: Array,
-    value: Array,
-    wait: Array,
-    test: Array,
-) -> bool:
-    """Fill in `value`, `wait`, `test` and `acts` from the untested values in `value[-1]`; False if unsettled.
+def run_backward(running: Running, offer: Offer, choices: Choices, values: Values) -> bool:
+    """Fill in `values` from the untested values in `values.value[-1]`; False if the last period does not settle.
 
-    An array that does not apply is empty. If `action` is not, it and `acts` are followed, not chosen. The states of a
-    period lie in *slots*: slot 0 holds V, and the others hold U by periods since a test and by outcome.
+    `now` and `then` hold the values of this period and the next, by slot, failure count and segment of the block.
     """
-    periods, records, batch = failures.shape
-    offered, outcomes = chance.shape[0], chance.shape[1]
-    hold, top, follows = acts.shape[1], records - 1, len(action) > 0
-    slots = 1 + hold * outcomes
-    now, then = np.zeros((slots, records, _BLOCK)), np.zeros((slots, records, _BLOCK))
-    mean, weight, total = np.zeros(_BLOCK), np.zeros(_BLOCK), np.zeros(_BLOCK)
+    periods, counts, batch = running.failures.shape
+    slots = 1 + choices.acts.shape[1] * offer.chance.shape[1]
+    now, then = np.zeros((slots, counts, _BLOCK)), np.zeros((slots, counts, _BLOCK))
+    mean, chance, cost = np.zeros(_BLOCK), np.zeros(_BLOCK), np.zeros(_BLOCK)
+    tests_for_ever = len(offer.chance) == periods
     for first in range(0, batch, _BLOCK):
-        start, width = np.uint64(first), np.uint64(min(_BLOCK, batch - first))
-        for slot in range(slots):
-            for record in range(records):
-                for b in range(width):
-                    then[slot, record, b] = value[periods - 1, record, start + b]
+        block = _Block(np.uint64(first), np.uint64(min(_BLOCK, batch - first)), mean, chance, cost)
+        _start_from_last_period(values, block, then)
         period, repeats = periods - 1, 0
         while period >= 0:
-            for slot in range(slots):
-                since, outcome = (slot - 1) // max(outcomes, 1), (slot - 1) % max(outcomes, 1)
-                tested = period - since
-                if slot and not (0 <= tested < offered):
-                    continue
-                onward = slot + outcomes if slot and since < hold - 1 else 0
-                for record in range(records):
-                    if slot:
-                        like = min(record, ratio.shape[2] - 1)
-                        most = 1.0 if at_most_one else np.inf
-                        for b in range(width):
-                            mean[b] = min(
-                                failures[period, record, start + b] * ratio[tested, outcome, like, start + b], most
-                            )
-                    else:
-                        for b in range(width):
-                            mean[b] = failures[period, record, start + b]
-                    for b in range(width):
-                        total[b] = then[onward, top, b]
-                    for count in range(min(top - record, 2) if at_most_one else top - record):
-                        if at_most_one:
-                            for b in range(width):
-                                weight[b] = mean[b] if count else 1 - mean[b]
-                        elif count == 0:
-                            for b in range(width):
-                                weight[b] = _no_failure(mean[b])
-                        else:
-                            share = 1 / count
-                            for b in range(width):
-                                weight[b] *= mean[b] * share
-                        for b in range(width):
-                            total[b] += weight[b] * (then[onward, record + count, b] - then[onward, top, b])
-                    for b in range(width):
-                        total[b] = failure_price[start + b] * mean[b] + discount[start + b] * total[b]
-                    for b in range(width if len(upkeep) else np.uint64(0)):
-                        total[b] += upkeep[period, start + b] * (
-                            upkeep_ratio[tested, outcome, start + b] if slot else 1.0
-                        )
-
-                    if slot == 0:
-                        for b in range(width):
-                            wait[period, record, start + b] = total[b]
-                            work = leave[period, start + b]
-                            leaves = action[period, record, start + b] >= REJUVENATE if follows else work < total[b]
-                            now[0, record, b] = work if leaves else total[b]
-                    elif follows:
-                        for b in range(width):
-                            work, stay = leave[period, start + b], total[b]
-                            now[slot, record, b] = work if acts[period, since, outcome, record, start + b] else stay
-                    else:
-                        for b in range(width):
-                            now[slot, record, b] = min(leave[period, start + b], total[b])
-                        for b in range(width):
-                            acts[period, since, outcome, record, start + b] = leave[period, start + b] < total[b] * TIE
-
-            for record in range(records):
-                if period < offered:
-                    for b in range(width):
-                        total[b] = test_price[period, start + b]
-                    for outcome in range(outcomes):
-                        for b in range(width):
-                            total[b] += chance[period, outcome, start + b] * now[1 + outcome, record, b]
-                    for b in range(width):
-                        test[period, record, start + b] = total[b]
-                        tests = action[period, record, start + b] == TEST if follows else total[b] < now[0, record, b]
-                        now[0, record, b] = total[b] if tests else now[0, record, b]
-                for b in range(width):
-                    value[period, record, start + b] = now[0, record, b]
-
-            moving = False
-            if period == periods - 1 and offered == periods:
-                for slot in range(slots):
-                    for record in range(records):
-                        for b in range(width):
-                            moving |= abs(now[slot, record, b] - then[slot, record, b]) > 1e-13 * now[slot, record, b]
-            now, then = then, now
-            period, repeats = period - 1 + moving, repeats + moving
+            for count in range(counts):
+                _cost_of_waiting(running, block, period, count, then)
+                _wait_or_work(running, choices, values, block, period, count, now)
+                _value_each_test_result(running, offer, choices, block, period, count, now, then)
+                if period < len(offer.chance):
+                    _cost_of_testing(offer, block, period, count, now)
+                    _test_or_not(choices, values, block, period, count, now)
+                for b in range(block.width):
+                    values.value[period, count, block.start + b] = now[_UNTESTED, count, b]
+            if tests_for_ever and period == periods - 1 and _still_moving(block, now, then):
+                repeats += 1
+            else:
+                period -= 1
             if repeats > MAX_ITERATIONS:
                 return False
+            now, then = then, now
     return True
 
 
-@_compiled
-def apply_hidden_factors(failures: Array, shape: Array, rate: Array) -> None:
-    """Multiply expected failures, by period and further failures, by the mean of a gamma factor given them.
+@_step
+def _slot(since: int, outcome: int, outcomes: int) -> int:
+    """Where U lies for this outcome of a test made so many periods ago."""
+    return 1 + since * outcomes + outcome
 
-    The factor starts with this shape and rate. The last record takes the mean of all that it stands for, under the
+
+@_step
+def _start_from_last_period(values: Values, block: _Block, then: Array) -> None:
+    last = len(values.value) - 1
+    for slot in range(then.shape[0]):
+        for count in range(then.shape[1]):
+            for b in range(block.width):
+                then[slot, count, b] = values.value[last, count, block.start + b]
+
+
+@_step
+def _cost_of_waiting(running: Running, block: _Block, period: int, count: int, then: Array) -> None:
+    """Running cost + discount * E V(t + 1, n'), into `block.cost`."""
+    for b in range(block.width):
+        block.mean[b] = running.failures[period, count, block.start + b]
+    _cost_of_failures_and_future(running, block, count, then, _UNTESTED)
+    if len(running.upkeep):
+        for b in range(block.width):
+            block.cost[b] += running.upkeep[period, block.start + b]
+
+
+@_step
+def _cost_of_failures_and_future(running: Running, block: _Block, count: int, then: Array, slot: int | np.intp) -> None:
+    """The price of `block.mean` failures, plus the discounted mean of next period's values in a slot."""
+    top = then.shape[1] - 1
+    for b in range(block.width):
+        block.cost[b] = then[slot, top, b]
+    for more in range(min(top - count, 2) if running.at_most_one else top - count):
+        _chance_of_failures(block, more, running.at_most_one)
+        for b in range(block.width):
+            block.cost[b] += block.chance[b] * (then[slot, count + more, b] - then[slot, top, b])
+    for b in range(block.width):
+        at = block.start + b
+        block.cost[b] = running.failure_price[at] * block.mean[b] + running.discount[at] * block.cost[b]
+
+
+@_step
+def _chance_of_failures(block: _Block, number: int, at_most_one: bool) -> None:
+    """Bernoulli or Poisson, into `block.chance`, which must hold the chance of one failure fewer."""
+    if at_most_one:
+        for b in range(block.width):
+            block.chance[b] = block.mean[b] if number else 1 - block.mean[b]
+    elif number == 0:
+        for b in range(block.width):
+            block.chance[b] = _no_failure(block.mean[b])
+    else:
+        share = 1 / number
+        for b in range(block.width):
+            block.chance[b] *= block.mean[b] * share
+
+
+@_step
+def _wait_or_work(
+    running: Running, choices: Choices, values: Values, block: _Block, period: int, count: int, now: Array
+) -> None:
+    """V before a test is considered, from the cost of waiting in `block.cost`."""
+    follows = len(choices.action) > 0
+    for b in range(block.width):
+        at = block.start + b
+        wait, work = block.cost[b], running.work[period, at]
+        values.wait[period, count, at] = wait
+        works = choices.action[period, count, at] >= REJUVENATE if follows else work < wait
+        now[_UNTESTED, count, b] = work if works else wait
+
+
+@_step
+def _value_each_test_result(
+    running: Running, offer: Offer, choices: Choices, block: _Block, period: int, count: int, now: Array, then: Array
+) -> None:
+    """U for each outcome of each test that could still hold."""
+    hold, outcomes = choices.acts.shape[1], offer.chance.shape[1]
+    for since in range(max(period - len(offer.chance) + 1, 0), min(hold, period + 1)):
+        for outcome in range(outcomes):
+            onward = _slot(since + 1, outcome, outcomes) if since < hold - 1 else _UNTESTED
+            _failures_after_test(running, offer, block, period, count, since, outcome)
+            _cost_of_failures_and_future(running, block, count, then, onward)
+            _add_upkeep_after_test(running, offer, block, period, since, outcome)
+            _wait_or_work_after_test(running, choices, block, period, count, since, outcome, now)
+
+
+@_step
+def _failures_after_test(
+    running: Running, offer: Offer, block: _Block, period: int, count: int, since: int, outcome: int
+) -> None:
+    like = min(count, offer.failure_ratio.shape[2] - 1)
+    most = 1.0 if running.at_most_one else np.inf
+    for b in range(block.width):
+        ratio = offer.failure_ratio[period - since, outcome, like, block.start + b]
+        block.mean[b] = min(running.failures[period, count, block.start + b] * ratio, most)
+
+
+@_step
+def _add_upkeep_after_test(
+    running: Running, offer: Offer, block: _Block, period: int, since: int, outcome: int
+) -> None:
+    if len(running.upkeep):
+        for b in range(block.width):
+            at = block.start + b
+            block.cost[b] += running.upkeep[period, at] * offer.upkeep_ratio[period - since, outcome, at]
+
+
+@_step
+def _wait_or_work_after_test(
+    running: Running, choices: Choices, block: _Block, period: int, count: int, since: int, outcome: int, now: Array
+) -> None:
+    slot = _slot(since, outcome, choices.acts.shape[2])
+    if len(choices.action):
+        for b in range(block.width):
+            wait, work = block.cost[b], running.work[period, block.start + b]
+            now[slot, count, b] = work if choices.acts[period, since, outcome, count, block.start + b] else wait
+    else:
+        for b in range(block.width):
+            now[slot, count, b] = min(running.work[period, block.start + b], block.cost[b])
+        for b in range(block.width):
+            at = block.start + b
+            choices.acts[period, since, outcome, count, at] = running.work[period, at] < block.cost[b] * TIE
+
+
+@_step
+def _cost_of_testing(offer: Offer, block: _Block, period: int, count: int, now: Array) -> None:
+    """The price of a test plus the mean of U over its outcomes, into `block.cost`."""
+    outcomes = offer.chance.shape[1]
+    for b in range(block.width):
+        block.cost[b] = offer.price[period, block.start + b]
+    for outcome in range(outcomes):
+        slot = _slot(0, outcome, outcomes)
+        for b in range(block.width):
+            block.cost[b] += offer.chance[period, outcome, block.start + b] * now[slot, count, b]
+
+
+@_step
+def _test_or_not(choices: Choices, values: Values, block: _Block, period: int, count: int, now: Array) -> None:
+    follows = len(choices.action) > 0
+    for b in range(block.width):
+        test, untested = block.cost[b], now[_UNTESTED, count, b]
+        values.test[period, count, block.start + b] = test
+        tests = choices.action[period, count, block.start + b] == TEST if follows else test < untested
+        now[_UNTESTED, count, b] = test if tests else untested
+
+
+@_step
+def _still_moving(block: _Block, now: Array, then: Array) -> bool:
+    moving = False
+    for slot in range(now.shape[0]):
+        for count in range(now.shape[1]):
+            for b in range(block.width):
+                moving |= abs(now[slot, count, b] - then[slot, count, b]) > 1e-13 * now[slot, count, b]
+    return moving
+
+
+@_compiled
+def apply_frailty(failures: Array, shape: Array, rate: Array) -> None:
+    """Multiply expected failures, by period and further failures, by the mean of a gamma frailty given them.
+
+    The frailty starts with this shape and rate. The top count takes the mean of all that it stands for, under the
     same Poisson steps as the induction takes, so that capping the count loses no failures.
     """
-    periods, records, batch = failures.shape
-    top = records - 1
-    mass, moved, weight = np.zeros((records, batch)), np.zeros((records, batch)), np.zeros(batch)
+    periods, counts, batch = failures.shape
+    top = counts - 1
+    mass, moved, weight = np.zeros((counts, batch)), np.zeros((counts, batch)), np.zeros(batch)
     so_far, base, rest, rest_failures = np.zeros(batch), np.zeros(batch), np.zeros(batch), np.zeros(batch)
     for b in range(batch):
         mass[0, b] = 1.0
@@ -176,21 +300,21 @@ def apply_hidden_factors(failures: Array, shape: Array, rate: Array) -> None:
             base[b] = failures[period, 0, b] / (rate[b] + so_far[b])
             rest[b], rest_failures[b] = 1.0, shape[b] * so_far[b] / rate[b]
             so_far[b] += failures[period, 0, b]
-        for record in range(top):
+        for count in range(top):
             for b in range(batch):
-                failures[period, record, b] = base[b] * (shape[b] + record)
-                rest[b] -= mass[record, b]
-                rest_failures[b] -= record * mass[record, b]
-                moved[record, b] = 0.0
+                failures[period, count, b] = base[b] * (shape[b] + count)
+                rest[b] -= mass[count, b]
+                rest_failures[b] -= count * mass[count, b]
+                moved[count, b] = 0.0
         for b in range(batch):
-            count = max(rest_failures[b] / max(rest[b], 1e-6), top)
-            failures[period, top, b] = base[b] * (shape[b] + (count if rest[b] > 1e-6 else top))
-        for record in range(top):
+            mean_count = max(rest_failures[b] / max(rest[b], 1e-6), top)
+            failures[period, top, b] = base[b] * (shape[b] + (mean_count if rest[b] > 1e-6 else top))
+        for count in range(top):
             for b in range(batch):
-                weight[b] = mass[record, b] * _no_failure(failures[period, record, b])
-            for reached in range(record, top):
-                share = 1 / (reached - record + 1)
+                weight[b] = mass[count, b] * _no_failure(failures[period, count, b])
+            for reached in range(count, top):
+                share = 1 / (reached - count + 1)
                 for b in range(batch):
                     moved[reached, b] += weight[b]
-                    weight[b] *= failures[period, record, b] * share
+                    weight[b] *= failures[period, count, b] * share
         mass, moved = moved, mass

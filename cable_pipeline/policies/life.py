@@ -1,6 +1,6 @@
-"""The life ahead of a batch of segments, period by period, and how a failure record moves through it.
+"""The outlook of a batch of segments: their periods until renewal, and how their failure counts move through them.
 
-Arrays keep the batch on their last axis. The axis before it, where there is one, is the failure record: 0, 1, ...
+Arrays keep the batch on their last axis. The axis before it, where there is one, is the failure count: 0, 1, ...
 further failures, with the last state standing for that many or more. The last period repeats for ever.
 """
 
@@ -31,15 +31,15 @@ class Tests:
     """What a test in each of the first periods would show. What it shows is believed for `hold` periods."""
 
     chance: Array  # by period, outcome
-    failure_ratio: Array  # by period, outcome, record: failures after this outcome over failures without a test
+    failure_ratio: Array  # by period, outcome, count: failures after this outcome over failures without a test
     upkeep_ratio: Array  # by period, outcome
     allowed: Array  # by period
     hold: int
 
 
 @dataclass(frozen=True)
-class Life:
-    """Expected failures, by period and record, and other running costs, by period."""
+class Outlook:
+    """Expected failures, by period and count, and other running costs, by period."""
 
     failures: Array
     upkeep: Array | None = None
@@ -67,32 +67,32 @@ class Life:
         return failures, (self.upkeep[period][..., None, :] * self.tests.upkeep_ratio[tested_in])[..., None, :]
 
     def expect(self, values: Array, failures: Array) -> Array:
-        """The mean of next period's values, from each record."""
+        """The mean of next period's values, from each count."""
         top = values[..., -1:, :]
         excess = values[..., :-1, :] - top
         result = np.zeros(np.broadcast_shapes(values.shape, failures.shape))
-        for count, chance in self.chances(failures):
-            result[..., : chance.shape[-2], :] += chance * excess[..., count:, :]
+        for number, chance in self.chances(failures):
+            result[..., : chance.shape[-2], :] += chance * excess[..., number:, :]
         result += top
         return result
 
     def advance(self, mass: Array, failures: Array) -> Array:
-        """Where the segments in each record stand one period later."""
+        """Where the segments in each count stand one period later."""
         result = np.zeros(np.broadcast_shapes(mass.shape, failures.shape))
-        for count, chance in self.chances(failures):
-            result[..., count:-1, :] += chance * mass[..., : chance.shape[-2], :]
+        for number, chance in self.chances(failures):
+            result[..., number:-1, :] += chance * mass[..., : chance.shape[-2], :]
         result[..., -1, :] = mass.sum(axis=-2) - result.sum(axis=-2)
         return result
 
     def chances(self, failures: Array) -> Iterator[tuple[int, Array]]:
-        """The chance of each count of failures, from the records that it leaves short of the last."""
+        """The chance of each number of failures, from the counts that it leaves short of the last."""
         mean = failures[..., :-1, :]
         chance = 1 - mean if self.at_most_one else np.exp(-mean)
         yield 0, chance
-        for count in range(1, min(mean.shape[-2], 2) if self.at_most_one else mean.shape[-2]):
+        for number in range(1, min(mean.shape[-2], 2) if self.at_most_one else mean.shape[-2]):
             if self.at_most_one:
                 chance = mean[..., :-1, :]
             else:
-                chance = chance[..., :-1, :] * mean[..., :-count, :]
-                chance /= count
-            yield count, chance
+                chance = chance[..., :-1, :] * mean[..., :-number, :]
+                chance /= number
+            yield number, chance

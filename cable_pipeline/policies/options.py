@@ -5,6 +5,7 @@ is done to the segment in the plan's years. After them the best policy resumes.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.batch import Today
 from cable_pipeline.policies.induction import Valued
 from cable_pipeline.policies.kernels import TIE
-from cable_pipeline.policies.life import NONE, REJUVENATE
+from cable_pipeline.policies.life import NONE, REJUVENATE, TEST
 from cable_pipeline.policies.stationary import Solution
 
 JOBS = ("test", "rejuvenate", "replace")
@@ -32,6 +33,13 @@ class Options:
     policy_action: Array  # by period and class, while no further failure occurs
 
 
+class LeftAlone(NamedTuple):
+    """A renewed segment that gets no further work, by periods ahead, age and renewal class."""
+
+    cost: Array  # if it is left for so many periods, and the best policy then resumes
+    failures: Array  # in the period so far ahead
+
+
 class Renewed:
     """What becomes of a renewed segment that is then left alone for the rest of the plan's `periods`."""
 
@@ -41,82 +49,129 @@ class Renewed:
         self.rejuvenated = _left_alone(solution.rejuvenated, periods) if solution.rejuvenated else None
 
 
+class _Idle(NamedTuple):
+    """The plan's periods with no job."""
+
+    mass: Array  # by period and failure count: the chance of that count at the period's start
+    failures: Array  # by period
+    cost_before: Array  # by period: the present cost of the periods before it
+    cost: Array  # lifecycle cost
+
+
+class _Job(NamedTuple):
+    """One job in one period."""
+
+    cost: Array  # of all from that period on, discounted to it
+    failures: Array  # by period, from that one on
+
+
+class _Tested(NamedTuple):
+    """A test in one period. `cost` and `failures` are those of the segments that pass it."""
+
+    leads_to_work: Array  # a chance
+    cost: Array
+    failures: Array
+
+
 def options(today: Today, renewed: Renewed) -> Options:
     """Cost every option within the plan's periods, for a batch of one model."""
     valued, periods = today.valued, renewed.periods
-    life, prices, size = valued.life, valued.prices, len(today.scale)
-    discount = prices.discount ** np.arange(life.periods)[:, None]
+    prices, classes = valued.prices, np.arange(len(today.scale))
+    discount = prices.discount ** np.arange(valued.outlook.periods)[:, None]
+    idle = _without_a_job(valued, periods, discount)
 
-    record = np.zeros((periods + 1, *life.failures.shape[1:]))
-    record[0, 0] = 1
+    cost = np.full((periods, len(JOBS), len(classes)), np.inf)
+    failures = np.broadcast_to(idle.failures[:, None, None], (periods, *cost.shape)).astype(np.float32)
+    follow_up = np.zeros((periods, 2, len(classes)))
     for period in range(periods):
-        record[period + 1] = life.advance(record[period], life.failures[period])
-    idle_failures = (record[:-1] * life.failures[:periods]).sum(axis=1)
-    running = discount[:periods] * (record[:-1] * life.idle_cost(prices, slice(periods))).sum(axis=1)
-    before = np.vstack([np.zeros(size), np.cumsum(running, axis=0)])
-    idle_cost = before[-1] + discount[periods] * (record[-1] * valued.value[periods]).sum(axis=0)
-
-    cost = np.full((periods, len(JOBS), size), np.inf)
-    failures = np.broadcast_to(idle_failures[:, None, None], (periods, *cost.shape)).astype(np.float32)
-    follow_up = np.zeros((periods, 2, size))
-    renewals = [(REPLACING, prices.replace, renewed.replaced, np.zeros_like(today.younger))]
-    if renewed.rejuvenated:
-        renewals.append((REJUVENATING, prices.rejuvenate, renewed.rejuvenated, today.younger))
-    for period in range(periods):
-        for job, price, (values, later_failures), ages in renewals:
-            age = np.minimum(ages[period], values.shape[1] - 1)
-            cost[period, job] = np.where(
-                age >= 0, price + today.scale * values[periods - period, age, today.route], np.inf
-            )
-            failures[period:, period, job] = today.scale * later_failures[: periods - period, age, today.route]
+        for job, renewal in _renewals(today, renewed, period).items():
+            cost[period, job], failures[period:, period, job] = renewal.cost, renewal.failures
         if period < len(valued.test):
-            acted, spent, passed_failures = _after_test(valued, record[period], period, periods, discount)
+            tested = _after_test(valued, idle.mass[period], period, periods, discount)
             follows = np.where(valued.decisions.work[period] == REJUVENATE, REJUVENATING, REPLACING)
-            columns = np.arange(size)
-            work = np.where(acted > 0, cost[period, follows, columns], 0)
-            is_open = np.isfinite(valued.test[period, 0])
-            cost[period, TESTING] = np.where(is_open, prices.test + acted * work + spent, np.inf)
-            after_work = failures[period:, period][:, follows, columns]
-            failures[period:, period, TESTING] = passed_failures + acted * after_work
-            follow_up[period, follows - 1, columns] = acted
-    cost = before[:-1, None] + discount[:periods, None] * cost
+            work = _Job(cost[period, follows, classes], failures[period:, period][:, follows, classes])
+            test = _test_and_its_work(valued, period, tested, work)
+            cost[period, TESTING], failures[period:, period, TESTING] = test.cost, test.failures
+            follow_up[period, follows - REJUVENATING, classes] = tested.leads_to_work
+    cost = idle.cost_before[:, None] + discount[:periods, None] * cost
+    due = _preferred_to_waiting(valued, periods) & np.isfinite(cost)
+    return Options(idle.cost, idle.failures, cost, failures, follow_up, due, valued.decisions.action[:periods, 0])
+
+
+def _without_a_job(valued: Valued, periods: int, discount: Array) -> _Idle:
+    outlook = valued.outlook
+    mass = np.zeros((periods + 1, *outlook.failures.shape[1:]))
+    mass[0, 0] = 1
+    for period in range(periods):
+        mass[period + 1] = outlook.advance(mass[period], outlook.failures[period])
+    running = discount[:periods] * (mass[:-1] * outlook.idle_cost(valued.prices, slice(periods))).sum(axis=1)
+    before = np.vstack([np.zeros(mass.shape[-1]), np.cumsum(running, axis=0)])
+    return _Idle(
+        mass=mass[:-1],
+        failures=(mass[:-1] * outlook.failures[:periods]).sum(axis=1),
+        cost_before=before[:-1],
+        cost=before[-1] + discount[periods] * (mass[-1] * valued.value[periods]).sum(axis=0),
+    )
+
+
+def _renewals(today: Today, renewed: Renewed, period: int) -> dict[int, _Job]:
+    """Replacing in a period, and rejuvenating if the type allows it."""
+    prices, left = today.valued.prices, renewed.periods - period
+
+    def job(price: Array, after: LeftAlone, new_age: Array) -> _Job:
+        age = np.minimum(new_age, after.cost.shape[1] - 1)
+        cost = price + today.scale * after.cost[left, age, today.renewal_column]
+        return _Job(np.where(age >= 0, cost, np.inf), today.scale * after.failures[:left, age, today.renewal_column])
+
+    jobs = {REPLACING: job(prices.replace, renewed.replaced, np.zeros_like(today.younger[period]))}
+    if renewed.rejuvenated:
+        jobs[REJUVENATING] = job(prices.rejuvenate, renewed.rejuvenated, today.younger[period])
+    return jobs
+
+
+def _test_and_its_work(valued: Valued, period: int, tested: _Tested, work: _Job) -> _Job:
+    chance = tested.leads_to_work
+    cost = valued.prices.test + chance * np.where(chance > 0, work.cost, 0) + tested.cost
+    is_open = np.isfinite(valued.test[period, 0])
+    return _Job(np.where(is_open, cost, np.inf), tested.failures + chance * work.failures)
+
+
+def _preferred_to_waiting(valued: Valued, periods: int) -> Array:
+    """By period and job: the policy prefers it to waiting, then or earlier."""
     choices = np.array([valued.choices(period) for period in range(periods)])
-    due = np.logical_or.accumulate(choices[:, 1:] < choices[:, NONE, None] * TIE, axis=0) & np.isfinite(cost)
-    return Options(idle_cost, idle_failures, cost, failures, follow_up, due, valued.decisions.action[:periods, 0])
+    return np.logical_or.accumulate(choices[:, TEST:] < choices[:, NONE, None] * TIE, axis=0)
 
 
-def _left_alone(valued: Valued, periods: int) -> tuple[Array, Array]:
-    """For a renewed segment of each age: its cost if left for so many periods, and its failures so many periods on."""
-    life = valued.life
-    onward = np.minimum(np.arange(life.periods) + 1, life.periods - 1)
-    running = life.idle_cost(valued.prices, slice(None))
-    value, failures = valued.value, life.failures
+def _left_alone(valued: Valued, periods: int) -> LeftAlone:
+    outlook = valued.outlook
+    onward = np.minimum(np.arange(outlook.periods) + 1, outlook.periods - 1)
+    running = outlook.idle_cost(valued.prices, slice(None))
+    value, failures = valued.value, outlook.failures
     values, later = [value[:, 0]], [failures[:, 0]]
     for _ in range(periods):
-        value, failures = life.expect(np.array([value[onward], failures[onward]]), life.failures)
+        value, failures = outlook.expect(np.array([value[onward], failures[onward]]), outlook.failures)
         value = running + valued.prices.discount * value
         values.append(value[:, 0])
         later.append(failures[:, 0])
-    return np.array(values), np.array(later)
+    return LeftAlone(np.array(values), np.array(later))
 
 
-def _after_test(valued: Valued, record: Array, start: int, periods: int, discount: Array) -> tuple[Array, Array, Array]:
-    """The chance that a test leads to work; and for the segments that pass, their cost and their failures by period."""
-    life, prices = valued.life, valued.prices
-    assert life.tests and valued.acts is not None
-    mass = life.tests.chance[start][:, None] * record
+def _after_test(valued: Valued, mass: Array, start: int, periods: int, discount: Array) -> _Tested:
+    outlook, prices = valued.outlook, valued.prices
+    assert outlook.tests and valued.acts is not None
+    mass = outlook.tests.chance[start][:, None] * mass
     acted = (mass * valued.acts[start, 0]).sum(axis=(0, 1))
     mass = mass * ~valued.acts[start, 0]
-    lapses, cost, failures = start + life.tests.hold, np.zeros_like(acted), []
+    lapses, cost, failures = start + outlook.tests.hold, np.zeros_like(acted), []
     end = max(periods, lapses)
     for period in range(start, end):
         if period < lapses:
-            means, upkeep = life.tested(period, start)
+            means, upkeep = outlook.tested(period, start)
         else:
             mass = mass.sum(axis=0, keepdims=True)
-            means, upkeep = life.failures[period], 0.0 if life.upkeep is None else life.upkeep[period]
+            means, upkeep = outlook.failures[period], 0.0 if outlook.upkeep is None else outlook.upkeep[period]
         failures.append((mass * means).sum(axis=(0, 1)))
         cost += discount[period - start] * (failures[-1] * prices.failure + (mass * upkeep).sum(axis=(0, 1)))
-        mass = life.advance(mass, means)
+        mass = outlook.advance(mass, means)
     cost += discount[end - start] * (mass * valued.value[end]).sum(axis=(0, 1))
-    return acted, cost, np.array(failures[: periods - start])
+    return _Tested(acted, cost, np.array(failures[: periods - start]))

@@ -17,7 +17,7 @@ _COLUMNS = 3000  # classes times models in one pass: enough to hide numpy's over
 
 @dataclass(frozen=True)
 class Solved:
-    """Classes under one variant: their lives from today, and the renewals that those lead to."""
+    """Classes under one variant: their outlooks from today, and the renewals that those lead to."""
 
     batch: Batch
     classes: Classes
@@ -105,7 +105,7 @@ def answer(question: Question) -> Answer:
     for variant in question.variants:
         solved = solve_classes(batch, stock, variant, tolerance=question.tolerance)
         values[variant] = solved.present_value
-        failures = solved.today.valued.life.failures[0, 0].reshape(len(models), -1) @ stock.members.count
+        failures = solved.today.valued.outlook.failures[0, 0].reshape(len(models), -1) @ stock.members.count
         if variant == "repair_only":
             kept[variant], ages[variant] = values[variant], np.full(len(models), np.nan)
             continue

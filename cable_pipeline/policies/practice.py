@@ -8,7 +8,7 @@ from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.classes import Classes
 from cable_pipeline.policies.induction import Decisions
-from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST, Life
+from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST, Outlook
 from cable_pipeline.policies.portfolio import Solved
 from cable_pipeline.policies.stationary import Policy, Problem, solve
 
@@ -23,20 +23,20 @@ class Practice:
     test_from_age: float = np.inf
     act_on: tuple[bool, ...] = (False, False, True, True)  # by insulation outcome
 
-    def decisions(self, life: Life, age_years: Array, past_failures: Array, may_rejuvenate: Array) -> Decisions:
-        shape = life.failures.shape
-        record = past_failures + np.arange(shape[1])[:, None]
-        due = np.broadcast_to((age_years >= self.at_age - 1e-9)[:, None] | (record >= self.at_failures - 1e-9), shape)
+    def decisions(self, outlook: Outlook, age_years: Array, past_failures: Array, may_rejuvenate: Array) -> Decisions:
+        shape = outlook.failures.shape
+        count = past_failures + np.arange(shape[1])[:, None]
+        due = np.broadcast_to((age_years >= self.at_age - 1e-9)[:, None] | (count >= self.at_failures - 1e-9), shape)
         work = np.broadcast_to(np.where(may_rejuvenate & self.rejuvenates, REJUVENATE, REPLACE), (shape[0], shape[2]))
         action = np.where(due, work[:, None], NONE)
-        if not life.tests:
+        if not outlook.tests:
             return Decisions(action, work)
-        offered, outcomes = life.tests.chance.shape[:2]
-        tested = life.tests.allowed & (age_years[:offered] >= self.test_from_age - 1e-9)
+        offered, outcomes = outlook.tests.chance.shape[:2]
+        tested = outlook.tests.allowed & (age_years[:offered] >= self.test_from_age - 1e-9)
         action[:offered][tested[:, None] & ~due[:offered]] = TEST
         bad = np.repeat(self.act_on, outcomes // len(self.act_on))[:, None, None]
-        acts = due[: offered + life.tests.hold - 1, None, None] | bad
-        return Decisions(action, work, acts.repeat(life.tests.hold, axis=1))
+        acts = due[: offered + outlook.tests.hold - 1, None, None] | bad
+        return Decisions(action, work, acts.repeat(outlook.tests.hold, axis=1))
 
 
 def solve_practice(batch: Batch, classes: Classes, practice: Practice) -> Solved:
@@ -45,17 +45,17 @@ def solve_practice(batch: Batch, classes: Classes, practice: Practice) -> Solved
     period = batch.conventions.period_years
 
     def policy(problem: Problem) -> Policy:
-        def for_life(life: Life, may_rejuvenate: bool) -> Decisions:
-            ages = np.minimum(np.arange(life.periods) * period, batch.conventions.oldest_age_years or np.inf)
-            return practice.decisions(life, ages[:, None], np.zeros(1), np.array(may_rejuvenate))
+        def for_outlook(outlook: Outlook, may_rejuvenate: bool) -> Decisions:
+            ages = np.minimum(np.arange(outlook.periods) * period, batch.conventions.oldest_age_years or np.inf)
+            return practice.decisions(outlook, ages[:, None], np.zeros(1), np.array(may_rejuvenate))
 
         return Policy(
-            for_life(problem.new, problem.rejuvenated is not None),
-            for_life(problem.rejuvenated, problem.repeat) if problem.rejuvenated else None,
+            for_outlook(problem.new, problem.rejuvenated is not None),
+            for_outlook(problem.rejuvenated, problem.repeat) if problem.rejuvenated else None,
             policy(problem.successor) if problem.successor else None,
         )
 
-    problem = batch.problem(classes.routes, actions, keep_records=True)
+    problem = batch.problem(classes.routes, actions, keep_counts=True)
     renewals = solve(problem, policy(problem))
     past = np.floor(classes.members.failures + 1e-9)
     today = batch.today(
@@ -64,6 +64,6 @@ def solve_practice(batch: Batch, classes: Classes, practice: Practice) -> Solved
         classes.routes,
         renewals,
         actions,
-        lambda life, age, younger: practice.decisions(life, age * period, past, younger >= 0),
+        lambda outlook, age, younger: practice.decisions(outlook, age * period, past, younger >= 0),
     )
     return Solved(batch, classes, renewals, today)

@@ -25,32 +25,32 @@ FLOWS = (
 )
 
 
-class _Stage:
-    """The expected number of segments in each state of one life."""
+class _Population:
+    """The expected number of segments in each state of one outlook."""
 
     def __init__(self, valued: Valued, segments: Segments, stock: str, younger: Array | None, ages: Array) -> None:
         self.valued, self.length, self.stock, self.younger, self.ages = valued, segments.length, stock, younger, ages
-        shape = valued.life.failures.shape
+        shape = valued.outlook.failures.shape
         self.free = np.zeros(shape)
         self.arriving = np.zeros((shape[0], shape[2]))  # renewed this period, and so past deciding
         self.held = np.zeros((shape[0], *valued.acts.shape[1:])) if valued.acts is not None else None
         self.is_held = np.zeros(shape[0], bool)
-        self.route, self.scale = np.arange(shape[2]), np.ones(shape[2])
-        self.rejuvenated: _Stage | None = None
-        self.replaced: _Stage | None = None
+        self.renewal_column, self.scale = np.arange(shape[2]), np.ones(shape[2])
+        self.rejuvenated: _Population | None = None
+        self.replaced: _Population | None = None
 
     def occupied(self) -> Array:
         return np.flatnonzero(self.free.any(axis=(1, 2)) | self.is_held)
 
     def decide(self, totals: dict[str, float]) -> None:
-        """Test, and send what is renewed on to its next life."""
+        """Test, and send what is renewed on to its next outlook."""
         at, decisions, prices = self.occupied(), self.valued.decisions, self.valued.prices
         if not (self.is_held.any() or decisions.action[at].any()):
             return
         action, mass = decisions.action[at], self.free[at]
         self.free[at] = mass * (action == NONE)
         leaving = {work: (mass * (action == work)).sum(axis=1) for work in (REJUVENATE, REPLACE)}
-        if self.held is not None and decisions.acts is not None and (tests := self.valued.life.tests):
+        if self.held is not None and decisions.acts is not None and (tests := self.valued.outlook.tests):
             tested = mass * (action == TEST)
             totals["tests"] += tested.sum()
             totals["test_cost"] += _spent(tested.sum(axis=(0, 1)), prices.test)
@@ -65,34 +65,34 @@ class _Stage:
         totals["rejuvenation_cost"] += _spent(leaving[REJUVENATE].sum(axis=0), prices.rejuvenate)
         totals["replacement_cost"] += _spent(leaving[REPLACE].sum(axis=0), prices.replace)
         if self.replaced:
-            np.add.at(self.replaced.arriving[0], self.route, leaving[REPLACE].sum(axis=0) * self.scale)
+            np.add.at(self.replaced.arriving[0], self.renewal_column, leaving[REPLACE].sum(axis=0) * self.scale)
         if self.rejuvenated and self.younger is not None:
             age = np.clip(self.younger[at], 0, len(self.rejuvenated.arriving) - 1)
-            np.add.at(self.rejuvenated.arriving, (age, self.route), leaving[REJUVENATE] * self.scale)
+            np.add.at(self.rejuvenated.arriving, (age, self.renewal_column), leaving[REJUVENATE] * self.scale)
 
     def run(self, totals: dict[str, float]) -> None:
         """Let one period pass."""
-        life, prices = self.valued.life, self.valued.prices
+        outlook, prices = self.valued.outlook, self.valued.prices
         self.free[:, 0] += self.arriving
         self.arriving[:] = 0
         at = self.occupied()
         if not len(at):
             return
-        onward = np.minimum(at + 1, life.periods - 1)
+        onward = np.minimum(at + 1, outlook.periods - 1)
         mass = self.free[at]
         present = mass.sum(axis=1)
-        failures = (mass * life.failures[at]).sum(axis=(0, 1))
-        totals["neutral_cost"] += 0 if life.upkeep is None else np.sum(present * life.upkeep[at])
+        failures = (mass * outlook.failures[at]).sum(axis=(0, 1))
+        totals["neutral_cost"] += 0 if outlook.upkeep is None else np.sum(present * outlook.upkeep[at])
         self.free[at] = 0
-        np.add.at(self.free, onward, life.advance(mass, life.failures[at]))
+        np.add.at(self.free, onward, outlook.advance(mass, outlook.failures[at]))
         if self.held is not None and self.is_held.any():
             mass = self.held[at]
-            means, upkeep = life.tested(at[:, None], at[:, None] - np.arange(mass.shape[1]))
+            means, upkeep = outlook.tested(at[:, None], at[:, None] - np.arange(mass.shape[1]))
             present += mass.sum(axis=(1, 2, 3))
             failures += (mass * means).sum(axis=(0, 1, 2, 3))
             totals["neutral_cost"] += np.sum(mass * upkeep)
             self.held[at], self.is_held[at] = 0, False
-            for period, moved in zip(onward, life.advance(mass, means), strict=True):
+            for period, moved in zip(onward, outlook.advance(mass, means), strict=True):
                 self.held[period, 1:] += moved[:-1]
                 self.is_held[period] |= moved[:-1].any()
                 self.free[period] += moved[-1].sum(axis=0)
@@ -104,23 +104,25 @@ class _Stage:
 
 def project(solved: Solved, periods: int) -> dict[str, Array]:
     """Each of `STOCKS` and `FLOWS`, and `mean_age_years`, by period. The batch must hold one model."""
-    today, routes = solved.today, solved.classes.routes
-    first = _Stage(today.valued, solved.classes.members, "original_km", today.younger, today.age)
+    today, renewed_classes = solved.today, solved.classes.routes
+    first = _Population(today.valued, solved.classes.members, "original_km", today.younger, today.age)
     first.free[0, 0] = solved.classes.members.count
-    first.route, first.scale = today.route, today.scale
-    stages = [first]
+    first.renewal_column, first.scale = today.renewal_column, today.scale
+    populations = [first]
 
-    def add(solution: Solution, rejuvenated_stock: str) -> _Stage:
-        ages = np.arange(solution.new.life.periods)[:, None]
+    def add(solution: Solution, rejuvenated_stock: str) -> _Population:
+        ages = np.arange(solution.new.outlook.periods)[:, None]
         younger = solution.problem.younger
-        new = _Stage(solution.new, routes, "new_km", younger, ages)
+        new = _Population(solution.new, renewed_classes, "new_km", younger, ages)
         second = (
-            _Stage(solution.rejuvenated, routes, rejuvenated_stock, younger, ages) if solution.rejuvenated else None
+            _Population(solution.rejuvenated, renewed_classes, rejuvenated_stock, younger, ages)
+            if solution.rejuvenated
+            else None
         )
         successor = add(solution.successor, "new_km") if solution.successor else new
-        for stage in filter(None, (new, second)):
-            stage.rejuvenated, stage.replaced = second, successor
-            stages.append(stage)
+        for population in filter(None, (new, second)):
+            population.rejuvenated, population.replaced = second, successor
+            populations.append(population)
         return new
 
     if solved.renewals:
@@ -129,10 +131,10 @@ def project(solved: Solved, periods: int) -> dict[str, Array]:
     rows = []
     for _ in range(periods):
         totals: dict[str, float] = defaultdict(float)
-        for stage in stages:
-            stage.decide(totals)
-        for stage in stages:
-            stage.run(totals)
+        for population in populations:
+            population.decide(totals)
+        for population in populations:
+            population.run(totals)
         rows.append(totals)
     result = {name: np.array([row[name] for row in rows]) for name in (*STOCKS, *FLOWS, "age_km")}
     mean_age = result.pop("age_km") / sum(result[name] for name in STOCKS)

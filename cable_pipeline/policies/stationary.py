@@ -1,6 +1,6 @@
 """The policy that minimizes expected discounted cost for ever (EPRI 2005).
 
-A life ends by rejuvenation, which enters a second life at a younger age, or by replacement, which starts a new one.
+A segment's outlook ends by rejuvenation, which enters a second one at a younger age, or by replacement.
 Given the cost x of a new segment, backward induction gives a new cost f(x). For like-for-like replacement the answer
 is x = f(x). Since f is piecewise linear, one piece for each policy, the secant method lands on it exactly: this is
 policy iteration on a single number. It stops when x moves by less than a part in 1e11, and so does the inner
@@ -16,18 +16,18 @@ from numpy.typing import ArrayLike
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.induction import Decisions, NotSettled, Valued, induct
 from cable_pipeline.policies.kernels import MAX_ITERATIONS
-from cable_pipeline.policies.life import ACTIONS, Life, Prices
+from cable_pipeline.policies.life import ACTIONS, Outlook, Prices
 
 _TOLERANCE = 1e-11
 
 
 @dataclass(frozen=True)
 class Problem:
-    """A batch of segments from new. Both lives are indexed by age in periods."""
+    """A batch of segments from new. Both outlooks are indexed by age in periods."""
 
-    new: Life
+    new: Outlook
     prices: Prices
-    rejuvenated: Life | None = None
+    rejuvenated: Outlook | None = None
     younger: Array | None = None  # by age: the age after rejuvenation, or -1 where it is barred
     repeat: bool = False
     successor: "Problem | None" = None  # what a replacement is, if not the same again
@@ -35,7 +35,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Policy:
-    """The decisions for every life of a problem."""
+    """The decisions for every outlook of a problem."""
 
     new: Decisions
     rejuvenated: Decisions | None
@@ -77,7 +77,7 @@ def solve(problem: Problem, follow: Policy | None = None, tolerance: float = _TO
     def sweep(after_replacing: Array) -> Solution:
         nonlocal rejuvenated
         if problem.rejuvenated:
-            rejuvenated = _second_life(
+            rejuvenated = _value_rejuvenated(
                 problem, after_replacing, rejuvenated, follow.rejuvenated if follow else None, tolerance
             )
         after = after_rejuvenating(rejuvenated, problem.younger, problem.new.periods)
@@ -85,12 +85,12 @@ def solve(problem: Problem, follow: Policy | None = None, tolerance: float = _TO
         return Solution(problem, new, rejuvenated, successor)
 
     if successor:
-        return sweep(successor.new.wait[0, 0])
+        return sweep(successor.new.cost_from_new)
     start = np.zeros(problem.new.failures.shape[-1])
     if problem.new.tests:  # the answer without tests is near, and far cheaper to reach
         second = replace(problem.rejuvenated, tests=None) if problem.rejuvenated else None
         plain = replace(problem, new=replace(problem.new, tests=None), rejuvenated=second)
-        start = solve(plain, tolerance=1e-4).new.wait[0, 0]
+        start = solve(plain, tolerance=1e-4).new.cost_from_new
     return _secant(sweep, start, problem.prices.discount, tolerance)
 
 
@@ -105,16 +105,16 @@ def after_rejuvenating(
     return waiting.take(row * waiting.shape[1] + (np.arange(row.shape[1]) if columns is None else columns))
 
 
-def _second_life(
+def _value_rejuvenated(
     problem: Problem, after_replacing: Array, before: Valued | None, follow: Decisions | None, tolerance: float
 ) -> Valued:
     assert problem.rejuvenated
-    life = problem.rejuvenated
+    outlook = problem.rejuvenated
     for _ in range(MAX_ITERATIONS):
-        after = after_rejuvenating(before if problem.repeat else None, problem.younger, life.periods)
+        after = after_rejuvenating(before if problem.repeat else None, problem.younger, outlook.periods)
         if follow and problem.repeat and before is None:
             after = np.zeros_like(after)
-        valued = induct(life, problem.prices, after_replacing, after, follow)
+        valued = induct(outlook, problem.prices, after_replacing, after, follow)
         if not problem.repeat or (before and np.allclose(valued.wait, before.wait, rtol=tolerance / 100, atol=0)):
             return valued
         before = valued
@@ -122,16 +122,15 @@ def _second_life(
 
 
 def _secant(sweep: Callable[[Array], Solution], cost: Array, discount: Array, tolerance: float) -> Solution:
-    slope, before = np.zeros_like(cost), None
+    slope, last_cost, last_result = np.zeros_like(cost), cost, cost
     for _ in range(500):
         solution = sweep(cost)
-        result = solution.new.wait[0, 0]
+        result = solution.new.cost_from_new
         if np.all(np.abs(result - cost) <= tolerance * np.abs(result)):
             return solution
-        if before:
-            moved = np.abs(cost - before[0]) > 1e-13 * np.abs(cost)
-            np.divide(result - before[1], cost - before[0], out=slope, where=moved)
-        before = cost, result
+        moved = np.abs(cost - last_cost) > 1e-13 * np.abs(cost)
+        np.divide(result - last_result, cost - last_cost, out=slope, where=moved)
+        last_cost, last_result = cost, result
         cost = cost + (result - cost) / (1 - np.clip(slope, 0, discount))
     raise NotSettled("the cost of a new segment did not settle")
 
@@ -168,8 +167,8 @@ def solve_policy(
         raise ValueError("`failures` must be an array of ages by failure counts, finite and not negative")
     if not np.all((np.asarray(discount_factor) > 0) & (np.asarray(discount_factor) < 1)):
         raise ValueError("`discount_factor` must lie between 0 and 1, such as 1 / 1.05")
-    life = Life(np.ascontiguousarray(np.moveaxis(means.reshape(-1, *means.shape[-2:]), 0, -1)))
-    batch = life.failures.shape[-1]
+    outlook = Outlook(np.ascontiguousarray(np.moveaxis(means.reshape(-1, *means.shape[-2:]), 0, -1)))
+    batch = outlook.failures.shape[-1]
     costs = (
         failure_cost,
         replace_cost,
@@ -177,9 +176,9 @@ def solve_policy(
         np.inf,
         discount_factor,
     )
-    problem = Problem(life, Prices(*(np.broadcast_to(np.asarray(cost, float), batch) for cost in costs)))
+    problem = Problem(outlook, Prices(*(np.broadcast_to(np.asarray(cost, float), batch) for cost in costs)))
     if rejuvenate_cost is not None:
-        younger = np.repeat(np.maximum(np.arange(life.periods) - rejuvenation_periods, 0)[:, None], batch, axis=1)
-        problem = replace(problem, rejuvenated=life, younger=younger, repeat=repeat_rejuvenation)
+        younger = np.repeat(np.maximum(np.arange(outlook.periods) - rejuvenation_periods, 0)[:, None], batch, axis=1)
+        problem = replace(problem, rejuvenated=outlook, younger=younger, repeat=repeat_rejuvenation)
     new = solve(problem).new
     return PolicyTable(*(np.moveaxis(table, -1, 0).reshape(means.shape) for table in (new.decisions.action, new.value)))

@@ -140,7 +140,7 @@ def simulate_segment(solution, draw, periods=45):
     """One segment's discounted cost, from new, by drawing each test outcome and each failure."""
     valued, age, record, held, total = solution.new, 0, 0, None, 0.0
     for period in range(periods):
-        decisions, prices, tests, cost = valued.decisions, valued.prices, valued.life.tests, 0.0
+        decisions, prices, tests, cost = valued.decisions, valued.prices, valued.outlook.tests, 0.0
         action = NONE if held or period == 0 else decisions.action[age, record, 0]
         if action == TEST:
             cost += prices.test[0]
@@ -160,14 +160,14 @@ def simulate_segment(solution, draw, periods=45):
         elif action == REPLACE:
             solution = solution.replacement
             cost, valued, age, record, held = cost + prices.replace[0], solution.new, 0, 0, None
-        life = valued.life
-        mean = life.failures[age, record, 0] * (
-            life.tests.failure_ratio[held[0], held[1], :, 0].take(record, mode="clip") if held else 1
+        outlook = valued.outlook
+        mean = outlook.failures[age, record, 0] * (
+            outlook.tests.failure_ratio[held[0], held[1], :, 0].take(record, mode="clip") if held else 1
         )
         failures = draw.poisson(mean)
         total += (cost + failures * valued.prices.failure[0]) * prices.discount[0] ** period
-        age, record = min(age + 1, life.periods - 1), min(record + failures, life.failures.shape[1] - 1)
-        held = held if held and age - held[0] < life.tests.hold else None
+        age, record = min(age + 1, outlook.periods - 1), min(record + failures, outlook.failures.shape[1] - 1)
+        held = held if held and age - held[0] < outlook.tests.hold else None
     yield total
 
 
@@ -229,8 +229,8 @@ def test_a_bad_test_result_raises_the_hazard_while_it_holds_and_bars_a_retest():
         0.2, age=30.0, insulation=np.array([-1, 0, 3]), years_since_test=np.array([0, 2.0, 2.0])
     )
     classes = classify(segments, model, 10, 10)
-    life = solve_classes(Batch([model], 30), classes, "with_testing").today.valued.life
-    unknown, good, bad = life.failures[:, 0, classes.of_segment].T
+    outlook = solve_classes(Batch([model], 30), classes, "with_testing").today.valued.outlook
+    unknown, good, bad = outlook.failures[:, 0, classes.of_segment].T
     assert np.all((good < unknown)[:3] & (unknown < bad)[:3])
     assert good[3:] == pytest.approx(bad[3:])
-    assert life.tests.allowed[:4, classes.of_segment[2]].tolist() == [False, False, False, True]
+    assert outlook.tests.allowed[:4, classes.of_segment[2]].tolist() == [False, False, False, True]

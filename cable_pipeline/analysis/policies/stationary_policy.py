@@ -84,61 +84,69 @@ def _default_costs(case: Case) -> set[str]:
 
 def _solve(case: Case, start: int, years: int) -> _Rows:
     batch = Batch([case.model], case.oldest)
-    rows: _Rows = {table: [] for table in TABLES}
     groups = np.unique(np.r_[0, case.stock.stressor_group])
-    standard = case.standard(groups, case.model.conventions.max_failures)
-    tables = {variant: solve_classes(batch, standard, variant) for variant in VARIANTS}
-    rows[described.POLICY] = [_policy_rows(case, solved).assign(variant=variant) for variant, solved in tables.items()]
-    rows[described.TEST_RESPONSES] = _responses(case, tables["with_testing"])
-    testing = np.zeros(len(STRESSOR_GROUPS))
-    if len(case.stock):
-        classes = case.classes
-        stock = {variant: solve_classes(batch, classes, variant) for variant in VARIANTS}
-        gain = stock["without_testing"].today.valued.value[0, 0] - stock["with_testing"].today.valued.value[0, 0]
-        testing = case.levelized(
-            np.bincount(classes.members.stressor_group, np.maximum(gain, 0) * classes.members.count, len(testing))
-        )
-        costs = _costs(case, stock, "variant")
-        rows[described.POLICY_COSTS] = [
-            costs.assign(levelized_per_period=costs["levelized_per_year"] * case.model.conventions.period_years)
-        ]
+    standard = _each_variant(batch, case.standard(groups, case.model.conventions.max_failures))
+    stock = _each_variant(batch, case.classes) if len(case.stock) else {}
+    rows: _Rows = {table: [] for table in TABLES}
+    rows[described.POLICY] = [_policy_rows(case, solved).assign(variant=name) for name, solved in standard.items()]
+    rows[described.TEST_RESPONSES] = _responses(case, standard["with_testing"])
+    rows[described.POLICY_SUMMARY] = [_summary(case, standard["with_testing"], groups, _value_of_testing(case, stock))]
+    if stock:
+        classes = stock["with_testing"].classes
         own = {name: _own(case, batch, classes, name, stated) for name, stated in case.settings.policy.own.items()}
-        if own:
-            stated = _costs(case, own, "policy")
-            rows[described.OWN_POLICY_COSTS] = [
-                stated.assign(excess_per_year=stated["levelized_per_year"] - costs["levelized_per_year"].iloc[-1])
-            ]
-        period = case.model.conventions.period_years
-        periods = int(np.ceil(years / period))
-        rows[described.PROJECTION] = [
-            pd.DataFrame(
-                {
-                    "cable_type": case.name,
-                    "variant": variant,
-                    "year": start + period * np.arange(periods),
-                    **project(solved, periods),
-                }
-            )
-            for variant, solved in (stock | {f"own:{name}": solved for name, solved in own.items()}).items()
-        ]
-    best = tables["with_testing"]
-    rows[described.POLICY_SUMMARY] = [
-        pd.DataFrame(
-            {
-                "cable_type": case.name,
-                "stressors": np.array(STRESSOR_GROUPS)[groups],
-                "segment_km": case.standard_km,
-                "failure_cost": standard.routes.failure_cost(case.model.costs),
-                "stock_km": np.bincount(case.stock.stressor_group, case.stock.length * case.stock.count, len(testing))[
-                    groups
-                ],
-                "replacement_age_years": first_age(best, REPLACE)[0],
-                "value_of_testing": testing[groups],
-                "description": [in_words(best, route) for route in range(len(groups))],
-            }
-        )
-    ]
+        rows[described.POLICY_COSTS] = [_variant_costs(case, stock)]
+        rows[described.OWN_POLICY_COSTS] = [_own_costs(case, own, stock["with_testing"])] if own else []
+        projected = stock | {f"own:{name}": solved for name, solved in own.items()}
+        rows[described.PROJECTION] = [_projection(case, name, each, start, years) for name, each in projected.items()]
     return rows
+
+
+def _each_variant(batch: Batch, classes: Classes) -> dict[str, Solved]:
+    return {variant: solve_classes(batch, classes, variant) for variant in VARIANTS}
+
+
+def _value_of_testing(case: Case, stock: dict[str, Solved]) -> np.ndarray:
+    """What the right to test saves the stock each year, by stressor group."""
+    if not stock:
+        return np.zeros(len(STRESSOR_GROUPS))
+    members = stock["with_testing"].classes.members
+    gain = stock["without_testing"].today.valued.value[0, 0] - stock["with_testing"].today.valued.value[0, 0]
+    return case.levelized(
+        np.bincount(members.stressor_group, np.maximum(gain, 0) * members.count, len(STRESSOR_GROUPS))
+    )
+
+
+def _summary(case: Case, best: Solved, groups: np.ndarray, value_of_testing: np.ndarray) -> pd.DataFrame:
+    stock_km = np.bincount(case.stock.stressor_group, case.stock.length * case.stock.count, len(STRESSOR_GROUPS))
+    return pd.DataFrame(
+        {
+            "cable_type": case.name,
+            "stressors": np.array(STRESSOR_GROUPS)[groups],
+            "segment_km": case.standard_km,
+            "failure_cost": best.classes.routes.failure_cost(case.model.costs),
+            "stock_km": stock_km[groups],
+            "replacement_age_years": first_age(best, REPLACE)[0],
+            "value_of_testing": value_of_testing[groups],
+            "description": [in_words(best, place) for place in range(len(groups))],
+        }
+    )
+
+
+def _variant_costs(case: Case, stock: dict[str, Solved]) -> pd.DataFrame:
+    costs = _costs(case, stock, "variant")
+    return costs.assign(levelized_per_period=costs["levelized_per_year"] * case.model.conventions.period_years)
+
+
+def _own_costs(case: Case, own: dict[str, Solved], best: Solved) -> pd.DataFrame:
+    costs = _costs(case, own, "policy")
+    return costs.assign(excess_per_year=costs["levelized_per_year"] - case.levelized(best.present_value).item())
+
+
+def _projection(case: Case, variant: str, solved: Solved, start: int, years: int) -> pd.DataFrame:
+    period_years = case.model.conventions.period_years
+    periods = int(np.ceil(years / period_years))
+    year = start + period_years * np.arange(periods)
+    return pd.DataFrame({"cable_type": case.name, "variant": variant, "year": year, **project(solved, periods)})
 
 
 def _costs(case: Case, solved: dict[str, Solved], label: str) -> pd.DataFrame:
@@ -191,7 +199,7 @@ def _policy_rows(case: Case, solved: Solved) -> pd.DataFrame:
 
 
 def _responses(case: Case, solved: Solved) -> list[pd.DataFrame]:
-    decisions, tests = solved.today.valued.decisions, solved.today.valued.life.tests
+    decisions, tests = solved.today.valued.decisions, solved.today.valued.outlook.tests
     if tests is None or decisions.acts is None:
         return []
     outcomes = (

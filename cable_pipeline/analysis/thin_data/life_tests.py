@@ -1,6 +1,6 @@
 """The stage that fits the Crine model to accelerated tests and carries it to service stress."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,30 @@ _VOLTS_PER_METRE = {"kV/mm": 1e6, "V/mil": 1 / constants.mil, "V/m": 1.0}
 _KELVIN_RANGE = (1.0, 2000.0)
 _SHARES = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9])
 _LOG_YEAR = np.log(constants.Julian_year)
+_PARAMETER_OF = {"temperature": "activation_energy", "field": "activation_volume"}
 _CHECK = "tests_estimate_service_life"
+
+
+class _Stress(NamedTuple):
+    """A condition in SI units."""
+
+    kelvin: float
+    volts_per_metre: float
+
+
+class _Service(NamedTuple):
+    """The condition in service, in the settings' units and in SI."""
+
+    temperature: float
+    field: float
+    stress: _Stress
+
+
+class _Tails(NamedTuple):
+    """The quantiles at which the bounds lie."""
+
+    lower: float
+    upper: float
 
 
 def fit_life_tests(store: Store, settings: Settings) -> list[Finding]:
@@ -30,81 +53,96 @@ def fit_life_tests(store: Store, settings: Settings) -> list[Finding]:
     rows, choice = store.read(LIFE_TESTS), settings.life_tests
     if rows.empty:
         return []
+    tests = _in_si_units(rows, choice)
+    try:
+        fit = _settled_fit(tests, choice, settings.uncertainty.seed)
+    except NotEstimable as error:
+        return [Finding(_CHECK, f"The life tests give no Crine model: {error}.")]
+    tails = _Tails((1 - settings.hazard.confidence) / 2, (1 + settings.hazard.confidence) / 2)
+    store.write(LIFE_TEST_PARAMETERS, _parameters(fit, tails))
+
+    service, unvaried = _service(rows, choice), _unvaried(rows, fit)
+    findings = [_cannot_estimate(column, tested) for column, tested in unvaried.items()]
+    if any(getattr(service, column) != tested for column, tested in unvaried.items()):
+        return findings
+    life = _service_life(tests, fit, service, tails)
+    store.write(SERVICE_LIFE, life)
+    store.write(LIFE_TEST_CONDITIONS, _ranked_conditions(rows, tests, fit, service.stress))
+    return [*findings, _extrapolation_note(rows, tests, service, life)]
+
+
+def _in_si_units(rows: pd.DataFrame, choice: sections.LifeTests) -> LifeTests:
     for row in rows.drop_duplicates("temperature").itertuples():
         _kelvin(row.temperature, choice, f"{row.file}, line {row.line}")
-    tests = LifeTests(
+    return LifeTests(
         constants.convert_temperature(rows["temperature"].to_numpy(), choice.temperature_unit, "K"),
         rows["field"].to_numpy() * _VOLTS_PER_METRE[choice.field_unit],
         rows["life"].to_numpy() * YEARS_PER_UNIT[choice.life_unit] * constants.Julian_year,
         rows["failed"].to_numpy(),
     )
-    try:
-        fit = fit_crine(
-            tests,
-            scatter=choice.scatter,
-            permittivity=choice.permittivity,
-            resamples=choice.resamples,
-            seed=settings.uncertainty.seed,
-        )
-    except NotEstimable as error:
-        return [Finding(_CHECK, f"The life tests give no Crine model: {error}.")]
-    if not fit.converged or len(fit.resamples) < choice.resamples / 2:
-        return [
-            Finding(
-                _CHECK,
-                "The life tests give no Crine model: the fit does not settle. More failures or conditions are needed.",
-            )
-        ]
-    tails = [(1 - settings.hazard.confidence) / 2, (1 + settings.hazard.confidence) / 2]
-    store.write(LIFE_TEST_PARAMETERS, _parameters(fit, tails))
 
-    service = {
-        "temperature": rows["temperature"].min() if choice.service_temperature is None else choice.service_temperature,
-        "field": choice.service_field or rows["field"].min(),
+
+def _settled_fit(tests: LifeTests, choice: sections.LifeTests, seed: int) -> CrineFit:
+    fit = fit_crine(
+        tests, scatter=choice.scatter, permittivity=choice.permittivity, resamples=choice.resamples, seed=seed
+    )
+    if not fit.converged or len(fit.resamples) < choice.resamples / 2:
+        raise NotEstimable("the fit does not settle. More failures or conditions are needed")
+    return fit
+
+
+def _service(rows: pd.DataFrame, choice: sections.LifeTests) -> _Service:
+    """As stated, or else the mildest that was tested."""
+    temperature = rows["temperature"].min() if choice.service_temperature is None else choice.service_temperature
+    field = choice.service_field or rows["field"].min()
+    kelvin = _kelvin(temperature, choice, "cable.toml, life_tests.service_temperature")
+    return _Service(temperature, field, _Stress(kelvin, field * _VOLTS_PER_METRE[choice.field_unit]))
+
+
+def _unvaried(rows: pd.DataFrame, fit: CrineFit) -> dict[str, float]:
+    """The temperature or field, with its value, where all the failures share one."""
+    return {
+        column: rows.loc[rows["failed"], column].iloc[0]
+        for column, parameter in _PARAMETER_OF.items()
+        if parameter in fit.unknown
     }
-    stress = (
-        _kelvin(service["temperature"], choice, "cable.toml, life_tests.service_temperature"),
-        service["field"] * _VOLTS_PER_METRE[choice.field_unit],
+
+
+def _cannot_estimate(column: str, tested: float) -> Finding:
+    return Finding(
+        _CHECK,
+        f"All failures are at the {column} {tested:g}, so the {_PARAMETER_OF[column].replace('_', ' ')} and the "
+        f"prefactor cannot be estimated, nor the life at any other {column}. Test at a second one.",
     )
-    findings, reachable = [], True
-    for parameter, column in (("activation_energy", "temperature"), ("activation_volume", "field")):
-        if parameter in fit.unknown:
-            tested = rows.loc[rows["failed"], column].iloc[0]
-            reachable &= service[column] == tested
-            findings.append(
-                Finding(
-                    _CHECK,
-                    f"All failures are at the {column} {tested:g}, so the {parameter.replace('_', ' ')} and the "
-                    f"prefactor cannot be estimated, nor the life at any other {column}. Test at a second one.",
-                )
-            )
-    if not reachable:
-        return findings
-    log_life = fit.model.log_quantile(*stress, _SHARES)
-    lower, upper = np.quantile([model.log_quantile(*stress, _SHARES) for model in fit.resamples], tails, axis=0)
-    beyond = _bounded(log_life - np.log(tests.seconds.max()))
-    store.write(
-        SERVICE_LIFE,
-        pd.DataFrame(
-            {
-                **service,
-                "failed_share": _SHARES,
-                "log10_life_years": (log_life - _LOG_YEAR) / np.log(10),
-                "life_years": _bounded(log_life - _LOG_YEAR),
-                "lower": _bounded(lower - _LOG_YEAR),
-                "upper": _bounded(upper - _LOG_YEAR),
-                "times_longest_test": beyond,
-            }
-        ),
+
+
+def _service_life(tests: LifeTests, fit: CrineFit, service: _Service, tails: _Tails) -> pd.DataFrame:
+    log_life = fit.model.log_quantile(*service.stress, _SHARES)
+    resampled = [model.log_quantile(*service.stress, _SHARES) for model in fit.resamples]
+    lower, upper = np.quantile(resampled, tails, axis=0)
+    return pd.DataFrame(
+        {
+            "temperature": service.temperature,
+            "field": service.field,
+            "failed_share": _SHARES,
+            "log10_life_years": (log_life - _LOG_YEAR) / np.log(10),
+            "life_years": _bounded(log_life - _LOG_YEAR),
+            "lower": _bounded(lower - _LOG_YEAR),
+            "upper": _bounded(upper - _LOG_YEAR),
+            "times_longest_test": _bounded(log_life - np.log(tests.seconds.max())),
+        }
     )
-    store.write(LIFE_TEST_CONDITIONS, _ranked_conditions(rows, tests, fit, stress))
+
+
+def _extrapolation_note(rows: pd.DataFrame, tests: LifeTests, service: _Service, life: pd.DataFrame) -> Finding:
+    beyond = life.loc[life["failed_share"] == 0.5, "times_longest_test"].item()
     message = (
-        f"The median service life is {beyond[_SHARES == 0.5][0]:.3g} times the longest test, at "
-        f"{service['field'] / rows['field'].min():.2g} times the "
-        f"lowest tested field and {stress[0] - tests.kelvin.min():+.0f} K from the lowest tested temperature. "
+        f"The median service life is {beyond:.3g} times the longest test, at "
+        f"{service.field / rows['field'].min():.2g} times the lowest tested field and "
+        f"{service.stress.kelvin - tests.kelvin.min():+.0f} K from the lowest tested temperature. "
         "Its bounds assume that the model holds there."
     )
-    return [*findings, Finding(_CHECK, message, "note")]
+    return Finding(_CHECK, message, "note")
 
 
 def _kelvin(temperature: float, choice: sections.LifeTests, place: str) -> float:
@@ -120,7 +158,7 @@ def _bounded(logarithm: np.ndarray) -> np.ndarray:
     return np.exp(np.minimum(logarithm, np.log(1e300)))
 
 
-def _parameters(fit: CrineFit, tails: list[float]) -> list[dict[str, Any]]:
+def _parameters(fit: CrineFit, tails: _Tails) -> list[dict[str, Any]]:
     units = {
         "log_prefactor": ("log_prefactor", 1),
         "activation_energy": ("activation_energy_ev", constants.eV),
@@ -130,7 +168,7 @@ def _parameters(fit: CrineFit, tails: list[float]) -> list[dict[str, Any]]:
     rows = []
     for name, (label, unit) in units.items():
         if name not in fit.unknown and not (fit.unknown and name == "log_prefactor"):
-            lower, upper = fit.bounds(name, tails[1] - tails[0])
+            lower, upper = fit.bounds(name, tails.upper - tails.lower)
             rows.append(
                 {
                     "parameter": label,
@@ -142,9 +180,7 @@ def _parameters(fit: CrineFit, tails: list[float]) -> list[dict[str, Any]]:
     return rows
 
 
-def _ranked_conditions(
-    rows: pd.DataFrame, tests: LifeTests, fit: CrineFit, stress: tuple[float, float]
-) -> pd.DataFrame:
+def _ranked_conditions(rows: pd.DataFrame, tests: LifeTests, fit: CrineFit, stress: _Stress) -> pd.DataFrame:
     """A condition matters by the move that dropping it makes, in standard errors, plus the widening."""
     model, entries = fit.model, []
     median, error = model.log_quantile(*stress, 0.5), fit.log_median_error(tests, *stress)
