@@ -11,6 +11,7 @@ from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.model import CableModel, Conventions, Costs
 
 UNKNOWN = -1
+LOST_SUPPLY = ("customers", "customer_minutes", "energy_kwh")
 _WIDTHS = 0.04 * 2 ** (np.arange(20) / 2)  # of the bins of log stake
 _MOST_EXACT = 100_000  # more segments than this are not searched for exact copies
 
@@ -19,7 +20,10 @@ _MOST_EXACT = 100_000  # more segments than this are not searched for exact copi
 class Segments(Stock):
     """The stock of one type, with what else a decision needs."""
 
-    customers: Array
+    customers: Array  # interrupted by one failure
+    customer_minutes: Array  # lost by it, with those to expect from a second fault during the repair
+    energy_kwh: Array  # likewise
+    second_fault_minutes: Array  # the second fault's part of customer_minutes
     critical: Array  # 1 or 0; for a class, the share of its failures that are on critical segments
     rejuvenated: Array
     insulation: Array  # the outcome of a test that still holds, or UNKNOWN
@@ -51,9 +55,17 @@ class Segments(Stock):
     def severity(self, costs: Costs) -> Array:
         return 1 + (costs.critical_factor - 1) * self.critical
 
+    def customer_cost(self, costs: Costs) -> Array:
+        """What the supply that one failure loses is worth."""
+        return (
+            costs.failure_per_customer * self.customers
+            + costs.failure_per_customer_minute * self.customer_minutes
+            + costs.failure_per_kwh * self.energy_kwh
+        )
+
     def failure_cost(self, costs: Costs) -> Array:
         weight = self.severity(costs) * (1 + costs.repeat_rate)
-        return (costs.failure + costs.failure_per_customer * self.customers) * weight
+        return (costs.failure + self.customer_cost(costs)) * weight
 
     def work_cost(self, costs: Costs, action: str) -> Array:
         if action == "test":
@@ -110,9 +122,8 @@ def classify(segments: Segments, model: CableModel, most: int, most_routes: int,
         if len(member) <= most_routes:
             break
     routes = _merged(members, model, route, member)
-    fresh = Segments.standard(
-        routes.length, stressor_group=routes.stressor_group, customers=routes.customers, critical=routes.critical
-    )
+    lasting = {name: getattr(routes, name) for name in ("stressor_group", "critical", *LOST_SUPPLY)}
+    fresh = Segments.standard(routes.length, **lasting)
     return Classes(label, members, route, fresh)
 
 
@@ -120,6 +131,7 @@ def _merged(segments: Segments, model: CableModel, label: Array, member: Array) 
     count = segments.count
     size = segments.size(model.hazard)
     weight = size * count
+    severity = weight * segments.severity(model.costs)
     merged = replace(
         segments[member],
         count=np.bincount(label, count),
@@ -127,7 +139,7 @@ def _merged(segments: Segments, model: CableModel, label: Array, member: Array) 
         length=group_mean(label, segments.length, count),
         failures=group_mean(label, segments.failures, count),
         expected=group_mean(label, segments.expected, count),
-        customers=group_mean(label, segments.customers, weight * segments.severity(model.costs)),
+        **{name: group_mean(label, getattr(segments, name), severity) for name in LOST_SUPPLY},
         critical=group_mean(label, segments.critical, weight),
     )
-    return replace(merged, factor=group_mean(label, size, count) / (merged.length * merged.hidden_factor(model.hazard)))
+    return replace(merged, factor=merged.factor * group_mean(label, size, count) / merged.size(model.hazard))

@@ -47,6 +47,8 @@ class Costs:
     neutral_per_km_year: tuple[float, float]
     discount_rate: float
     repeat_rate: float
+    failure_per_customer_minute: float = 0.0
+    failure_per_kwh: float = 0.0
 
 
 @dataclass(frozen=True)

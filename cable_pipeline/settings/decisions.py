@@ -36,6 +36,10 @@ class Costs(Section):
     """Each failure; with `failure_per_customer`, the utility's own part."""
     failure_per_customer: Amount = 0
     """Each failure, for each customer who loses supply."""
+    failure_per_customer_minute: Amount = 0
+    """Each failure, for each minute that a customer is without supply."""
+    failure_per_kwh: Amount = 0
+    """Each failure, for each kWh not supplied."""
     critical_factor: Positive = 1
     """Multiplies the cost of a failure on a critical segment."""
     test: Amount = 500
@@ -45,7 +49,7 @@ class Costs(Section):
     discount_rate: float = Field(default=0.05, ge=0.005, le=0.5)
     """Real discount rate a year, as a fraction."""
     outage_minutes: Amount | None = None
-    """Length of an outage, for customer minutes. Default: the mean in the outage reports, else 120."""
+    """Length of an outage that is not traced, for customer minutes. Default: the traced or reported mean, else 120."""
 
     @property
     def job(self) -> float:

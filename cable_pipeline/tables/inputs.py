@@ -22,6 +22,7 @@ INSULATION_CONDITIONS = ("none", "mild", "moderate", "severe")
 NEUTRAL_CONDITIONS = ("good", "moderate", "severe")
 STRESSORS = ("severe_environment", "high_utilization")
 
+_DEVICES = ("breaker", "fuse", "switch", "none")
 _LENGTH = Column("length", "number", "Length, in `length_unit`.", above=0)
 _YEAR = Column("year", "whole", "Calendar year.", at_least=1850, at_most=2200)
 _FAILURES = Column("failures", "whole", "Number of failures.", at_least=0)
@@ -81,6 +82,10 @@ NETWORK = table(
     Column("to_node", "id", "The node further from it."),
     replace(FEEDER_ID, nullable=False),
     flag("normally_open", "The segment is the open point between two feeders.").optional,
+    Column("device", "category", "The device at its from end.", nullable=True, choices=_DEVICES),
+    Column("far_device", "category", "The device at its to end.", nullable=True, choices=_DEVICES),
+    _amount("customers", "Customers supplied at `to_node`."),
+    _amount("load_kw", "Their mean load, in kW."),
     key="segment_id",
 )
 DIAGNOSTICS = table(

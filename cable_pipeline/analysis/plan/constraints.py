@@ -5,12 +5,12 @@ import numpy as np
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.plan.jobs import Jobs, load_jobs
 from cable_pipeline.analysis.plan.planner import Planner, nothing
-from cable_pipeline.analysis.policies.cases import load_cases
+from cable_pipeline.analysis.policies.cases import CASE_SETTINGS, load_cases
 from cable_pipeline.analysis.study import first_year
 from cable_pipeline.errors import InputError
 from cable_pipeline.policies.budget import Schedule
 from cable_pipeline.policies.options import JOBS
-from cable_pipeline.settings import Settings, TypeSettings
+from cable_pipeline.settings import Settings
 from cable_pipeline.settings.decisions import Budget
 from cable_pipeline.warehouse.store import Store, sql_file
 
@@ -69,7 +69,7 @@ def yearly_budgets(budget: Budget, start: int) -> np.ndarray:
 
 def _jobs(store: Store, settings: Settings, years: int) -> Jobs | None:
     """The latest are kept, so that a scenario that changes only the budget solves nothing again."""
-    key = settings.digest(TypeSettings.model_fields), years
+    key = settings.digest(CASE_SETTINGS), years
     if store.memo.get("jobs", (None,))[0] != key:
         store.memo.pop("jobs", None)
         store.memo["jobs"] = key, load_jobs(load_cases(store, settings), years, settings.operations.workers)

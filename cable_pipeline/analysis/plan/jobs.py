@@ -45,7 +45,7 @@ class Jobs:
     past_failures: np.ndarray
     has_test: np.ndarray  # a result that still holds
     customers: np.ndarray
-    outage_minutes: np.ndarray  # NaN where the settings do not say
+    customer_minutes: np.ndarray
     failure_cost: np.ndarray
     price: np.ndarray  # by job and segment
     scale: np.ndarray  # its replacement cost over its class's
@@ -173,7 +173,7 @@ def _segment_fields(own: _Classed, first_class: int) -> dict[str, np.ndarray]:
         "past_failures": stock.failures,
         "has_test": stock.holds_test(case.model.conventions),
         "customers": stock.customers,
-        "outage_minutes": np.full(len(stock), case.settings.costs.outage_minutes, float),
+        "customer_minutes": stock.customer_minutes - stock.second_fault_minutes,
         "failure_cost": stock.failure_cost(costs),
         "price": price,
         "scale": price[REPLACING] / members.work_cost(costs, "replace")[label],

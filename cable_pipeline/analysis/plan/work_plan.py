@@ -36,7 +36,6 @@ TABLES = (
     described.PLAN_BY_FEEDER,
     described.BUDGET_CURVE,
 )
-_DEFAULT_OUTAGE_MINUTES = 120.0
 
 
 def plan_work(store: Store, settings: Settings) -> list[Finding]:
@@ -56,9 +55,7 @@ def plan_work(store: Store, settings: Settings) -> list[Finding]:
     if not any("replace" in case.model.actions for case in cases):
         rules_of_thumb = {}
     strategies = {"plan": plan.schedule, **rules_of_thumb, "no_work": nothing(len(jobs.keys))}
-    usual = store.value("SELECT round(avg(minutes), 6) FROM core.failures WHERE is_counted") or _DEFAULT_OUTAGE_MINUTES
-    minutes = np.nan_to_num(jobs.outage_minutes, nan=usual)
-    years = {name: _by_year(planner, chosen, minutes).assign(strategy=name) for name, chosen in strategies.items()}
+    years = {name: _by_year(planner, chosen).assign(strategy=name) for name, chosen in strategies.items()}
     summary = list(_summary(planner, strategies, years, plan.saving_bound))
     store.write_all(
         {
@@ -115,7 +112,7 @@ def _write_jobs(store: Store, planner: Planner, plan: Schedule, cases: list[Case
     store.write(PLAN_MARGINS, margins.replace(np.inf, np.nan).assign(segment_key=jobs.keys[planned]))
 
 
-def _by_year(planner: Planner, plan: Schedule, minutes: np.ndarray) -> pd.DataFrame:
+def _by_year(planner: Planner, plan: Schedule) -> pd.DataFrame:
     jobs, planned = planner.jobs, np.flatnonzero(plan.year >= 0)
     shares = jobs.shares(plan)
     done = {
@@ -132,7 +129,7 @@ def _by_year(planner: Planner, plan: Schedule, minutes: np.ndarray) -> pd.DataFr
             "spend": planner.spend_by_year(plan),
             "failures": jobs.failures(plan),
             "failure_cost": jobs.failures(plan, jobs.failure_cost),
-            "customer_minutes": jobs.failures(plan, jobs.customers * minutes) if jobs.customers.any() else np.nan,
+            "customer_minutes": jobs.failures(plan, jobs.customer_minutes) if jobs.customers.any() else np.nan,
         }
     )
 

@@ -9,10 +9,11 @@ import numpy as np
 from cable_pipeline.analysis.experts import Scores, insulation_of, neutral_of, no_scores, record_shifts, shift
 from cable_pipeline.analysis.fits.fitted_hazards import Fitted, load_fitted
 from cable_pipeline.analysis.fits.stock import load_stock
+from cable_pipeline.analysis.network.consequences import load_consequences
 from cable_pipeline.errors import InputError
 from cable_pipeline.hazards.cable import CableHazard
 from cable_pipeline.policies.batch import OLDEST_TABULATED_YEARS
-from cable_pipeline.policies.classes import UNKNOWN, Classes, Segments, classify
+from cable_pipeline.policies.classes import LOST_SUPPLY, UNKNOWN, Classes, Segments, classify
 from cable_pipeline.policies.model import CableModel, Conventions, Costs
 from cable_pipeline.policies.portfolio import standard_classes
 from cable_pipeline.settings import Settings, TypeSettings
@@ -21,6 +22,7 @@ from cable_pipeline.settings.section import name_key
 from cable_pipeline.tables.inputs import STRESSORS
 from cable_pipeline.warehouse.store import Store
 
+CASE_SETTINGS = (*TypeSettings.model_fields, "restoration")
 _FINE, COARSE, ROUGH = (2000, 40), (80, 8), (40, 6)  # the most classes and routes of a type's stock
 
 
@@ -80,8 +82,8 @@ class Case:
         ages = (
             np.arange(int(conventions.periods(conventions.oldest_age_years or oldest)) + 1) * conventions.period_years
         )
-        customers = np.average(stock.customers, weights=stock.count) if len(stock) else 0.0
-        segments = Segments.standard(self.standard_km, stressor_group=groups, customers=customers)
+        usual = {name: np.average(getattr(stock, name), weights=stock.count) for name in LOST_SUPPLY if len(stock)}
+        segments = Segments.standard(self.standard_km, stressor_group=groups, **usual)
         return standard_classes(
             self.model, segments, ages, np.arange(most_failures + 1), self.chain[0].fitted.years_on_record
         )
@@ -97,21 +99,25 @@ class Case:
 
 def load_cases(store: Store, settings: Settings, *, stocked: bool = True) -> list[Case]:
     """Every type with a hazard per km; if `stocked`, only those with cable in service."""
-    if (key := settings.digest(TypeSettings.model_fields)) not in store.memo:
+    if (key := settings.digest(CASE_SETTINGS)) not in store.memo:
         links = {name_key(name): Link(name, settings.for_type(name), own) for name, own in load_fitted(store).items()}
-        store.memo[key] = [_case(store, _chain(link, links)) for link in links.values()]
+        store.memo[key] = [_case(store, settings, _chain(link, links)) for link in links.values()]
     return [case for case in store.memo[key] if len(case.stock) or not stocked]
 
 
-def _case(store: Store, chain: tuple[Link, ...]) -> Case:
+def _case(store: Store, general: Settings, chain: tuple[Link, ...]) -> Case:
     """The stock, with what else a decision needs of each segment."""
     settings = chain[0].settings
     in_service = load_stock(store, chain[0].name, settings)
     column = in_service.columns
     holds = column["years_since_test"] < settings.policy.test_holds_years
+    lost = load_consequences(store, general, in_service.keys, column["customers"], settings.costs.outage_minutes)
     segments = Segments(
         **vars(in_service.stock),
-        customers=column["customers"],
+        customers=lost.customers,
+        customer_minutes=lost.customer_minutes + lost.second_fault_customer_minutes,
+        second_fault_minutes=lost.second_fault_customer_minutes,
+        energy_kwh=lost.energy_kwh + lost.second_fault_kwh,
         critical=column["critical"].astype(float),
         rejuvenated=column["is_rejuvenated"],
         insulation=np.where(holds, column["insulation"], UNKNOWN),
@@ -182,6 +188,8 @@ def _model(
             neutral,
             first.costs.discount_rate,
             policy.repeat_rate,
+            costs.failure_per_customer_minute,
+            costs.failure_per_kwh,
         ),
         frozenset(policy.actions) - barred,
         None if policy.rejuvenation == "condition" else policy.rejuvenation_years,

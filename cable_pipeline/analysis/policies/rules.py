@@ -49,11 +49,7 @@ def _rules(case: Case, start: int) -> tuple[pd.DataFrame, pd.DataFrame]:
         replaced += flows.km_replaced
         failures += flows.failures
         utility += flows.failures * costs.failure * np.average(severity[rows], weights=weight[rows])
-        customer += (
-            flows.failures
-            * costs.failure_per_customer
-            * np.average((severity * stock.customers)[rows], weights=weight[rows])
-        )
+        customer += flows.failures * np.average((severity * stock.customer_cost(costs))[rows], weights=weight[rows])
     capital = replaced * (costs.replace_per_km + costs.per_job / rule.segment_km)
     present = (capital + utility + customer) @ (1 + rule.discount_rate) ** -np.arange(rule.years)
     best = int(np.argmax(present <= present.min() * (1 + 1e-12)))

@@ -1,7 +1,7 @@
 """The assets of the group `policies`, and their checks."""
 
 from cable_pipeline.analysis.findings import Finding
-from cable_pipeline.analysis.fits.stages import hazard_fits
+from cable_pipeline.analysis.network.stages import fault_tracing
 from cable_pipeline.analysis.policies.rules import cost_rules
 from cable_pipeline.analysis.policies.staged_decisions import decide_stages
 from cable_pipeline.analysis.policies.stationary_policy import TABLES, solve_policies
@@ -11,7 +11,7 @@ from cable_pipeline.tables.policies import DECISION_BRANCHES, DECISION_TREE, RUL
 
 @stage(
     TABLES,
-    deps=[hazard_fits],
+    deps=[fault_tracing],
     reads=["costs", "policy"],
     checks={
         "costs_are_stated": "No default cost stands in.",
@@ -23,7 +23,7 @@ def policies(work: Work) -> list[Finding]:
     return solve_policies(work.store, work.settings)
 
 
-@stage([RULE_COSTS, RULE_CASH_FLOWS], deps=[hazard_fits], reads=["costs", "policy", "rule"])
+@stage([RULE_COSTS, RULE_CASH_FLOWS], deps=[fault_tracing], reads=["costs", "policy", "rule"])
 def age_and_failures_rule(work: Work) -> list[Finding]:
     """The cost of every rule that replaces at an age or a count of failures, and the cash flows of the best."""
     return cost_rules(work.store, work.settings)

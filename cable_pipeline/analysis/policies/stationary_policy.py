@@ -54,22 +54,26 @@ def solve_policies(store: Store, settings: Settings) -> list[Finding]:
                 "note",
             )
         )
-    if unserved := [
-        case.name
-        for case in cases
-        if case.settings.costs.failure_per_customer and len(case.stock) and not case.stock.customers.any()
-    ]:
-        findings.append(
-            Finding(
-                "costs_are_stated",
-                f"costs.failure_per_customer has no effect on {listed(unserved)}: no input gives `customers`.",
-            )
-        )
+    findings += _costs_without_effect(cases)
     if capped := [case.name for case in cases if case.oldest > (case.settings.policy.oldest_age_years or np.inf) + 1]:
         message = (
             f"Some {listed(capped)} is older than policy.oldest_age_years, and its decisions take it to be that young."
         )
         findings.append(Finding("ages_are_modelled", message))
+    return findings
+
+
+def _costs_without_effect(cases: list[Case]) -> list[Finding]:
+    findings = []
+    for key, amount, column in (
+        ("failure_per_customer", "customers", "customers"),
+        ("failure_per_customer_minute", "customers", "customers"),
+        ("failure_per_kwh", "energy_kwh", "load_kw"),
+    ):
+        priced = [case for case in cases if getattr(case.settings.costs, key) and len(case.stock)]
+        if unserved := [case.name for case in priced if not getattr(case.stock, amount).any()]:
+            message = f"costs.{key} has no effect on {listed(unserved)}: no input gives `{column}`."
+            findings.append(Finding("costs_are_stated", message))
     return findings
 
 

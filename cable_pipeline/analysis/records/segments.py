@@ -76,10 +76,6 @@ def _link_gaps(store: Store, settings: Settings) -> Iterator[Finding]:
 def _other_disagreements(store: Store) -> Iterator[Finding]:
     for sql, message in (
         (
-            sql_file("records/core/misdirected_feeders"),
-            "These feeders are not one tree that runs from from_node to to_node, so their rings may be incomplete",
-        ),
-        (
             "SELECT DISTINCT segment_id FROM core.diagnostics ANTI JOIN core.segments USING (segment_id) ORDER BY 1",
             "Diagnostic results are unused, as the register lacks these segments",
         ),
