@@ -81,6 +81,15 @@ def kitchener(once):
     )
 
 
+@pytest.fixture(scope="session")
+def calgary(once):
+    """Real yearly totals of water mains, with made-up costs."""
+    inputs = {name: public_data(f"calgary/{name}.csv").read_text() for name in ("vintages", "yearly_failures")}
+    costs = "[costs]\nreplace_per_km = 150000\nfailure = 18500\n[policy]\nactions = ['replace']\n"
+    few = ("uncertainty.draws=20", "sensitivity.parameters=[]", "sensitivity.two_way=[]")
+    return once("calgary", lambda folder: run(make(folder, costs, **inputs), *few, quick=False))
+
+
 @pytest.fixture
 def small(once, tmp_path):
     """A copy of a finished project of 400 segments, to do anything to."""

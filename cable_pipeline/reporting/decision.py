@@ -1,6 +1,7 @@
 """The recommendation in a few sentences, for the summary and the top of the report."""
 
 from cable_pipeline.reporting.results import Results
+from cable_pipeline.reporting.totals_words import totals_sentences
 
 PLAN_CAVEAT = (
     "A job's net benefit is against doing no work on its segment in all the plan's years. Later years hold only the "
@@ -72,12 +73,7 @@ def _policy(results: Results) -> list[str]:
 
 
 def _thin_data(results: Results) -> list[str]:
-    sentences = [
-        f"{row.cable_type}: to hold failures at {row.target_failures:,.0f} a year with a chance of "
-        f"{row.chance:.0%}, replace {row.replace_km:,.1f} km in "
-        f"{row.year}, oldest first, and {row.total_km:,.1f} km in all by {row.last_year}."
-        for row in results.stored("totals_decision").itertuples()
-    ]
+    sentences = totals_sentences(results)
     sentences += [
         f"The best decision for the asset is to {row.decision} now, at an expected present cost of {row.value:,.2f}."
         for row in results("FROM results.decision_tree WHERE node = 1 AND is_best").itertuples()

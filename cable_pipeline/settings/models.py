@@ -175,7 +175,8 @@ class YearlyTotals(Section):
     confidence: Confidence = 0.95
     """The chance with which the schedule holds each year's failures to the target."""
     target_failures: Amount | None = None
-    """Default: the model's failures for the last recorded year."""
+    """Stating it makes the schedule the type's advice, unless the register lists the type. Otherwise the schedule is a
+    comparison, which holds the model's failures for the last recorded year."""
     quiet_years: Amount | None = None
     """Hold the quiet period g at this value."""
     growth: Amount | None = None

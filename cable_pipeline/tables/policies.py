@@ -54,7 +54,7 @@ TEST_RESPONSES = table(
 )
 POLICY_SUMMARY = table(
     "results.policy_summary",
-    "Each type's policy in brief.",
+    "Each type's policy of least cost in brief. It is the type's advice, unless `results.totals_schedule.is_advice`.",
     CABLE_TYPE,
     _STRESSORS,
     number("segment_km", "Length of the standard segment."),

@@ -16,8 +16,9 @@ from cable_pipeline.tables.description import (
     whole,
 )
 
+LEVELS = (50, 75, 95)  # the chances, in percent, at which forecasts and schedules are given
 _PARAMETER = (text("parameter", "Its name."), number("estimate", "Its value."))
-_EXPECTED = number("expected_failures", "Failures that the model expects.")
+_EXPECTED = number("expected_failures", "Failures that the model expects: the median over the parameters that fit.")
 _BAND = (whole("lower", "Lower end of the central 95% band."), whole("upper", "Its upper end."))
 _CONDITION = (
     number("temperature", "Temperature, in the settings' unit."),
@@ -26,7 +27,7 @@ _CONDITION = (
 
 TOTALS_PARAMETERS = table(
     "results.totals_parameters",
-    "The yearly-totals model, for lengths in km, with 95% bounds.",
+    "The yearly-totals model, for lengths in km, with 95% bounds. The level is that of the last recorded year.",
     CABLE_TYPE,
     *_PARAMETER,
     LOWER,
@@ -41,19 +42,40 @@ TOTALS_FORECAST = table(
     YEAR,
     whole("observed_failures", "The count, in a recorded year.").optional,
     _EXPECTED,
-    *(whole(f"level_{level}", f"The count is at most this with a chance of {level}%.") for level in (50, 75, 95)),
+    *(whole(f"level_{level}", f"The count is at most this with a chance of {level}%.") for level in LEVELS),
     *_BAND,
     key="cable_type year",
 )
-TOTALS_SCHEDULE = table(
-    "results.totals_schedule",
-    "The length to replace at the start of each year, oldest first, to hold failures level.",
-    CABLE_TYPE,
-    YEAR,
+_SCHEDULE = (
     number("replace_km", "Length to replace."),
     number("target_failures", "The level to hold."),
     number("chance", "The chance that the year stays within it."),
+    number("failures_avoided", "Failures that the replacements so far avoid in the year."),
+    number("cost", "The length at costs.replace_per_km."),
+    number("present_cost", "That cost, discounted to the schedule's first year."),
+)
+TOTALS_SCHEDULE = table(
+    "results.totals_schedule",
+    "What holding failures to a target takes: the length to replace at the start of each year, oldest first. "
+    "It does not ask whether that pays, and is advice only where `is_advice`.",
+    CABLE_TYPE,
+    YEAR,
+    *_SCHEDULE,
+    flag(
+        "is_advice",
+        "yearly_totals.target_failures is stated and the register lists none of the type, so this schedule takes the "
+        "place of its policy. Otherwise it is a comparison.",
+    ),
     key="cable_type year",
+)
+TOTALS_OPTIONS = table(
+    "results.totals_options",
+    "That schedule at confidences of 50%, 75%, 95% and the chosen one, for comparison.",
+    CABLE_TYPE,
+    number("confidence", "The chance with which each year is to stay within the target."),
+    YEAR,
+    *_SCHEDULE,
+    key="cable_type confidence year",
 )
 TOTALS_BACKTEST = table(
     "results.totals_backtest",
@@ -92,7 +114,8 @@ MECHANISM_RATES = table(
 )
 MAINTENANCE = table(
     "results.maintenance",
-    "The next inspection and test of each segment whose type names a design.",
+    "The next inspection and test of each segment that has an interval for either, as every critical one has by "
+    "default, or whose type names a design.",
     SEGMENT_KEY,
     SEGMENT_ID,
     text("maintenance_class", "Criticality, duty and service."),

@@ -1,8 +1,16 @@
--- Each type's hazard and policy in words.
+-- Each type's hazard and policy in words. A schedule that holds a stated target takes the place of the policy.
+WITH scheduled AS (
+    SELECT DISTINCT
+        names.cable_type, format('replace the oldest cable first, to hold failures at {:g} a year', target_failures) AS schedule
+    FROM results.totals_schedule AS totals
+    JOIN core.type_names AS names ON names.whole_type = totals.cable_type
+    WHERE is_advice
+)
 SELECT
-    cable_type, round(km, 1) AS km, failures, fits.description AS hazard, policy
+    cable_type, round(km, 1) AS km, failures, fits.description AS hazard, coalesce(schedule, policy) AS policy
 FROM results.hazard_fits AS fits
 LEFT JOIN (SELECT cable_type, sum(length_km) AS km FROM life.stock GROUP BY cable_type) USING (cable_type)
 LEFT JOIN (SELECT cable_type, description AS policy FROM results.policy_summary WHERE stressors = 'none') USING (cable_type)
+LEFT JOIN scheduled USING (cable_type)
 WHERE is_selected
 ORDER BY failures DESC, km DESC, cable_type

@@ -12,4 +12,5 @@ FROM life.stock AS stock
 JOIN template USING (cable_type, critical, high_utilization, severe_environment)
 JOIN core.segments USING (segment_key)
 CROSS JOIN core.study
+WHERE has_design OR thermography_years IS NOT NULL OR diagnostic_years IS NOT NULL
 ORDER BY segment_key

@@ -1,4 +1,4 @@
-"""The stage that sets each design's catalog rate beside its records, and dates its maintenance."""
+"""The stage that sets each design's catalog rate beside its records, and dates each segment's maintenance."""
 
 import itertools
 
@@ -9,7 +9,7 @@ from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.fits.catalog import design_mechanisms
 from cable_pipeline.analysis.fits.type_records import load_records
 from cable_pipeline.hazards.mechanisms import CABLE_KM, MechanismHazard, update_prior
-from cable_pipeline.settings import Project
+from cable_pipeline.settings import Project, Settings
 from cable_pipeline.settings.models import Maintenance
 from cable_pipeline.tables.thin_data import MAINTENANCE, MECHANISM_RATES, MECHANISMS
 from cable_pipeline.warehouse.store import Store, sql_file
@@ -19,7 +19,7 @@ TABLES = (MECHANISM_RATES, MECHANISMS, MAINTENANCE)
 
 def rate_mechanisms(store: Store, project: Project) -> list[Finding]:
     settings, ages = project.settings, np.arange(81.0)
-    parts, rates, templates = [], [], []
+    parts, rates = [], []
     for (name,) in store.execute("SELECT DISTINCT cable_type FROM results.hazard_fits WHERE unit = 'km' ORDER BY 1"):
         design = settings.for_type(name).engineering
         if not design.insulation:
@@ -55,11 +55,21 @@ def rate_mechanisms(store: Store, project: Project) -> list[Finding]:
                 }
             )
         )
-        templates.append(_template(settings.maintenance, design.is_testable).assign(cable_type=name))
-    store.write_all({MECHANISMS: parts, MECHANISM_RATES: rates, MAINTENANCE: []})
+    store.write_all({MECHANISMS: parts, MECHANISM_RATES: rates})
+    _date_maintenance(store, settings)
+    return []
+
+
+def _date_maintenance(store: Store, settings: Settings) -> None:
+    templates = []
+    for (name,) in store.execute("SELECT DISTINCT cable_type FROM life.stock ORDER BY 1"):
+        design = settings.for_type(name).engineering
+        template = _template(settings.maintenance, design.is_testable)
+        templates.append(template.assign(cable_type=name, has_design=bool(design.insulation)))
     if templates:
         store.build(MAINTENANCE, sql_file("thin_data/maintenance"), template=pd.concat(templates))
-    return []
+    else:
+        store.write(MAINTENANCE, [])
 
 
 def _template(intervals: Maintenance, is_testable: bool) -> pd.DataFrame:

@@ -21,14 +21,14 @@ def mechanisms(work: Work) -> list[Finding]:
 @stage(
     TOTALS_TABLES,
     deps=[segments],
-    reads=["yearly_totals", "uncertainty.seed"],
+    reads=["yearly_totals", "costs", "uncertainty.seed"],
     checks={
         "totals_are_identified": "The yearly counts pin down the model, and the target can be held.",
         "totals_met_backtest": "Past years lie within the bands forecast for them.",
     },
 )
 def yearly_totals(work: Work) -> list[Finding]:
-    """From yearly lengths and counts alone: a forecast, and the length to replace to hold failures level."""
+    """From yearly lengths and counts alone: a forecast, and the length and cost of holding failures level."""
     return model_yearly_totals(work.store, work.settings)
 
 

@@ -1,6 +1,7 @@
 """Charts of the models for thin data."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cable_pipeline.reporting.charts.frame import (
@@ -36,10 +37,21 @@ def yearly_totals(results: Results) -> Figure | None:
         left.plot(ahead["year"], schedule["target_failures"], color=ORANGE, linestyle="--", linewidth=2, label="Target")
         left.set_ylim(bottom=0)
         label(left, "Year", "Failures per year", f"{short(name)}: failures", years=True)
-        right.bar(schedule["year"], schedule["replace_km"], color=GREY)
-        label(right, "Year", "Length to replace (km)", f"{short(name)}: holding the target", years=True)
+        _schedules(results, name, right)
+        purpose = "holding the target" if schedule["is_advice"].all() else "holding level, for comparison"
+        label(right, "Year", "Length replaced so far (km)", f"{short(name)}: {purpose}", years=True)
     legend_below(figure, all_axes)
     return figure
+
+
+def _schedules(results: Results, name: str, axes: Axes) -> None:
+    options = results("FROM results.totals_options WHERE cable_type = $name ORDER BY year", name=name)
+    for (confidence, rows), style in zip(options.groupby("confidence"), (":", "--", "-", "-."), strict=False):
+        so_far = rows["replace_km"].cumsum()
+        axes.plot(
+            rows["year"], so_far, color=INK, linestyle=style, marker=".", label=f"Held with {100 * confidence:g}%"
+        )
+    axes.set_ylim(bottom=0)
 
 
 def mechanisms(results: Results) -> Figure | None:

@@ -4,6 +4,7 @@ from cable_pipeline.reporting.charts import decisions
 from cable_pipeline.reporting.page import Section
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.reporting.sections.blocks import charted_types, currency, picture, table
+from cable_pipeline.reporting.totals_words import policy_set_aside
 
 
 def policies(results: Results) -> Section:
@@ -11,7 +12,8 @@ def policies(results: Results) -> Section:
         "Policies",
         "What to do with a standard segment in ordinary service. "
         "The work list uses each segment's own length, customers and record."
-        f"{currency(results)}{charted_types(results)}",
+        f"{currency(results)}{charted_types(results)}"
+        + "".join(f" {sentence}" for sentence in policy_set_aside(results)),
         [
             picture(results, decisions.policy_grids, "Best action by age and past failures"),
             table(

@@ -3,16 +3,21 @@
 from cable_pipeline.reporting.charts import thin_data
 from cable_pipeline.reporting.page import Section
 from cable_pipeline.reporting.results import Results
-from cable_pipeline.reporting.sections.blocks import picture, table
+from cable_pipeline.reporting.sections.blocks import currency, picture, table
+from cable_pipeline.reporting.totals_words import which_advice
 
 
 def yearly_totals(results: Results) -> Section:
     return Section(
         "Yearly totals",
-        "A model that needs only the length laid and the failures of each year.",
+        " ".join(["A model that needs only the length laid and the failures of each year.", *which_advice(results)])
+        + currency(results),
         [
             picture(results, thin_data.yearly_totals, "Failures and length to replace by year"),
-            table(results, "Its parameters", "totals_parameters"),
+            table(
+                results, "What holding the target takes, at each confidence", "totals_options", "results.totals_options"
+            ),
+            table(results, "The model's parameters", "totals_parameters"),
             table(results, "Its backtest", "totals_backtest"),
         ],
     )
