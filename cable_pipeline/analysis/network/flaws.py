@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding, listed
-from cable_pipeline.analysis.network.model import Network, load_network
+from cable_pipeline.analysis.network.model import Network, load_network, numbered
+from cable_pipeline.analysis.network.touching import REACH_M, load_touches
 from cable_pipeline.network.feeders import FLAWS, SOUND
+from cable_pipeline.network.touches import loops_and_islands
 from cable_pipeline.tables.network import NETWORK_FLAWS
-from cable_pipeline.warehouse.store import Store
+from cable_pipeline.warehouse.store import Store, sql_file
 
 _EXAMPLES = 100
 _LOOSE = "leads nowhere"
@@ -21,9 +23,9 @@ _REMEDIES = {
 
 def write_flaws(store: Store) -> list[Finding]:
     network = load_network(store)
-    flaws = _model_flaws(network) if network else pd.DataFrame()
+    flaws = _model_flaws(network) if network else _route_flaws(store)
     store.write(NETWORK_FLAWS, flaws)
-    return _model_findings(flaws, bool(network.loads)) if network else []
+    return _model_findings(flaws, bool(network.loads)) if network else _route_findings(flaws)
 
 
 def _model_flaws(network: Network) -> pd.DataFrame:
@@ -44,3 +46,31 @@ def _model_findings(flaws: pd.DataFrame, has_loads: bool) -> list[Finding]:
                 Finding("network_is_radial", message, "note" if problem == _LOOSE else "warning", rows.head(_EXAMPLES))
             )
     return findings
+
+
+def _route_flaws(store: Store) -> pd.DataFrame:
+    """Routes have no direction, so none can be reversed."""
+    routed = store.query(sql_file("network/routed_segments")).to_arrow_table()
+    if not len(routed):
+        return pd.DataFrame()
+    touches = load_touches(store, routed["segment_key"].to_numpy())
+    on_loop, is_island = loops_and_islands(touches, numbered(routed["feeder_id"]))
+    flawed = routed.select(["segment_id", "feeder_id"]).filter(on_loop | is_island).to_pandas()
+    return flawed.assign(problem=np.where(on_loop, "loop", "island")[on_loop | is_island], source="gis")
+
+
+def _route_findings(flaws: pd.DataFrame) -> list[Finding]:
+    """These are notes, since cable between overhead lines is rightly apart, and a route shows no open point."""
+    messages = {
+        "loop": "These routes form a loop within their feeder",
+        "island": f"No end of these routes is within {REACH_M:g} m of the rest of their feeder",
+    }
+    return [
+        Finding(
+            "network_is_radial",
+            f"gis: {messages[problem]}: {listed(rows['segment_id'])}.",
+            "note",
+            rows.head(_EXAMPLES),
+        )
+        for problem, rows in (flaws.groupby("problem") if len(flaws) else ())
+    ]
