@@ -9,6 +9,7 @@ import tomllib
 import pytest
 
 from cable_pipeline import cli
+from cable_pipeline.assets import graph
 from cable_pipeline.settings.project import parse_settings
 from tests.projects import QUICK, ROOT, published, sets
 
@@ -28,6 +29,15 @@ def test_the_reference_pages_are_current():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_architecture_page_leads_from_every_stage_to_its_code_and_tests():
+    rows = re.findall(r"^\| \w+ \| \[`(\w+)`\](.*)$", (ROOT / "docs" / "architecture.md").read_text(), re.MULTILINE)
+    assert [name for name, _ in rows] == [stage.name for stage in graph.STAGES], "run `make docs`"
+    for name, links in rows:
+        _, code, _, tests, _ = links.split("|")
+        assert "(../cable_pipeline/" in code, name
+        assert "(../tests/" in tests, name
 
 
 def edit(settings, addition):

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
+from cable_pipeline.compiled import compiled
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.life import REJUVENATE, TEST
 
@@ -64,20 +65,13 @@ class _Block(NamedTuple):
     cost: Array  # of the choice being costed
 
 
-def _compiled(function: Callable) -> Callable:
-    try:
-        return numba.njit(function, cache=True, nogil=True, error_model="numpy")
-    except RuntimeError:  # there is no writable folder for the cache
-        return numba.njit(function, nogil=True, error_model="numpy")
-
-
 def _step(function: Callable) -> Callable:
     """A part of a kernel. It is inlined, and counts no references to its arrays, which would double the time."""
     bare: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return numba.njit(function, error_model="numpy", forceinline=True, **bare)
 
 
-@_compiled
+@compiled
 def _no_failure(mean: float) -> float:
     """exp(-mean) to within 1e-14, by a series and five squarings, since the library's exp is not vectorized."""
     x = -min(mean, 40.0) / 32
@@ -92,7 +86,7 @@ def _no_failure(mean: float) -> float:
     return result * result
 
 
-@_compiled
+@compiled
 def run_backward(running: Running, offer: Offer, choices: Choices, values: Values) -> bool:
     """Fill in `values` from the untested values in `values.value[-1]`; False if the last period does not settle.
 
@@ -282,7 +276,7 @@ def _still_moving(block: _Block, now: Array, then: Array) -> bool:
     return moving
 
 
-@_compiled
+@compiled
 def apply_frailty(failures: Array, shape: Array, rate: Array) -> None:
     """Multiply expected failures, by period and further failures, by the mean of a gamma frailty given them.
 

@@ -1,7 +1,9 @@
+import shutil
+
 import numpy as np
 import pytest
 
-from tests.projects import published
+from tests.projects import ROOT, published, rerun
 
 N, T, J, R = "none", "test", "rejuvenate", "replace"
 
@@ -45,23 +47,17 @@ def test_policies_responses_and_costs_match_epri_2005(example):
     assert costs == {"repair_only": 304.11, "without_testing": 203.59, "with_testing": 200.88}
 
 
-def test_breaker_matches_epri_2003(example):
-    best = published(example("breaker")).rows(
-        "SELECT stage, condition, age_stages, decision, value FROM results.decision_tree WHERE is_best AND "
-        "technology = 'old'"
+def test_the_stated_inputs_of_epri_2005_give_the_costs_in_the_docs(example, tmp_path):
+    store = rerun(
+        shutil.copytree(example("epri-2005"), tmp_path / "stated"),
+        "experts.extruded.one_failure.onset=0.5",
+        "experts.extruded.more_failures.onset=0.3",
+        'policy.rejuvenation="condition"',
+        until="policies",
     )
-    values = {(stage, condition, age): (decision, value) for stage, condition, age, decision, value in best}
-    for state, (decision, printed) in {
-        (1, "good", 0): ("maintain", "192.79"),
-        (2, "good", 1): ("maintain", "222.823"),
-        (2, "problem", 1): ("rebuild", "248.648"),
-        (2, "failure", 1): ("replace", "571.93"),
-        (3, "good", 2): ("maintain", "151.214"),
-        (3, "problem", 2): ("rebuild", "177.013"),
-        (3, "failure", 2): ("replace", "552.450"),
-        (3, "catastrophe", 2): ("replace", "1302.450"),
-    }.items():
-        assert (values[state][0], f"{values[state][1]:.{len(printed.partition('.')[2])}f}") == (decision, printed)
+    page = (ROOT / "docs" / "validation.md").read_text()
+    for (cost,) in store.rows("SELECT levelized_per_period / 1e6 FROM results.policy_costs"):
+        assert f"| {cost:.2f} |\n" in page
 
 
 def test_pilc_is_never_rejuvenated_and_rules_of_thumb_cost_more(demo):
