@@ -1,8 +1,10 @@
-"""What every reader gives: a table of text cells, and the means to find its header and columns."""
+"""What every reader gives: a table of text cells, and the means to find its columns."""
 
+import contextlib
 import datetime
 import re
-from collections.abc import Callable, Sequence
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,8 +15,9 @@ import pyarrow.compute as pc
 from cable_pipeline.errors import InputError
 from cable_pipeline.settings.records import Input, Limits
 
-HEADER_SEARCH_ROWS = 100
-_INVISIBLE = " \t\r\n\xa0\u2007\u202f\u200b\ufeff\u3000"
+INVISIBLE = " \f\t\r\n\xa0\u2007\u202f\u200b\ufeff\u3000"
+# A column's trimmed text, in these rows or all of them, and which of those cells the file itself typed as numbers.
+ColumnReader = Callable[[int, np.ndarray | None], tuple[pa.Array, np.ndarray]]
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Request:
         return f"Set {setting} under [inputs.{self.source}] in cable.toml."
 
     def matches(self, row: Sequence[Any]) -> int:
-        return len({header_key(str(cell)) for cell in row} & {header_key(name) for name in self.headers})
+        return len({header_key(str(cell)) for cell in row} & {header_key(name) for name in self.headers if name})
 
     def check_size(self, file: str, rows: int, columns: int) -> None:
         for count, what in ((rows, "rows"), (columns, "columns")):
@@ -42,18 +45,37 @@ class Request:
 
 @dataclass
 class Cells:
-    """The rows below a header. `column` gives trimmed text, and which cells the file itself typed as numbers."""
+    """The rows below a header."""
 
     file: str
     headers: list[str]
     lines: np.ndarray
-    column: Callable[[int], tuple[pa.Array, np.ndarray]]
+    column: ColumnReader
     malformed: list[tuple[int, str, str]] = field(default_factory=list)  # line, its text, the reason
     geometry: np.ndarray | None = None  # WKB
     crs: str | None = None
     semicolons: bool = False  # such files often have decimal commas
     guessed_encoding: bool = False
     part: str = ""  # the sheet or layer
+    aliases: list[tuple[str, ...]] = field(
+        default_factory=list
+    )  # each column's other names, if the header has two rows
+    titles: list[list[str]] = field(default_factory=list)  # the rows above the header
+    filtered: list[tuple[int, str]] = field(default_factory=list)  # lines that the reader left out, and why
+    doubts: dict[int, str] = field(default_factory=dict)  # by column, what to say if it is used
+    is_boxed: bool = False  # a printed list with a bar before each row
+    is_one_page: bool = False  # the server that wrote it says that there is more
+
+    @property
+    def all_names(self) -> list[str]:
+        return [*self.headers, *(name for names in self.aliases for name in names)]
+
+    def readable(self, rows: np.ndarray | None) -> Iterator[int]:
+        """The positions of the columns that can be given as text."""
+        for position in range(len(self.headers)):
+            with contextlib.suppress(InputError):
+                self.column(position, rows)
+                yield position
 
     def find(self, header: str) -> int | None:
         """The position of a header, spelled exactly or else whatever its case and spacing."""
@@ -63,33 +85,21 @@ class Cells:
             raise InputError(
                 f'{self.file}: columns {found[0] + 1} and {found[1] + 1} are both named "{header}". Rename one.'
             )
-        return found[0] if found else None
+        if not found:
+            key = header_key(header)
+            found = [at for at, names in enumerate(self.aliases) if key in map(header_key, names)]
+        return found[0] if len(found) == 1 else None
 
 
 def header_key(name: str) -> str:
-    return re.sub(r"[\s_\-]+", "", name.strip(_INVISIBLE)).casefold()
+    return re.sub(r"[\s_\-]+", "", unicodedata.normalize("NFKC", name.strip(INVISIBLE))).casefold()
 
 
 def trimmed(text: pa.Array | pa.ChunkedArray) -> pa.Array:
     """Without surrounding space, and "" for null."""
     whole = text.cast(pa.large_string())
     whole = whole.combine_chunks() if isinstance(whole, pa.ChunkedArray) else whole
-    return pc.utf8_trim(pc.fill_null(whole, ""), _INVISIBLE)
-
-
-def header_row(rows: Sequence[Sequence[Any]], request: Request) -> int:
-    """The row with most of the expected headers, or else the first that is about as full as the fullest."""
-    matches = [request.matches(row) for row in rows]
-    filled = [sum(str(cell).strip() != "" for cell in row) for row in rows]
-    wide = [at for at, count in enumerate(filled) if count > max(filled) / 2]
-    return max(wide, key=lambda at: (matches[at], -at)) if wide and max(matches) <= 1 else matches.index(max(matches))
-
-
-def header_names(row: Sequence[Any]) -> list[str]:
-    names = [as_text(cell).strip(_INVISIBLE) for cell in row]
-    while names and not names[-1]:
-        names.pop()
-    return names
+    return pc.utf8_trim(pc.fill_null(whole, ""), INVISIBLE)
 
 
 def as_text(value: Any) -> str:
@@ -109,11 +119,12 @@ def from_values(values: Sequence[Any]) -> tuple[pa.Array, np.ndarray]:
 
 
 def from_arrow(file: str, table: pa.Table) -> Cells:
-    def column(position: int) -> tuple[pa.Array, np.ndarray]:
+    def column(position: int, rows: np.ndarray | None) -> tuple[pa.Array, np.ndarray]:
         values = table.column(position)
         kind = values.type
         typed = pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
         try:
+            values = values if rows is None else values.take(rows)
             text = values.cast(pa.large_string())
             if pa.types.is_floating(kind) and pc.any(pc.match_substring(text, "e+")).as_py():
                 return from_values(values.to_pylist())
@@ -125,4 +136,4 @@ def from_arrow(file: str, table: pa.Table) -> Cells:
             ) from None
         return trimmed(text), np.full(len(values), typed)
 
-    return Cells(file, [name.strip(_INVISIBLE) for name in table.column_names], np.arange(1, len(table) + 1), column)
+    return Cells(file, [name.strip(INVISIBLE) for name in table.column_names], np.arange(1, len(table) + 1), column)

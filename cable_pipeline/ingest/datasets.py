@@ -4,6 +4,7 @@ import glob
 import gzip
 import hashlib
 import io
+import lzma
 import time
 import zipfile
 import zlib
@@ -16,9 +17,20 @@ from cable_pipeline.settings.records import Limits
 
 _SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 _DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".geojson", ".gpkg", ".parquet", ".xlsx")
+_RARER_SUFFIXES = (".xls", ".xlsb", ".xlsm", ".ods", ".htm", ".html", ".mht", ".mhtml")  # often a zip's read-me
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _MB = 1 << 20
 _PATIENCE = 5  # times the settling time
-ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, RuntimeError, ValueError)
+ZIP_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    OSError,
+    NotImplementedError,
+    RuntimeError,
+    ValueError,
+)
 
 
 @dataclass(frozen=True)
@@ -115,7 +127,7 @@ def unpacked(dataset: Dataset, limits: Limits) -> list[Dataset]:
         with zipfile.ZipFile(io.BytesIO(dataset.content)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > most:
                 raise too_large
-            if "xl/workbook.xml" in archive.namelist():
+            if _WORKBOOK_PARTS.intersection(archive.namelist()):
                 return [dataset]
             return _zipped(dataset.name, archive)
     except ZIP_ERRORS as error:
@@ -139,6 +151,8 @@ def _zipped(name: str, archive: zipfile.ZipFile) -> list[Dataset]:
             ]
         elif path.suffix.lower() in _DATA_SUFFIXES:
             groups[path] = [path]
+    if all(path.suffix.lower() == ".txt" for path in groups):
+        groups |= {path: [path] for path in sorted(entries) if path.suffix.lower() in _RARER_SUFFIXES}
     if not groups:
         raise InputError(f"{name} holds no table or GIS layer that can be read. Export it as CSV, XLSX or a GIS layer.")
     return [

@@ -12,28 +12,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cable_pipeline.ingest.values import Parsed, Undecided, distinct, is_missing, rows_where, settle_by_file
+from cable_pipeline.ingest.date_words import FILLERS, is_weekday, month_number, plain, roman_month
+from cable_pipeline.ingest.times import without_time, without_times
+from cable_pipeline.ingest.values import Parsed, Undecided, distinct, is_missing, narrowed, rows_where, settle_by_file
 
-_MONTHS = (
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-)
-_TIME = (
-    r"(?i)(?:[T\s,:]\s*|\s+at\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
-    r"\s*(?:Z|[A-Z]{2,5})?\s*(?:[+-]\d{1,2}(?::?\d\d)?)?(?:\s*\([A-Z ]+\))?(\s+\d{4})?$"
-)
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
-_NUMERIC = re.compile(r"(\d{1,4})\s*([-/. ])\s*(\d{1,2})\s*\2\s*(\d{1,4})\.?(?:z|[+-]\d\d:\d\d)?")
+_LEADING_WORD = re.compile(r"^([a-z]+)\.?,?\s+")
+_EAST_ASIAN = re.compile(r"(\d{4})\s*[年년]\s*(?:(\d\d?)\s*[月월]\s*(?:(\d\d?)\s*[日일])?)?")
+_GROUPED = re.compile(r"([1-9]\d?)([.,'\u2019\s])(\d{3})(?:(?!\2)[.,](\d+))?")  # a year or serial shown as 1,991
+_JSON_DATE = re.compile(r"\\?/Date\((-?\d{1,15})(?:[+-]\d{4})?\)\\?/")  # of OData and .NET
+_NUMERIC = re.compile(r"(\d{1,4})\s*([-/. ])\s*(\d{1,2})\s*\2\s*(\d{1,4})\.?(?:z|[+-]\d\d:\d\d| ?[r\u0433]\.?)?")
 _ISO = re.compile(r"[12]\d{3}-\d\d-\d\d")
 _NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
 _EXCEL_DAY_0, _EPOCH = datetime.date(1899, 12, 30), datetime.date(1970, 1, 1)
@@ -48,9 +35,11 @@ _PLACEHOLDERS = {
 _START_OF_1900 = np.datetime64("1900-01-01")
 _PRECISIONS = pa.array(["day", "month", "year"], pa.large_string())
 _YEAR = r"(?:18|19|20|21)\d\d"
+_BARE_YEAR = re.compile(rf"{_YEAR}([.,]0+)?")
+_DECIMAL_YEAR = re.compile(rf"{_YEAR}[.,](\d+)")
 _MONTH_AND_YEAR = (
     re.compile(rf"(?P<year>{_YEAR})(?:\s*[-/ ]\s*|\.(?=\d\d))(?P<month>0?[1-9]|1[0-2]|[^\W\d]+)\.?"),
-    re.compile(rf"(?P<month>0?[1-9]|1[0-2]|[^\W\d]+)[-/., ]+(?P<year>{_YEAR})"),
+    re.compile(rf"(?P<month>0?[1-9]|1[0-2]|[^\W\d]+)(?: de)?[-/., ]+(?P<year>{_YEAR})"),
 )
 _ORDERS = ("dmy", "mdy", "ymd")
 _STRAY_SHARE = 0.05  # of the telling values: fewer than this in another order are bad rows, more are a mixed column
@@ -61,12 +50,13 @@ Readings = dict[str, datetime.date]  # by order; a value that reads in one way o
 def parse_dates(text: pa.Array, files: np.ndarray, today: datetime.date, date_format: str | None = None) -> Parsed:
     """Read a column. Placeholders come out as missing, a bare year as its 1 July and a month as its 15th."""
     encoded = pc.dictionary_encode(text)
-    written = encoded.dictionary
+    written = narrowed(encoded.dictionary)
     if not re.search("%[HI]", date_format or ""):
-        written = pc.utf8_trim_whitespace(pc.replace_substring_regex(written, _TIME, r"\1"))
+        written = without_times(written)
     values, codes = distinct(written)
     codes = codes[encoded.indices.to_numpy()]
     missing = is_missing(pa.array(values, text.type))
+    values = [_tidied(value) for value in values]
     reader = _Reader.for_column(values, today, date_format)
     readings = [{} if missing[at] else reader.read(value) for at, value in enumerate(values)]
     days = {
@@ -74,8 +64,8 @@ def parse_dates(text: pa.Array, files: np.ndarray, today: datetime.date, date_fo
         for order in _ORDERS
     }
     result = np.full(len(codes), np.datetime64("NaT"), "datetime64[D]")
-    plain = all(np.array_equal(days["dmy"], other, equal_nan=True) for other in days.values())
-    stated = "dmy" if plain else _stated_order(date_format)
+    alike = all(np.array_equal(days["dmy"], other, equal_nan=True) for other in days.values())
+    stated = "dmy" if alike else _stated_order(date_format)
     for rows, order in [(np.arange(len(codes)), stated)] if stated else _settle(days, codes, files, values):
         result[rows] = days[order][codes[rows]]
     placeholder = np.isin(result, np.array(sorted(_PLACEHOLDERS), "datetime64[D]")) | (
@@ -108,10 +98,20 @@ def _is_real_1900(days: np.ndarray, placeholder: np.ndarray) -> bool:
     return bool(0 < np.sum(days == _START_OF_1900) <= nearby.sum() / 3)
 
 
-def _month_number(word: str) -> int | None:
-    if word.isdigit():
-        return int(word)
-    return next((at for at, month in enumerate(_MONTHS, 1) if len(word) > 2 and month.startswith(word)), None)
+def _tidied(value: str) -> str:
+    """The forms that only dress up a number or a date, undressed."""
+    if len(value) == 10 and value[4] == "-":
+        return value
+    if grouped := _GROUPED.fullmatch(value):
+        return grouped[1] + grouped[3] + (f".{grouped[4]}" if grouped[4] else "")
+    if parts := _EAST_ASIAN.fullmatch(value):
+        return "-".join(filter(None, parts.groups()))
+    return value
+
+
+def _without_weekday(value: str) -> str:
+    word = _LEADING_WORD.match(value)
+    return value[word.end() :] if word and is_weekday(word[1]) else value
 
 
 def _stated_order(date_format: str | None) -> str | None:
@@ -172,6 +172,7 @@ class _Reader:
     today: datetime.date
     pattern: str | None
     numbers: str  # what a number counts: "excel", "epoch_ms", "epoch_s", or "" to tell by its size
+    decimal_years: bool = False  # 1991.10 is early in the year, and not its October
 
     @classmethod
     def for_column(cls, values: list[str], today: datetime.date, date_format: str | None) -> "_Reader":
@@ -181,25 +182,31 @@ class _Reader:
             abs(float(value.replace(",", "."))) for value in values if len(value) < 30 and _NUMBER.fullmatch(value)
         ]
         in_milliseconds = sum(1e10 <= size < 1e13 for size in sizes) > len(sizes) / 2
-        return cls(today, date_format, "epoch_ms" if in_milliseconds else "")
+        fractions = {found[1] for value in values if (found := _DECIMAL_YEAR.fullmatch(value))}
+        decimal_years = any(int(digits[:9]) > 12 or (len(digits) != 2 and int(digits[:9])) for digits in fractions)
+        return cls(today, date_format, "epoch_ms" if in_milliseconds else "", decimal_years)
 
     def is_year(self, value: str) -> bool:
-        return not self.numbers and bool(re.fullmatch(r"(18|19|20|21)\d\d([.,]0+)?", value))
+        return not self.numbers and bool(_BARE_YEAR.fullmatch(value))
 
     def month(self, value: str) -> datetime.date | None:
         """The 15th, if the value names a month and no day."""
-        if self.numbers:
+        if self.numbers or _ISO.fullmatch(value):
             return None
         dayless = self.pattern and re.search("%[mbB]", self.pattern) and not re.search("%[djxc]", self.pattern)
         if dayless and (first := self._by_pattern(value)):
             return first.replace(day=15)
-        for form in _MONTH_AND_YEAR:
-            if (found := form.fullmatch(value.lower())) and (month := _month_number(found["month"])):
+        if self.decimal_years and _DECIMAL_YEAR.fullmatch(value):
+            return None
+        for found in filter(None, (form.fullmatch(plain(value)) for form in _MONTH_AND_YEAR)):
+            if month := int(found["month"]) if found["month"].isdecimal() else month_number(found["month"]):
                 return datetime.date(int(found["year"]), month, 15)
         return None
 
     def precision(self, value: str) -> int:
         """A position in _PRECISIONS."""
+        if len(value) == 10 and value[4] == value[7] == "-":
+            return 0
         return 2 if self.is_year(value) else 1 if self.month(value) else 0
 
     def read(self, value: str) -> Readings:
@@ -208,9 +215,10 @@ class _Reader:
             if single is None and _ISO.fullmatch(value):
                 single = datetime.date.fromisoformat(value)
             if single is None:
-                value = re.sub(_TIME, r"\1", value) if ":" in value else value
-                value = _WEEKDAY.sub("", value.lower())
-                if numeric := _NUMERIC.fullmatch(value):
+                if counted := _JSON_DATE.fullmatch(value):
+                    return dict.fromkeys(_ORDERS, _EPOCH + datetime.timedelta(days=int(counted[1]) // 86_400_000))
+                value = plain(without_time(value))
+                if numeric := _NUMERIC.fullmatch(_without_weekday(value)):
                     return self._numeric(numeric[1], numeric[3], numeric[4])
                 single = self._number(value) if _NUMBER.fullmatch(value) else self._named(value)
         except (ValueError, OverflowError):
@@ -248,27 +256,31 @@ class _Reader:
         return readings
 
     def _number(self, value: str) -> datetime.date | None:
-        number = float(value.replace(",", "."))
+        number, value = float(value.replace(",", ".")), re.sub(r"(?<=^\d{8})[.,]0+$", "", value)
         if self.numbers.startswith("epoch"):
             return _EPOCH + datetime.timedelta(days=number // (86_400_000 if self.numbers == "epoch_ms" else 86_400))
         if number in (0, 1, 2, 9999) or (number == 1900 and not self.numbers):
             return _PLACEHOLDER
         if self.is_year(value):
             return datetime.date(int(number), 7, 1)
+        if not self.numbers and _DECIMAL_YEAR.fullmatch(value):
+            return datetime.date(int(number), 1, 1) + datetime.timedelta(days=int(number % 1 * 365))
         # Smaller serials, before 1909, are likelier to be something else, such as a two-digit year.
         if self.numbers == "excel" or 3000 <= number < 110_000 or number == 2_958_465:
             return _EXCEL_DAY_0 + datetime.timedelta(days=number // 1)
-        if len(value) in (8, 14) and value.isdigit():
+        if len(value) in (8, 12, 14) and value.isdigit():
             return datetime.date(int(value[:4]), int(value[4:6]), int(value[6:8]))
         return None
 
     def _named(self, value: str) -> datetime.date | None:
-        if compact := re.fullmatch(r"(\d{8})t\d{4,6}z?", value):
+        if compact := re.fullmatch(r"(\d{8})[t _]\d{4,6}z?", value):
             return self._number(compact[1])
-        words = re.findall(r"[^\W\d]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", " ", value))
+        words = [word for word in re.findall(r"[^\W\d]+|\d+", value) if word not in FILLERS]
         names = [word for word in words if not word.isdigit()]
         numbers = [word for word in words if word.isdigit()]
-        month = _month_number(names[0]) if len(names) == 1 else None
+        if len(names) == 2 and is_weekday(words[0]):
+            del names[0]
+        month = (month_number(names[0]) or roman_month(names[0])) if len(names) == 1 else None
         if not month or len(numbers) != 2:
             return None
         year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]

@@ -11,7 +11,9 @@ import pyarrow as pa
 import pyarrow.csv
 
 from cable_pipeline.errors import InputError
-from cable_pipeline.ingest.cells import HEADER_SEARCH_ROWS, Cells, Request, header_names, header_row, trimmed
+from cable_pipeline.ingest.cells import Cells, Request, trimmed
+from cable_pipeline.ingest.fixed_width import find_layout, read_fixed_width
+from cable_pipeline.ingest.headers import SEARCH_ROWS, Header, find_header
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DELIMITERS = ",;\t|"
+_BOX_SIDE = "\u2502"
 _BATCH = 50_000
 _LONGEST_RECORD_LINES = 200
 
@@ -63,6 +66,8 @@ def read_delimited(file: str, content: bytes, request: Request) -> Cells:
     content, guessed = as_utf8(file, content, request)
     if not content or content.isspace():
         raise InputError(f"{file} is empty. Export it again, with a header row.")
+    if _BOX_SIDE.encode() in content[:2000]:
+        content = content.replace(_BOX_SIDE.encode(), b"|")
     ends = np.flatnonzero(np.frombuffer(content, np.uint8) == ord("\n"))
     widths = np.diff(np.r_[-1, ends, len(content)]) - 1
     if widths.max() > request.limits.row_kb * 1024:
@@ -71,8 +76,16 @@ def read_delimited(file: str, content: bytes, request: Request) -> Cells:
             f"{request.limits.row_kb:g}. Check the file, or raise limits.row_kb."
         )
     csv.field_size_limit(max(csv.field_size_limit(), min(int(request.limits.row_kb * 1024), 2**31 - 1)))
-    top = content[: ends[HEADER_SEARCH_ROWS] if len(ends) > HEADER_SEARCH_ROWS else None].decode().split("\n")
-    delimiter, headers, header_lines = _dialect(file, top, request)
+    top = content[: ends[SEARCH_ROWS] if len(ends) > SEARCH_ROWS else None].decode().split("\n")
+    delimiter, header, header_lines = _dialect(file, top, request)
+    if not request.spec.delimiter and request.matches(header.all_names) < 2:
+        layout = find_layout(top, request)
+        if layout and _merit(layout.header, request) > _merit(header, request):
+            request.check_size(file, len(ends), len(layout.starts))
+            cells = read_fixed_width(file, content.decode().split("\n"), layout)
+            cells.guessed_encoding = guessed
+            return cells
+    headers = header.names
     body = content[ends[header_lines - 1] + 1 :].rstrip(b"\n") if len(ends) >= header_lines else b""
     rows = body.count(b"\n") + bool(body)
     request.check_size(file, rows, len(headers))
@@ -81,19 +94,25 @@ def read_delimited(file: str, content: bytes, request: Request) -> Cells:
     if table is None:
         table, lines, malformed = _irregular(body.decode().split("\n"), delimiter, len(headers))
     first = header_lines + 1
-    return Cells(
+
+    def column(position: int, chosen: np.ndarray | None) -> tuple[pa.Array, np.ndarray]:
+        text = trimmed(table.column(position) if chosen is None else table.column(position).take(chosen))
+        return text, np.zeros(len(text), bool)
+
+    return header.over(
         file,
-        headers,
         lines + first,
-        lambda position: (trimmed(table.column(position)), np.zeros(len(lines), bool)),
-        [(line + first, text, reason) for line, text, reason in malformed],
+        column,
+        line=header_lines,
+        malformed=[(line + first, text, reason) for line, text, reason in malformed],
         semicolons=delimiter == ";",
         guessed_encoding=guessed,
+        is_boxed=delimiter == "|" and top[header_lines - 1].lstrip().startswith("|"),
     )
 
 
-def _dialect(file: str, top: list[str], request: Request) -> tuple[str, list[str], int]:
-    """The delimiter, the headers, and the number of lines up to the end of the header."""
+def _dialect(file: str, top: list[str], request: Request) -> tuple[str, Header, int]:
+    """The delimiter, the header, and the number of lines up to the end of the header."""
     candidates = []
     for delimiter in request.spec.delimiter or _DELIMITERS:
         try:
@@ -101,12 +120,16 @@ def _dialect(file: str, top: list[str], request: Request) -> tuple[str, list[str
             records = [(row, reader.line_num) for row in reader]
         except (csv.Error, ValueError):
             continue
-        row, end = records[header_row([row for row, _ in records], request)]
-        if headers := header_names(row):
-            candidates.append(((request.matches(headers), len(headers)), (delimiter, headers, end)))
+        header = find_header([row for row, _ in records], request)
+        if header.names:
+            candidates.append((delimiter, header, records[header.last][1]))
     if not candidates:
         raise InputError(f"{file}: no header row was found in its first lines. {request.remedy('delimiter')}")
-    return max(candidates, key=lambda candidate: candidate[0])[1]
+    return max(candidates, key=lambda candidate: _merit(candidate[1], request))
+
+
+def _merit(header: Header, request: Request) -> tuple[int, int]:
+    return request.matches(header.all_names), len(header.names)
 
 
 def _regular(body: bytes, delimiter: str, width: int, rows: int) -> pa.Table | None:

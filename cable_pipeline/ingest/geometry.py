@@ -13,6 +13,7 @@ import shapely
 
 from cable_pipeline.errors import InputError
 from cable_pipeline.ingest.cells import Cells, Request
+from cable_pipeline.ingest.curves import straightened_wkb, straightened_wkt
 from cable_pipeline.ingest.values import Parsed
 from cable_pipeline.threads import on_all_cores
 from cable_pipeline.warehouse.store import CONFIG
@@ -22,6 +23,8 @@ WGS84 = "EPSG:4326"
 ELLIPSOID = pyproj.Geod(ellps="WGS84")
 _LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
 _SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)
+LONGEST_SEGMENT_KM = 1000
+_MARGIN_DEGREES = 3  # a system is often used a little beyond its area
 BLOCK = 50_000  # shapes at a time; they take far more memory than their WKB
 
 
@@ -77,6 +80,44 @@ def starting_points(wkb: np.ndarray, systems: np.ndarray) -> tuple[np.ndarray, n
     return starts[:, 0], starts[:, 1]
 
 
+def misplaced(x: np.ndarray, y: np.ndarray, crs: str) -> str | None:
+    """What is wrong, if most of these points cannot be in this system."""
+    given = np.isfinite(x) & np.isfinite(y) & ((x != 0) | (y != 0))
+    x, y, system = x[given], y[given], pyproj.CRS(crs)
+    if not len(x):
+        return None
+    if system.is_projected and look_like_degrees(x, y):
+        return f"its coordinates look like degrees, which those of {crs[:40]} are not"
+    inside = _within_area(x, y, crs)
+    if inside.mean() >= 0.5:
+        return None
+    outside = f"its coordinates lie outside the area of {crs[:40]}"
+    if _within_area(y, x, crs).mean() > 0.5:
+        return f"{outside}, and would lie within it if x and y were swapped"
+    longitude, latitude = transformer(crs, WGS84).transform(x[~inside][0], y[~inside][0])
+    return f"{outside}, around {degrees_text(longitude, latitude)}" if abs(latitude) <= 90 else outside
+
+
+def look_like_degrees(x: np.ndarray, y: np.ndarray) -> bool:
+    """Small numbers that are not all whole, as the metres of a sketch would be."""
+    return bool(((np.abs(x) <= 180) & (np.abs(y) <= 90) & ((x % 1 != 0) | (y % 1 != 0))).mean() > 0.9)
+
+
+def _within_area(x: np.ndarray, y: np.ndarray, crs: str) -> np.ndarray:
+    longitude, latitude = transformer(crs, WGS84).transform(x, y)
+    west, south, east, north = area.bounds if (area := pyproj.CRS(crs).area_of_use) else (-180, -90, 180, 90)
+    width = (east - west) % 360 or 360  # an area may cross the date line
+    with np.errstate(invalid="ignore"):
+        across = (longitude - west + _MARGIN_DEGREES) % 360 <= width + 2 * _MARGIN_DEGREES
+    on_earth = (np.abs(longitude) <= 360) & (np.abs(latitude) <= 90)
+    return on_earth & across & (latitude >= south - _MARGIN_DEGREES) & (latitude <= north + _MARGIN_DEGREES)
+
+
+def sampled_coordinates(wkb: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    points = shapely.get_coordinates(_shapes(wkb[:: len(wkb) // 500 + 1]))
+    return points[:, 0], points[:, 1]
+
+
 def degrees_text(longitude: float, latitude: float) -> str:
     longitude = (longitude + 180) % 360 - 180
     return f"{abs(latitude):.2f}° {'S' if latitude < 0 else 'N'}, {abs(longitude):.2f}° {'W' if longitude < 0 else 'E'}"
@@ -88,12 +129,31 @@ def wkt_as_wkb(text: pa.Array) -> np.ndarray:
         text = pc.replace_substring_regex(text, f"(?i)^{_SRID.pattern}", "")
     with duckdb.connect(config=CONFIG) as connection:
         connection.register("shapes", pa.table({"wkt": text}))
-        return (
-            connection.sql("SELECT st_aswkb(try_cast(wkt AS GEOMETRY)) FROM shapes")
-            .to_arrow_table()
-            .column(0)
-            .to_numpy()
-        )
+        shapes = connection.sql("SELECT st_aswkb(try_cast(wkt AS GEOMETRY)) FROM shapes").to_arrow_table().column(0)
+    wkb, unread = shapes.to_numpy(), np.flatnonzero(shapes.is_null().to_numpy())
+    wkb[unread] = [straightened_wkt(wkt) for wkt in text.take(unread).to_pylist()]
+    return without_curves(wkb)
+
+
+def without_curves(wkb: np.ndarray) -> np.ndarray:
+    """Arcs as lines of short chords, and a collection of lines as one line with parts."""
+    starts = pc.binary_slice(pa.array(wkb, pa.large_binary()), 0, 5).dictionary_encode()
+    kinds = [_wkb_kind(start) for start in starts.dictionary.to_pylist()]
+    is_plain = np.array([*(kind <= shapely.GeometryType.MULTIPOLYGON for kind in kinds), True])
+    rows = np.flatnonzero(~is_plain[pc.fill_null(starts.indices, len(kinds)).to_numpy()])
+    wkb[rows] = [straightened_wkb(shape) for shape in wkb[rows]]
+    return wkb
+
+
+def _wkb_kind(start: bytes) -> int:
+    return (int.from_bytes(start[1:], "little" if start[:1] == b"\1" else "big") & 0xFFFF) % 1000
+
+
+def has_lines(wkb: np.ndarray | None) -> bool:
+    if wkb is None or not len(wkb):
+        return False
+    kinds = shapely.get_type_id(_shapes(wkb[:: len(wkb) // 200 + 1]))
+    return bool(np.isin(kinds, _LINES).sum() > (kinds >= 0).sum() / 2)
 
 
 def _shapes(wkb: np.ndarray) -> np.ndarray:
@@ -101,31 +161,33 @@ def _shapes(wkb: np.ndarray) -> np.ndarray:
         return shapely.from_wkb(wkb, on_invalid="ignore")
 
 
-def parse_routes(encoded: np.ndarray, crs: str) -> tuple[Parsed, np.ndarray]:
-    """Each line as flat WKB, and its length on the ellipsoid in km."""
-    parsed, lengths = Parsed(encoded.copy()), np.full(len(encoded), np.nan)
+def parse_routes(encoded: np.ndarray, crs: str) -> tuple[Parsed, np.ndarray, np.ndarray]:
+    """Each line as flat WKB, its length on the ellipsoid in km, and the number of its parts."""
+    parsed, lengths, parts = Parsed(encoded.copy()), np.full(len(encoded), np.nan), np.zeros(len(encoded), np.int32)
 
     def parse_block(start: int) -> None:
         block = slice(start, start + BLOCK)
         shapes = _shapes(encoded[block])
         is_line = np.isin(shapely.get_type_id(shapes), _LINES)
         shapes[~is_line] = None
-        length = _lengths(shapes, crs)
+        length = route_lengths(shapes, crs)
         for bad, reason in (
             (length == 0, "the line has no length"),
+            (length > LONGEST_SEGMENT_KM, "the line is too long for one segment; check its points, and `crs`"),
             (~np.isfinite(length), f"its coordinates lie outside {crs[:40]}; set `crs` if that is the wrong system"),
             (~is_line, "it is not a line"),
         ):
             parsed.problems.update(dict.fromkeys((start + np.flatnonzero(bad)).tolist(), reason))
         lengths[block] = np.where(length > 0, length, np.nan)
+        parts[block] = shapely.get_num_geometries(shapes)
         raised = np.flatnonzero(shapely.get_coordinate_dimension(shapes) > 2)
         parsed.values[start + raised] = shapely.to_wkb(shapes[raised], output_dimension=2)
 
     on_all_cores(parse_block, range(0, len(encoded), BLOCK))
-    return parsed, lengths
+    return parsed, lengths, parts
 
 
-def _lengths(shapes: np.ndarray, crs: str) -> np.ndarray:
+def route_lengths(shapes: np.ndarray, crs: str) -> np.ndarray:
     parts, owner = shapes, np.arange(len(shapes))
     if (shapely.get_num_geometries(shapes) > 1).any():
         parts, owner = shapely.get_parts(shapes, return_index=True)

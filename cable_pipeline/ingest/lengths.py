@@ -39,7 +39,7 @@ class Mismatch:
     cause: str  # a unit of length, "mercator", "degrees", "phases", or "" if none fits
 
     def message(self, place: str) -> str:
-        use_routes = 'set length = "" in the register\'s `columns`, so that the routes of [inputs.gis] are measured'
+        use_routes = 'set length = "" in the register\'s `columns`, so that the routes under [inputs.gis] are measured'
         explanation = {
             "mercator": f"That is how Web Mercator stretches them at this latitude, as in Shape__Length: {use_routes}",
             "degrees": f"They seem to be measured in degrees: {use_routes}",

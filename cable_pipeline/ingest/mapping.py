@@ -2,6 +2,8 @@
 
 import functools
 import re
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +12,7 @@ import pyarrow.compute as pc
 
 from cable_pipeline.errors import InputError, suggestion
 from cable_pipeline.ingest.cells import Cells, Request
+from cable_pipeline.ingest.furniture import TITLE, furniture_line, repeated_titles
 from cable_pipeline.ingest.values import distinct, is_missing, mask, may_hold
 from cable_pipeline.settings.records import Input
 from cable_pipeline.settings.section import name_key
@@ -19,6 +22,7 @@ from cable_pipeline.threads import on_all_cores
 _TOTAL = r"(?i)^(grand |sub-?)?(totals?|sum|summe|gesamt|totaal)\s*(:.*|\(.*\)|\d[\d.,]* (rows|records))?$"
 _GEOMETRY_HEADERS = ("geometry", "wkt", "geom", "the_geom", "shape")
 FACTOR = "factor:"
+_Column = Callable[[int], tuple[pa.Array, np.ndarray]]
 
 
 @dataclass
@@ -31,6 +35,7 @@ class Mapped:
     rows: np.ndarray  # their positions in `cells`
     filtered: list[tuple[np.ndarray, str]]  # lines, and the reason
     malformed: list[tuple[int, str, str]]
+    used: set[int]  # the positions of the columns that are mapped or that `keep` tests
 
     @property
     def lines(self) -> np.ndarray:
@@ -43,61 +48,85 @@ def expected_headers(source: str, spec: Input) -> tuple[str, ...]:
 
 def map_columns(cells: Cells, request: Request, may_lack: set[str], factor_columns: list[str]) -> Mapped:
     """Pick out our columns and apply `keep`. `may_lack` names required columns that something else supplies."""
-    spec = request.spec
+    spec, size = request.spec, len(cells.lines)
     positions = _positions(cells, request, may_lack)
     for header in factor_columns:
         positions[FACTOR + header] = _required(cells, header, "Correct hazard.factors in cable.toml.")
-    columns = dict(
-        zip(positions, on_all_cores(column := functools.cache(cells.column), positions.values()), strict=True)
-    )
-    kept = {
-        header: cells.column(
-            _required(cells, header, f"Correct `keep` under [inputs.{request.source}] in cable.toml.")
-        )[0]
-        for header in spec.keep
-    }
-    size = len(cells.lines)
-    blank = np.ones(size, bool) if cells.geometry is None else np.zeros(size, bool)
-    for position in (*positions.values(), *range(len(cells.headers))):
-        if blank.any():
-            blank &= mask(pc.equal(column(position)[0], ""))
-    repeated, total = np.ones(size, bool), np.zeros(size, bool)
-    for name, position in positions.items():
-        repeated &= mask(pc.equal(columns[name][0], cells.headers[position]))
-    labels = [
-        columns[c.name][0]
-        for c in READABLE[request.source].columns
-        if c.name in columns and (c.required or c.kind == "id") and c.kind != "geometry"
+    remedy = f"Correct `keep` under [inputs.{request.source}] in cable.toml."
+    kept = {header: _required(cells, header, remedy) for header in spec.keep}
+    column = functools.cache(lambda position: cells.column(position, None))
+    columns = dict(zip(positions, on_all_cores(column, positions.values()), strict=True))
+    tests = [
+        (_repeats_header(cells, positions, column), "it repeats the header"),
+        (repeated_titles(cells), TITLE),
+        (_is_total(cells, request.source, positions, column), "it is a total"),
+        *(
+            (~_is_one_of(column(position)[0], spec.keep[header]), f'"{header}" is not among the values to keep')
+            for header, position in kept.items()
+        ),
     ]
-    for text in (
-        *labels,
-        *([cells.column(0)[0]] if cells.headers and 0 not in positions.values() and cells.geometry is None else []),
-    ):
-        if may_hold(text, "tota", "sum", "gesamt"):
-            total |= mask(pc.match_substring_regex(text, _TOTAL))
-    left, filtered = ~blank, []
-    tests = [(repeated, "it repeats the header"), (total, "it is a total")]
-    tests += [
-        (~_is_one_of(text, spec.keep[header]), f'"{header}" is not among the values to keep')
-        for header, text in kept.items()
-    ]
+    left, filtered = ~_is_blank(cells, positions, column), []
     for drop, reason in tests:
         filtered.append((cells.lines[left & drop], reason))
         left &= ~drop
-    malformed = []
-    for line, content, reason in cells.malformed:
-        if re.match(_TOTAL, re.split(r"[,;\t|]", content)[0].strip('" ')):
-            filtered.append((np.array([line]), "it is a total"))
-        else:
-            malformed.append((line, content, reason))
+    malformed, skipped = _sort_broken_lines(cells)
+    filtered += [(np.array(lines), reason) for reason, lines in skipped.items()]
     rows = np.flatnonzero(left)
     if len(rows) < size:
         columns = {name: (text.take(rows), typed[rows]) for name, (text, typed) in columns.items()}
     for name, value in spec.constants.items():
         columns[name] = pa.repeat(pa.scalar(value, pa.large_string()), len(rows)), np.ones(len(rows), bool)
-    return Mapped(
-        cells, columns, {name: cells.headers[at] for name, at in positions.items()}, rows, filtered, malformed
-    )
+    headers = {name: cells.headers[at] for name, at in positions.items()}
+    return Mapped(cells, columns, headers, rows, filtered, malformed, {*positions.values(), *kept.values()})
+
+
+def _is_blank(cells: Cells, positions: dict[str, int], column: _Column) -> np.ndarray:
+    blank = np.full(len(cells.lines), cells.geometry is None)
+    for position in (*positions.values(), *range(len(cells.headers))):
+        if blank.any():
+            blank &= mask(pc.equal(column(position)[0], ""))
+    return blank
+
+
+def _repeats_header(cells: Cells, positions: dict[str, int], column: _Column) -> np.ndarray:
+    repeated = np.full(len(cells.lines), bool(positions))
+    for position in positions.values():
+        names = [cells.headers[position], *(cells.aliases[position] if cells.aliases else ())]
+        if repeated.any():
+            repeated &= mask(pc.is_in(column(position)[0], pa.array(names, pa.large_string())))
+    return repeated
+
+
+def _is_total(cells: Cells, source: str, positions: dict[str, int], column: _Column) -> np.ndarray:
+    """Its label stands in a column that every record fills, in one of ids, or in the first."""
+    labelled = [
+        positions[c.name]
+        for c in READABLE[source].columns
+        if c.name in positions and (c.required or c.kind == "id") and c.kind != "geometry"
+    ]
+    first = [int(cells.is_boxed)] if len(cells.headers) > cells.is_boxed and cells.geometry is None else []
+    total = np.zeros(len(cells.lines), bool)
+    for position in {*labelled, *(at for at in first if at not in positions.values())}:
+        if may_hold(text := column(position)[0], "tota", "sum", "gesamt"):
+            total |= mask(pc.match_substring_regex(text, _TOTAL))
+    if cells.is_boxed and first:  # SAP marks a total with stars
+        total |= mask(pc.match_substring_regex(column(first[0])[0], r"^\*+(\s|$)"))
+    return total
+
+
+def _sort_broken_lines(cells: Cells) -> tuple[list[tuple[int, str, str]], dict[str, list[int]]]:
+    """The lines without the table's cells that are to be rejected; and by reason, those that were never records."""
+    malformed, skipped = [], defaultdict(list)
+    for line, reason in cells.filtered:
+        skipped[reason].append(line)
+    for line, content, reason in cells.malformed:
+        if re.match(_TOTAL, re.split(r"[,;\t|]", content.lstrip("|"))[0].strip('" ')):
+            skipped["it is a total"].append(line)
+        elif why := furniture_line(content, cells.titles, is_boxed=cells.is_boxed):
+            skipped[why].append(line)
+        else:
+            malformed.append((line, content, reason))
+    return malformed, skipped
 
 
 def _positions(cells: Cells, request: Request, may_lack: set[str]) -> dict[str, int]:

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cable_pipeline.ingest.values import Parsed, Undecided, is_missing, mask, may_hold, settle_by_file
+from cable_pipeline.ingest.values import Parsed, Undecided, is_missing, mask, may_hold, narrowed, settle_by_file
 
 _SPACES = " '\xa0\u202f\u2009\u2019"
 _LARGEST = 1e15
@@ -18,6 +18,13 @@ def _reads_with(text: pa.Array, mark: str) -> np.ndarray:
     grouped = rf"[1-9]\d{{0,2}}(?:[{_OTHER[mark]}{_SPACES}]\d{{3}})+"
     pattern = rf"^[+\-\x{{2212}}]?(?:(?:\d+|{grouped})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?$"
     return mask(pc.match_substring_regex(text, pattern))
+
+
+def _with_leading_signs(text: pa.Array) -> pa.Array:
+    """Accounts print a negative number as (72), and SAP as 72-."""
+    if not may_hold(text, "(", "-"):
+        return text
+    return pc.replace_substring_regex(text, r"^(?:\(([\d.,][^()]*)\)|([\d.,][^-]*)-)$", r"-\1\2")
 
 
 def shown_marks(text: pa.Array, typed: np.ndarray) -> set[str]:
@@ -45,6 +52,7 @@ def parse_numbers(
             values = pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64()).to_numpy(zero_copy_only=False)
             if not (np.abs(values) >= _LARGEST).any():
                 return Parsed(values)
+    text = _with_leading_signs(narrowed(text))
     reads = {mark: _reads_with(text, mark) for mark in _OTHER}
     doubtful = reads["."] & reads[","] & ~typed
     if doubtful.any():

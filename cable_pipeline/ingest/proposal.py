@@ -65,7 +65,7 @@ class _File:
 
     @cache  # noqa: B019  (a handful of files, for one command)
     def values(self, header: str) -> pa.Array:
-        text = self.cells.column(self.cells.headers.index(header))[0]
+        text = self.cells.column(self.cells.headers.index(header), None)[0]
         return text.filter(pa.array(~is_missing(text)))
 
     @cache  # noqa: B019

@@ -1,67 +1,17 @@
-"""Workbooks, Parquet and JSON: files whose cells have types of their own."""
+"""Parquet and JSON: files whose cells have types of their own."""
 
 import io
 import json
-import re
-import zipfile
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
-import python_calamine
 
 from cable_pipeline.errors import InputError
-from cable_pipeline.ingest.cells import (
-    HEADER_SEARCH_ROWS,
-    Cells,
-    Request,
-    from_arrow,
-    from_values,
-    header_names,
-    header_row,
-)
-from cable_pipeline.ingest.datasets import ZIP_ERRORS
-
-_MOST_SHEET_CELLS = 200_000_000
-
-
-def read_workbook(file: str, content: bytes, request: Request) -> list[Cells]:
-    """A table for each sheet that holds anything."""
-    try:
-        _check_extent(file, content, request)
-        workbook = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {
-            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in workbook.sheet_names
-        }
-    except (python_calamine.CalamineError, *ZIP_ERRORS) as error:
-        raise InputError(f"{file} cannot be read as a workbook: {error}. Save it again as XLSX.") from None
-    return [_sheet(file, name, rows, request) for name, rows in sheets.items() if rows]
-
-
-def _check_extent(file: str, content: bytes, request: Request) -> None:
-    """The reader lays a sheet out in full, so one far-off cell could exhaust the memory."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        for name in archive.namelist():
-            if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-                filled = re.findall(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>', archive.read(name))
-                widest = max(
-                    {letters for letters, _ in filled}, key=lambda letters: (len(letters), letters), default=b""
-                )
-                columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
-                rows = max((int(row) for _, row in filled), default=0)
-                request.check_size(file, rows, columns)
-                if rows * columns > _MOST_SHEET_CELLS:
-                    raise InputError(
-                        f"{file}: a sheet spans {rows:,} rows by {columns:,} columns. Delete its stray cells."
-                    )
-
-
-def _sheet(file: str, name: str, rows: list[list[Any]], request: Request) -> Cells:
-    header = header_row(rows[:HEADER_SEARCH_ROWS], request)
-    body = rows[header + 1 :]
-    lines = np.arange(len(body)) + header + 2
-    return Cells(file, header_names(rows[header]), lines, lambda at: from_values([row[at] for row in body]), part=name)
+from cable_pipeline.ingest import esri_json
+from cable_pipeline.ingest.cells import Cells, Request, from_arrow, from_values
+from cable_pipeline.ingest.headers import header_names
 
 
 def read_parquet(file: str, content: bytes, request: Request) -> Cells:
@@ -92,29 +42,54 @@ def read_json(file: str, text: bytes, request: Request) -> list[Cells]:
             document = [json.loads(line) for line in text.splitlines() if line.strip()]
     except (ValueError, RecursionError) as error:
         raise InputError(f"{file} is not valid JSON: {error}. It may be cut short; export it again.") from None
-    lists = {"": document} if isinstance(document, list) else {k: v for k, v in document.items() if isinstance(v, list)}
-    if isinstance(document, dict) and not lists and not any(isinstance(value, dict) for value in document.values()):
-        lists = {"": [document]}
-    tables = [
-        _records(file, name, rows, request)
-        for name, rows in lists.items()
-        if any(isinstance(row, dict) for row in rows)
-    ]
+    tables = _tables(file, document, request)
+    if not tables and isinstance(document, dict) and isinstance(document.get("error"), dict):
+        said = str(document["error"].get("message", ""))[:200]
+        raise InputError(f'{file} holds a server\'s error in place of records: "{said}". Export it again.')
     if not tables:
         raise InputError(f'{file} holds no records. Export it as a list of objects, such as [{{"segment_id": "A1"}}].')
     return tables
 
 
-def _records(file: str, name: str, rows: list[Any], request: Request) -> Cells:
-    numbered = [(at, row) for at, row in enumerate(rows, 1) if isinstance(row, dict)]
-    records = [row["attributes"] if isinstance(row.get("attributes"), dict) else row for _, row in numbered]
-    keys = list(dict.fromkeys(key for record in records for key in record))
+def _tables(file: str, document: Any, request: Request) -> list[Cells]:
+    if not isinstance(document, dict):
+        document = {"": document}
+    if _is_feature_set(document):
+        return [_records(file, "features", document["features"], document, request)]
+    lists = {name: rows for name, rows in document.items() if isinstance(rows, list)}
+    if layers := [layer for layer in lists.get("layers", []) if _is_feature_set(layer)]:
+        return [_records(file, str(layer.get("id", "")), layer["features"], layer, request) for layer in layers]
+    if not lists and not any(isinstance(value, dict) for value in document.values()):
+        lists = {"": [document]}
+    return [
+        _records(file, name, rows, document, request)
+        for name, rows in lists.items()
+        if any(isinstance(row, dict) for row in rows)
+    ]
+
+
+def _is_feature_set(document: Any) -> bool:
+    return isinstance(document, dict) and isinstance(document.get("features"), list) and "fields" in document
+
+
+def _records(file: str, name: str, rows: list[Any], document: dict[str, Any], request: Request) -> Cells:
+    """A record may be an Esri feature, with its `attributes` and `geometry`, in a document that describes them."""
+    numbered = {at: row for at, row in enumerate(rows, 1) if isinstance(row, dict)}
+    records = [row["attributes"] if isinstance(row.get("attributes"), dict) else row for row in numbered.values()]
+    keys = list(dict.fromkeys(key for record in records for key in record)) or esri_json.field_names(document)
+    dates = esri_json.field_names(document, "esriFieldTypeDate")
     request.check_size(file, len(rows), len(keys))
-    return Cells(
-        file,
-        header_names(keys),
-        np.array([at for at, _ in numbered], int),
-        lambda position: from_values([record.get(keys[position]) for record in records]),
-        [(at, json.dumps(row), "it is not a record") for at, row in enumerate(rows, 1) if not isinstance(row, dict)],
-        part=name,
-    )
+
+    def column(position: int, chosen: np.ndarray | None) -> tuple[pa.Array, np.ndarray]:
+        key = keys[position]
+        values = [record.get(key) for record in (records if chosen is None else [records[row] for row in chosen])]
+        return from_values([esri_json.as_timestamp(value) for value in values] if key in dates else values)
+
+    others = [(at, json.dumps(row), "it is not a record") for at, row in enumerate(rows, 1) if at not in numbered]
+    cells = Cells(file, header_names(keys), np.array(list(numbered), int), column, others, part=name)
+    cells.is_one_page = document.get("exceededTransferLimit") is True
+    shapes = [row.get("geometry") if "attributes" in row else None for row in numbered.values()]
+    if any(isinstance(shape, dict) for shape in shapes) or (not rows and "geometryType" in document):
+        cells.geometry = np.array([esri_json.shape_as_wkb(shape) for shape in shapes], object)
+        cells.crs = esri_json.coordinate_system(document, shapes)
+    return cells

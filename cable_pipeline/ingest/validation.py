@@ -90,16 +90,25 @@ def violations(table: Table, rows: pd.DataFrame, latest_day: datetime.date) -> l
     return list(zip(cases["index"].astype(int), cases["column"], reasons, strict=True))
 
 
+def _key(table: Table) -> list[str]:
+    return list(table.key) or (table.column_names if table.name == "raw.gis" else [])
+
+
+def sharing_an_id(table: Table, rows: pd.DataFrame) -> pd.Index:
+    if not (key := _key(table)):
+        return rows.index[:0]
+    return rows.index[rows[key[0]].duplicated(keep=False) & rows[key[0]].notna()]
+
+
 def duplicates(table: Table, rows: pd.DataFrame) -> tuple[dict[int, str], list[Problem]]:
     """Rows to filter and rows to reject, because another row has their key.
 
     A later file's row replaces an earlier file's. Within a file the first row with the fewest gaps stands: a copy of it
     is filtered, and a row that differs is rejected. A register may list an id's earlier life beside its present one.
     """
-    key = list(table.key) or (table.column_names if table.name == "raw.gis" else [])
-    if not key:
+    key, rows = _key(table), rows.loc[sharing_an_id(table, rows)]
+    if rows.empty:
         return {}, []
-    rows = rows[rows[key[0]].duplicated(keep=False) & rows[key[0]].notna()]
     keys = [rows[name] for name in key]
     if table.name == "raw.register":
         latest = rows.groupby("segment_id")["installed_on"].transform("max")

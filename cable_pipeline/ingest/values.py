@@ -35,6 +35,7 @@ _BLANKS = [
 ]
 # As a category these can mean something: a test may find "none", and a cause may be "unknown".
 _WORDS_FOR_MISSING = ["none", "nil", "unknown", "unk", "missing", "not available", "not known", "tbd", "."]
+MISSING = frozenset(_BLANKS + _WORDS_FOR_MISSING)
 _FLAGS = {
     **dict.fromkeys(
         [
@@ -152,18 +153,19 @@ def parse_ids(text: pa.Array) -> Parsed:
 
 
 def parse_categories(text: pa.Array, *, lower: bool = False) -> Parsed:
-    """Spellings that differ only in case and spacing become the commonest of them."""
+    """Spellings that differ only in case, spacing and width become the commonest of them."""
     values, codes = distinct(text)
     spellings = [unicodedata.normalize("NFC", " ".join(value.split())) for value in values]
+    keys = [name_key(spelling) for spelling in narrowed(pa.array(spellings, pa.large_string())).to_pylist()]
     commonest: dict[str, str] = {}
-    for _, spelling in sorted(zip(-np.bincount(codes, minlength=len(values)), spellings, strict=True)):
-        commonest.setdefault(name_key(spelling), name_key(spelling) if lower else spelling)
-    settled = pa.array([commonest[name_key(spelling)] for spelling in spellings], pa.large_string())
+    for _, spelling, key in sorted(zip(-np.bincount(codes, minlength=len(values)), spellings, keys, strict=True)):
+        commonest.setdefault(key, key if lower else spelling)
+    settled = pa.array([commonest[key] for key in keys], pa.large_string())
     return Parsed(_strings(settled.take(codes), is_missing(text, words=False)))
 
 
 def parse_flags(text: pa.Array) -> Parsed:
-    values, codes = distinct(text)
+    values, codes = distinct(narrowed(text))
     flags = [_FLAGS.get(re.sub(r"[.,]0+$", "", value.lower())) for value in values]
     missing = is_missing(pa.array(values, text.type))
     bad = {at: "it is not yes or no" for at, flag in enumerate(flags) if flag is None and not missing[at]}

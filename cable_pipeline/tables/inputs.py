@@ -58,7 +58,7 @@ GIS = table(
 )
 OUTAGES = table(
     "raw.outages",
-    "Outage reports: one row for each failure.",
+    "Outage reports: one row for each failure, or for each step of its restoration.",
     day("occurred_on", "The day of the failure."),
     OUTAGE_ID.optional,
     SEGMENT_ID.optional,
@@ -193,7 +193,7 @@ DATED_BY = {"register": "installed_on", "outages": "occurred_on"}
 _PRECISION = "Whether `{}` is known to the `day`, the `month` (stored as its 15th) or the `year` (its 1 July)."
 _DERIVED = {
     "register": (
-        text("attributes", "The columns named in `hazard.factors`, as JSON.").optional,
+        text("attributes", "As JSON: the columns of `hazard.factors`, and unmapped ones with few values.").optional,
         text("date_precision", _PRECISION.format("installed_on")).optional,
     ),
     "gis": (number("length", "Length of the route on the ellipsoid, in km."), _CRS),

@@ -36,7 +36,6 @@ def test_each_bad_row_is_rejected_with_its_place_value_and_reason():
     ].to_numpy().tolist() == [
         [5, "installed_on", "soon", "it is not a date"],
         [6, "length", "-2", "it is not above 0"],
-        [7, "cable_type", "", "it has no value, or only a placeholder"],
         [8, "", "E,XLPE,1980-01-01", "the row has 3 cells and the header 6"],
         [9, "retired_on", "1970-01-01", "it comes before installed_on"],
         [10, "installed_on", "2090-01-01", "it lies in the future"],
@@ -44,10 +43,9 @@ def test_each_bad_row_is_rejected_with_its_place_value_and_reason():
         [12, "segment_id", "1.23E+11", "a spreadsheet has rounded this id; export the column as text"],
         [13, "", 'H,XLPE,1980-01-01,5,,"open', "a quotation mark is not closed"],
         [14, "length", "five", "it is not a number"],
-        [15, "installed_on", "1900-01-01", "it has no value, or only a placeholder"],
     ]
     assert (loaded.rows["segment_id"].tolist(), loaded.filtered["reason"].tolist()) == (
-        ["A", "K"],
+        ["A", "D", "J", "K"],
         ["it is a copy of line 16"],
     )
 
@@ -62,8 +60,8 @@ def test_two_stray_quotation_marks_do_not_swallow_the_rows_between():
 
 def test_start_of_1900_is_real_only_among_cable_of_its_time():
     old = ["1897-06-01", "1903-06-01", "1904-06-01"]
-    assert read("register", register([*old, "1900-01-01"])).rejected.empty
-    assert len(read("register", register([*old, "1900-01-01", "1900-01-01"])).rejected) == 2
+    assert read("register", register([*old, "1900-01-01"])).rows["installed_on"].notna().all()
+    assert read("register", register([*old, "1900-01-01", "1900-01-01"])).rows["installed_on"].isna().sum() == 2
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,10 @@
 """Dates known only roughly, cells that may be empty, and outages without an id."""
 
 import datetime
-from dataclasses import replace
 
 import pytest
 
 from cable_pipeline.errors import InputError
-from cable_pipeline.tables.inputs import READABLE, REGISTER
 from tests.ingest import samples
 from tests.ingest.samples import read
 
@@ -33,27 +31,20 @@ def test_the_present_year_and_month_are_not_the_future(monkeypatch):
     assert set(loaded.rejected.reason) == {"it lies in the future"}
 
 
-@pytest.fixture
-def gaps_allowed(monkeypatch):
-    names = ("cable_type", "installed_on", "length")
-    columns = tuple(column.with_gaps if column.name in names else column for column in REGISTER.columns)
-    monkeypatch.setitem(READABLE, "register", replace(REGISTER, columns=columns))
-
-
-def test_a_row_with_a_gap_loads_and_one_with_nothing_does_not(gaps_allowed):
+def test_a_row_with_a_gap_loads_and_one_with_nothing_does_not():
     loaded = read("register", HEADER + "A,,1990,5\nB,X,1900-01-01,5\nC,X,1990,0\nD,X,soon,5\nE,X,1990,-1\nPrinted,,,\n")
     gaps = loaded.rows.set_index("segment_id")[["cable_type", "installed_on", "length", "date_precision"]].isna()
     assert gaps.astype(int).T.to_dict("list") == {"A": [1, 0, 0, 0], "B": [0, 1, 0, 1], "C": [0, 0, 1, 0]}
     assert list(loaded.rejected.row_id.sort_values()) == ["D", "E", "Printed"]
 
 
-def test_duplicates_are_found_among_rows_with_gaps(gaps_allowed):
+def test_duplicates_are_found_among_rows_with_gaps():
     loaded = read("register", HEADER + "A,X,,5\nA,X,,5\nB,X,,5\nB,X,1990,5\n")
     assert list(loaded.rows.line) == [2, 5]
     assert (list(loaded.filtered.line), list(loaded.rejected.line)) == ([3], [4])
 
 
-def test_a_column_with_gaps_must_still_be_there(gaps_allowed):
+def test_a_column_with_gaps_must_still_be_there():
     with pytest.raises(InputError, match='no column "installed_on"'):
         read("register", "segment_id,cable_type,length\nA,X,5\n")
 

@@ -52,5 +52,6 @@ def _cities() -> pd.DataFrame:
             "longitude": degrees(east, 3),
         }
         for country, position, zone, *_ in rows("zone.tab")
+        if not re.search("Indiana|Kentucky|Dakota", zone)  # villages
         for north, east in [re.findall(r"[+-]\d+", position)]
     )
