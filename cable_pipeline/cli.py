@@ -80,6 +80,7 @@ def _parser() -> argparse.ArgumentParser:
 
     withdraw = command("withdraw", "take a bad extract out of the history; with no date, list the extracts")
     withdraw.add_argument("date", nargs="?", type=datetime.date.fromisoformat, metavar="YYYY-MM-DD")
+    withdraw.add_argument("--extract", dest="number", type=int, metavar="N", help="choose it by its number in the list")
     withdraw.add_argument("--undo", action="store_true", help="put a withdrawn extract back")
     return parser
 

@@ -1,6 +1,7 @@
 """Dagster's run history: where a project keeps it, and keeping it true and small."""
 
 import contextlib
+import json
 import os
 import re
 import shutil
@@ -108,3 +109,20 @@ def tidy_run_history(instance: dg.DagsterInstance, project: Project) -> None:
         instance.delete_run(run.run_id)
         for shard in (home / _EVENTS).glob(f"{run.run_id}.db*"):
             shard.unlink(missing_ok=True)
+    _forget_check_records(home, kept=[run.run_id for run in instance.get_runs()])
+
+
+def _forget_check_records(home: Path, kept: list[str]) -> None:
+    """Deleting a run leaves the results of its asset checks behind, and Dagster has no call that removes them."""
+    index = (home / _EVENTS / "index.db").as_uri()
+    with (
+        contextlib.suppress(sqlite3.OperationalError),  # it is busy, or dagster.yaml names other storage
+        contextlib.closing(sqlite3.connect(f"{index}?mode=rw", uri=True)) as database,
+        database,
+    ):
+        # Going by id spares a run that has begun since `kept` was listed.
+        database.execute(
+            "DELETE FROM asset_check_executions WHERE id < "
+            "(SELECT min(id) FROM asset_check_executions WHERE run_id IN (SELECT value FROM json_each(?)))",
+            [json.dumps(kept)],
+        )

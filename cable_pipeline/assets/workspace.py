@@ -33,9 +33,9 @@ class Workspace:
 
     @cached_property
     def intake(self) -> Intake:
-        if self._config.from_archive:
-            return replace(Intake.from_archive(self._configured), accept_shrink=self._config.accept_shrink)
-        return Intake(self._configured, accept_shrink=self._config.accept_shrink)
+        project, config = self._configured, self._config
+        intake = Intake.from_archive(project) if config.from_archive else Intake.from_files(project, config.overrides)
+        return replace(intake, accept_shrink=config.accept_shrink)
 
     @property
     def project(self) -> Project:

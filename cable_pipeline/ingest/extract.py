@@ -1,18 +1,22 @@
 """Putting tonight's inputs, or an archived extract's, into the store's `raw` schema."""
 
 import datetime
+from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
+from typing import Self
 
 import pandas as pd
 
-from cable_pipeline.errors import InputError
+from cable_pipeline.errors import InputError, PipelineError
 from cable_pipeline.ingest.datasets import Dataset
 from cable_pipeline.ingest.source import Loaded, Reading, read_source
 from cable_pipeline.settings.records import Input, Limits
 from cable_pipeline.tables.description import Table, text
 from cable_pipeline.tables.inputs import INPUTS, LOADED
 from cable_pipeline.tables.records import FILTERED_ROWS, REJECTED_ROWS
-from cable_pipeline.warehouse.archive import Archive, Manifest
+from cable_pipeline.warehouse.archive import Archive
+from cable_pipeline.warehouse.manifest import Manifest
 from cable_pipeline.warehouse.store import Store
 
 SOURCES = ("gis", *(source for source in INPUTS if source != "gis"))  # the register may take its lengths from the GIS
@@ -34,9 +38,6 @@ def stage_source(
     store: Store, source: str, spec: Input | None, datasets: list[Dataset], reading: Reading
 ) -> Loaded | None:
     """Read an input into its raw tables. An input that is not configured leaves them empty."""
-    if spec and source == "register" and store.note("files:gis"):
-        lengths = "SELECT segment_id, round(sum(length), 9) AS km FROM raw.gis GROUP BY segment_id"
-        reading = replace(reading, route_km=lambda: store.frame(lengths).set_index("segment_id")["km"])
     loaded = read_source(source, spec, datasets, reading) if spec else None
     store.write(LOADED[source], loaded.rows if loaded else [])
     store.write(rejected_table(source), loaded.rejected.assign(source=source) if loaded else [])
@@ -44,6 +45,12 @@ def stage_source(
     store.keep_note(f"files:{source}", {dataset.name: dataset.hashes for dataset in datasets})
     store.keep_note(f"rows_read:{source}", loaded.rows_read if loaded else None)
     return loaded
+
+
+def route_km(store: Store) -> pd.Series:
+    """The lengths that a register may take from the GIS in this store."""
+    lengths = "SELECT segment_id, round(sum(length), 9) AS km FROM raw.gis GROUP BY segment_id"
+    return store.frame(lengths).set_index("segment_id")["km"]
 
 
 def refuse_unusable(source: str, spec: Input, loaded: Loaded, max_rejected_share: float) -> None:
@@ -75,18 +82,63 @@ def commonest_reasons(rejected: pd.DataFrame, most: int = 5) -> list[str]:
     ]
 
 
+def packed_contents(archive: Archive, source: str, datasets: list[Dataset]) -> dict[Path, bytes]:
+    """What the archive must write to hold these files, each against its last version if it has one."""
+    if archive.read_only:
+        return {}
+    last = next((other.files[source] for other in reversed(archive.every_extract()) if source in other.files), {})
+    by_name = {member: digest for members in last.values() for member, digest in members.items()}
+    by_suffix = {Path(member).suffix: digest for member, digest in by_name.items()}
+    packed: dict[Path, bytes] = {}
+    for dataset in datasets:
+        for member, content in dataset.members.items():
+            previous = by_name.get(member) or by_suffix.get(Path(member).suffix)
+            packed |= archive.contents.pack(dataset.hashes[member], content, previous)
+    return packed
+
+
 def archived_datasets(archive: Archive, manifest: Manifest, source: str) -> list[Dataset]:
+    def content(name: str, digest: str) -> bytes:
+        if (found := archive.contents.read(digest)) is None:
+            dates = dict.fromkeys(other.date for other in archive.extracts() if digest in other.content(source))
+            raise PipelineError(
+                f"The archived copy of {name} ({digest} in {archive.contents.folder}), or one that it rests on, is "
+                "missing or damaged. Restore the folder from a backup, or withdraw the extracts that need it: "
+                f"{', '.join(dates) or manifest.date}."
+            )
+        return found
+
     return [
-        Dataset(name, {member: archive.content(digest) for member, digest in members.items()})
+        Dataset(name, {member: content(member, digest) for member, digest in members.items()})
         for name, members in manifest.files.get(source, {}).items()
     ]
 
 
-def stage_archived(archive: Archive, manifest: Manifest, sources: tuple[str, ...], limits: Limits) -> Store:
-    """A scratch store with these inputs of an archived extract, read as they were on the day."""
-    store = Store.in_memory()
-    reading = Reading(limits, datetime.date.fromisoformat(manifest.read_on), manifest.factor_columns)
-    for source in sources:
-        spec = Input.model_validate(manifest.inputs[source]) if source in manifest.inputs else None
-        stage_source(store, source, spec, archived_datasets(archive, manifest, source), reading)
-    return store
+class Rereading:
+    """An earlier extract's inputs in a scratch store, each read when first asked for, as it was read on its day."""
+
+    def __init__(self, manifest: Manifest, datasets: Callable[[str], list[Dataset]], limits: Limits) -> None:
+        self._manifest, self._datasets, self._limits = manifest, datasets, limits
+        self._store, self._staged = Store.in_memory(), set[str]()
+
+    @classmethod
+    def of(cls, archive: Archive, manifest: Manifest, limits: Limits) -> Self:
+        return cls(manifest, lambda source: archived_datasets(archive, manifest, source), limits)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._store.close()
+
+    def staged(self, source: str) -> Store:
+        """The scratch store, with this input in its raw tables."""
+        if source not in self._staged:
+            manifest = self._manifest
+            reading = Reading(self._limits, datetime.date.fromisoformat(manifest.read_on), manifest.factor_columns)
+            if source == "register" and "gis" in manifest.inputs:
+                reading = replace(reading, route_km=lambda: route_km(self.staged("gis")))
+            spec = Input.model_validate(manifest.inputs[source])
+            stage_source(self._store, source, spec, self._datasets(source), reading)
+            self._staged.add(source)
+        return self._store

@@ -6,7 +6,7 @@ import jinja2
 
 from cable_pipeline.reporting.decision import decision_sentences, missing_inputs
 from cable_pipeline.reporting.results import HEADLINES, Results
-from cable_pipeline.reporting.sections import fits, plan, policies, records, sensitivity, thin_data
+from cable_pipeline.reporting.sections import fits, history, plan, policies, records, sensitivity, thin_data
 
 _SECTIONS = (
     plan.work_list,
@@ -24,6 +24,7 @@ _SECTIONS = (
     thin_data.life_tests,
     policies.decision_tree,
     records.data_quality,
+    history.since_the_last_extract,
     records.since_the_last_run,
 )
 _MONEY = ("first_year_cost", "plan_saving", "policy_saving_per_year")

@@ -105,7 +105,7 @@ STUDY = table(
     "core.study",
     "The window in which failures are fully recorded: one row, if there are dated inputs.",
     day("records_start", "Its first day.").optional,
-    day("records_end", "Its last day, and the date of the extract."),
+    day("records_end", "Its last day."),
     day("history_start", "The day of the first register. Cable that left it before then is forgotten.").optional,
 )
 SEGMENTS = table(
@@ -116,7 +116,7 @@ SEGMENTS = table(
     whole("life", "1, or 2 and up once the id has been given to new cable."),
     CABLE_TYPE,
     day("installed_on", "The day it was laid."),
-    day("retired_on", "The day it left service, or the date of the first extract without it.").optional,
+    day("retired_on", "The day it left service, or the last day on which a vanished one may have served.").optional,
     day("rejuvenated_on", "The day it was injected.").optional,
     LENGTH_KM,
     FEEDER_ID,

@@ -1,128 +1,125 @@
-"""The archive: every input file once, by content hash, and a manifest for each extract.
+"""The archive: the only copy of a project's history. The working store can be rebuilt from it.
 
-    files/<sha256>.gz           the content
-    extracts/<date>.json        which files made the extract of that date, and the settings they were read with
-    replaced/<date>.<n>.json    the same, for one that a later export of its date has replaced
-    withdrawn/<date>.<n>.json   the same, for one that the user withdrew
-    runs.json                   the record of published runs
+    files/               the content of every input file (contents.py)
+    extracts/            a manifest for each extract, which is never changed (manifest.py, format_1.py)
+    amendments.json      which extracts are withdrawn, and which are now read under corrected settings
+    snapshots/           the history as of a few extracts, which only saves time (snapshots.py)
+    runs.json            the record of published runs
 
-It is the only copy of a project's history. The working store can be rebuilt from it.
+Any other file in its folder is left alone.
 """
 
-import datetime
-import gzip
-import hashlib
 import json
-import zlib
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from cable_pipeline.errors import InputError, NewerFormat, PipelineError
+from cable_pipeline.errors import NewerFormat, PipelineError
+from cable_pipeline.warehouse import format_1
+from cable_pipeline.warehouse.contents import Contents
 from cable_pipeline.warehouse.disk import write_whole
+from cable_pipeline.warehouse.manifest import Manifest, Options
 
-FORMAT = 1
+FORMAT = 2
+_AMENDMENTS = "amendments.json"
+
+Standing = Literal["stands", "withdrawn", "replaced"]
 
 
 @dataclass(frozen=True)
-class Manifest:
-    """All that is needed to read an extract again."""
+class Correction:
+    """These extracts' files of one input are to be read with these settings."""
 
-    date: str
-    read_on: str
-    inputs: dict[str, dict[str, Any]]  # by source: its settings
-    files: dict[str, dict[str, dict[str, str]]]  # by source, dataset and member: the content hash
-    factor_columns: list[str]
-    second_life_years: float
+    source: str
+    options: Options
+    extracts: list[str]
 
-    @property
-    def digest(self) -> str:
-        return hashlib.sha256(json.dumps(asdict(self), sort_keys=True).encode()).hexdigest()
 
-    def hashes(self) -> set[str]:
-        return {
-            digest for datasets in self.files.values() for members in datasets.values() for digest in members.values()
-        }
+@dataclass
+class _Ledger:
+    manifests: dict[str, Manifest] = field(default_factory=dict)  # by name, oldest first, as corrected
+    is_withdrawn: dict[str, bool] = field(default_factory=dict)
+    replaced_by: dict[str, list[str]] = field(default_factory=dict)
+    corrections: list[Correction] = field(default_factory=list)
+
+    def apply(self, correction: Correction) -> None:
+        self.corrections.append(correction)
+        for name in self.manifests.keys() & set(correction.extracts):
+            self.manifests[name] = self.manifests[name].read_with(correction.source, correction.options)
 
 
 class Archive:
-    def __init__(self, state: Path) -> None:
-        self.folder = state / "archive"
+    """It reads its manifests once, when first asked. One that is read-only keeps its changes in memory."""
 
-    def pack(self, contents: dict[str, bytes]) -> dict[str, bytes]:
-        """Of these contents by hash, those of which the archive has no sound copy, compressed."""
-        return {
-            digest: gzip.compress(content, 1, mtime=0)
-            for digest, content in contents.items()
-            if self._sound_content(digest) is None
-        }
+    def __init__(self, state: Path, *, read_only: bool = False) -> None:
+        self.folder, self.read_only = state / "archive", read_only
+        self.contents = Contents(self.folder / "files")
 
-    def keep(self, packed: dict[str, bytes]) -> None:
-        for digest, content in packed.items():
-            write_whole(self._file(digest), content)
+    @cached_property
+    def _ledger(self) -> _Ledger:
+        ledger = _Ledger()
+        for old in format_1.shelved(self.folder):
+            ledger.manifests[old.name] = format_1.as_manifest(old.name, self._read(old.path))
+            ledger.is_withdrawn[old.name], ledger.replaced_by[old.name] = old.was_withdrawn, old.replaced_by
+        for path in sorted(self.folder.glob("extracts/??????_*.json")):
+            ledger.manifests[path.stem] = Manifest(**self._read(path))
+        if (self.folder / _AMENDMENTS).exists():
+            amendments = self._read(self.folder / _AMENDMENTS)
+            ledger.is_withdrawn |= amendments["withdrawn"]
+            for correction in amendments["corrections"]:
+                ledger.apply(Correction(**correction))
+        return ledger
 
-    def _file(self, digest: str) -> Path:
-        return self.folder / "files" / f"{digest}.gz"
+    def every_extract(self) -> list[Manifest]:
+        """In the order in which they were read."""
+        return list(self._ledger.manifests.values())
 
-    def _sound_content(self, digest: str) -> bytes | None:
-        try:
-            content = gzip.decompress(self._file(digest).read_bytes())
-        except (OSError, EOFError, zlib.error):
-            return None
-        return content if hashlib.sha256(content).hexdigest() == digest else None
-
-    def content(self, digest: str) -> bytes:
-        if (content := self._sound_content(digest)) is None:
-            dates = ", ".join(manifest.date for manifest in self.extracts() if digest in manifest.hashes())
-            raise PipelineError(
-                f"{self._file(digest)} is missing or damaged. Restore it from a backup, or withdraw the extracts that "
-                f"need it: {dates}."
-            )
-        return content
-
-    def extracts(self, shelf: str = "extracts") -> list[Manifest]:
-        """Oldest first."""
-        return [Manifest(**self._read(path)) for path in sorted((self.folder / shelf).glob("*.json"))]
+    def extracts(self) -> list[Manifest]:
+        """Those that stand."""
+        return [manifest for manifest in self.every_extract() if self.standing(manifest) == "stands"]
 
     def withdrawn(self) -> list[Manifest]:
-        return self.extracts("withdrawn")
+        return [manifest for manifest in self.every_extract() if self.standing(manifest) == "withdrawn"]
 
-    def standing(self, date: datetime.date | str) -> Manifest | None:
-        return Manifest(**self._read(path)) if (path := self._standing(date)).exists() else None
+    def standing(self, manifest: Manifest) -> Standing:
+        is_withdrawn = self._ledger.is_withdrawn.get
+        if is_withdrawn(manifest.name):
+            return "withdrawn"
+        return "stands" if all(map(is_withdrawn, self._ledger.replaced_by.get(manifest.name, []))) else "replaced"
+
+    def inventory(self) -> Iterator[str]:
+        """Names for all that it holds, by which a later run can tell a loss. The first format went by dates."""
+        for name, manifest in self._ledger.manifests.items():
+            yield manifest.date if name in self._ledger.replaced_by else name
+        if (self.folder / _AMENDMENTS).exists():
+            yield _AMENDMENTS
+
+    def next_name(self, date: str) -> str:
+        """Its number is new also to the amendments, which may be about an extract that has been lost."""
+        corrected = (name for correction in self._ledger.corrections for name in correction.extracts)
+        names = {*self._ledger.manifests, *self._ledger.is_withdrawn, *corrected}
+        numbers = [int(name.partition("_")[0]) for name in names if "_" in name]
+        return f"{max(numbers, default=0) + 1:06}_{date}"
 
     def record(self, manifest: Manifest) -> None:
-        """An earlier export of its date is kept aside, in case this one is withdrawn."""
-        before = self.standing(manifest.date)
-        if before and before.inputs == manifest.inputs and before.files != manifest.files:
-            self._shelve(manifest.date, "replaced")
-        self._write(self._standing(manifest.date), asdict(manifest))
+        self._write(self.folder / "extracts" / f"{manifest.name}.json", asdict(manifest))
+        self._ledger.manifests[manifest.name] = manifest
 
-    def withdraw(self, date: datetime.date, *, undo: bool = False) -> None:
-        """Any extract that it had replaced stands again."""
-        origin, target = ("withdrawn", "replaced") if undo else ("replaced", "withdrawn")
-        returning, path = self._shelved(date, origin), self._standing(date)
-        if not (returning if undo else path.exists()):
-            dates = sorted({other.date for other in (self.withdrawn() if undo else self.extracts())})
-            raise InputError(
-                f"No {'withdrawn ' * undo}extract is dated {date}. The latest are: {', '.join(dates[-10:]) or 'none'}."
-            )
-        if path.exists():
-            self._shelve(date, target)
-        if returning:
-            returning[-1].replace(path)
-        else:
-            path.unlink()
+    def correct(self, corrections: list[Correction]) -> None:
+        for correction in corrections:
+            self._ledger.apply(correction)
+        if corrections:
+            self._write_amendments()
 
-    def _standing(self, date: datetime.date | str) -> Path:
-        return self.folder / "extracts" / f"{date}.json"
+    def withdraw(self, manifest: Manifest, *, undo: bool = False) -> None:
+        self._ledger.is_withdrawn[manifest.name] = not undo
+        self._write_amendments()
 
-    def _shelved(self, date: datetime.date | str, shelf: str) -> list[Path]:
-        return sorted((self.folder / shelf).glob(f"{date}.*.json"))
-
-    def _shelve(self, date: datetime.date | str, shelf: str) -> None:
-        """Copy the standing manifest, so that a kill leaves the date with one."""
-        number = max((int(path.suffixes[0][1:]) for path in self._shelved(date, shelf)), default=0) + 1
-        write_whole(self.folder / shelf / f"{date}.{number:06}.json", self._standing(date).read_bytes())
+    def _write_amendments(self) -> None:
+        corrections = [asdict(correction) for correction in self._ledger.corrections]
+        self._write(self.folder / _AMENDMENTS, {"withdrawn": self._ledger.is_withdrawn, "corrections": corrections})
 
     def runs(self) -> list[dict[str, Any]]:
         path = self.folder / "runs.json"
@@ -132,7 +129,8 @@ class Archive:
         self._write(self.folder / "runs.json", {"runs": runs})
 
     def _write(self, path: Path, document: dict[str, Any]) -> None:
-        write_whole(path, json.dumps({"format": FORMAT, **document}, indent=1).encode())
+        if not self.read_only:
+            write_whole(path, json.dumps({"format": FORMAT, **document}, indent=1).encode())
 
     def _read(self, path: Path) -> dict[str, Any]:
         try:

@@ -136,6 +136,11 @@ class Store:
             self.build(table, "FROM written_rows", written_rows=rows)
             self.connection.unregister("written_rows")
 
+    def copy_in(self, table: Table, rows: pa.Table) -> None:
+        """Replace a table with rows that come from another store."""
+        self.build(table, "FROM copied_rows", copied_rows=rows)
+        self.connection.unregister("copied_rows")
+
     def note(self, name: str) -> Any:
         """What `keep_note` left under this name, or None."""
         return json.loads(self.value("SELECT value FROM meta.notes WHERE name = $name", name=name) or "null")

@@ -1,6 +1,8 @@
 """Runs that fail, collide or are stopped, and what they leave in the run history."""
 
+import contextlib
 import signal
+import sqlite3
 import subprocess
 import sys
 
@@ -41,7 +43,10 @@ def test_a_failed_run_raises_the_alert_and_old_runs_are_forgotten(small):
     assert (small / "alert.txt").read_text().count("gone.csv") == 2
     with dg.DagsterInstance.from_config(str(dagster_home(load_project(small)))) as instance:
         assert instance.get_runs_count() == 1
-    assert len(list((small / ".state" / "dagster" / "history" / "runs").glob("*-*.db"))) == 1
+    events = small / ".state" / "dagster" / "history" / "runs"
+    assert len(list(events.glob("*-*.db"))) == 1
+    with contextlib.closing(sqlite3.connect(events / "index.db")) as index:
+        assert index.execute("SELECT count(DISTINCT run_id) FROM asset_check_executions").fetchall() == [(1,)]
 
 
 @pytest.mark.thorough

@@ -1,4 +1,4 @@
-"""A run that dies at a chosen point. Charts are left out, as they only take time."""
+"""A run that dies at a chosen point. Charts are left out, as they only take time, and night two has a snapshot."""
 
 import gc
 import os
@@ -15,6 +15,7 @@ def run_without_charts(folder):
     with (
         mock.patch("cable_pipeline.reporting.sections.blocks.draw", return_value=None),
         mock.patch("cable_pipeline.assets.stage.stage_metadata", return_value={}),
+        mock.patch("cable_pipeline.ingest.history.replay.SNAPSHOT_EVERY", 2),
     ):
         return run(folder)
 

@@ -18,12 +18,15 @@ from tests.warehouse import dying
 KILLS = [
     ("warehouse.store.Store._migrate", 1, True),
     ("warehouse.store.Store.build", 1, True),
-    ("warehouse.archive.Archive.keep", 2, False),
+    ("warehouse.contents.Contents.keep", 2, False),
     ("warehouse.disk.flush", 2, False),
-    ("ingest.history._promote", 1, True),
-    ("ingest.history._fold_in", 1, True),
+    ("ingest.history.fold.find_successions", 1, True),
+    ("ingest.history.replay.fold_in", 1, True),
     ("warehouse.archive.Archive.record", 1, False),
     ("warehouse.archive.Archive.record", 1, True),
+    ("warehouse.snapshots.Snapshots.save", 1, False),
+    ("warehouse.snapshots.Snapshots.keep_only", 1, False),
+    ("ingest.history.resolve._write", 2, True),
     ("analysis.records.stages.link_failures", 1, False),
     ("analysis.records.stages.derive_life_data", 1, True),
     ("analysis.fits.hazard_fits.keep_fitted", 1, False),
@@ -100,11 +103,11 @@ def assert_next_run_recovers(folder):
 
 @pytest.mark.parametrize(
     ("target", "call", "after"),
-    [pytest.param(*kill, marks=[] if at in (5, 16, 17) else pytest.mark.thorough) for at, kill in enumerate(KILLS)],
+    [pytest.param(*kill, marks=[] if at in (5, 19, 20) else pytest.mark.thorough) for at, kill in enumerate(KILLS)],
 )
 def test_a_kill_leaves_one_runs_outputs_whole_and_loses_no_history(second_night, target, call, after):
     assert in_child(dying.killed_run, second_night, f"cable_pipeline.{target}", call, after, True) == -signal.SIGKILL
-    assert segments_in_each_output(second_night) == {2 if KILLS.index((target, call, after)) >= 17 else 3}
+    assert segments_in_each_output(second_night) == {2 if KILLS.index((target, call, after)) >= 20 else 3}
     assert_next_run_recovers(second_night)
 
 
@@ -115,7 +118,8 @@ def test_where_folders_cannot_be_exchanged_a_kill_before_the_moves_leaves_the_ol
 
 
 @pytest.mark.parametrize(
-    "function", [pytest.param("ingest.history.fold", marks=pytest.mark.thorough), "reporting.outputs.write_report"]
+    "function",
+    [pytest.param("analysis.records.extracts.take_in", marks=pytest.mark.thorough), "reporting.outputs.write_report"],
 )
 def test_a_full_disk_leaves_the_last_outputs(second_night, function):
     assert in_child(dying.run_with_little_room, second_night, 20_000, f"cable_pipeline.{function}") == 1

@@ -80,7 +80,8 @@ def test_a_second_run_gives_the_same_tables_while_a_client_holds_the_file(small,
 
 @pytest.mark.thorough
 def test_the_store_does_not_grow_with_each_night(small):
-    sizes = [
-        run(small, f"study.records_end=2026-01-{day:02}", until="life_data").path.stat().st_size for day in range(1, 6)
-    ]
+    sizes, rows = [], (small / "register.csv").read_text().splitlines(keepends=True)
+    for night in range(1, 6):
+        (small / "register.csv").write_text("".join(rows[:-night]))
+        sizes.append(run(small, until="life_data").path.stat().st_size)
     assert sizes[-1] <= 1.1 * max(sizes[:3])

@@ -1,68 +1,89 @@
 """What is suspect about tonight's extract, though not enough to stop the run."""
 
+import datetime
+from collections import Counter
 from collections.abc import Iterator
 
-from cable_pipeline.analysis.findings import Finding
-from cable_pipeline.ingest import history
-from cable_pipeline.warehouse.archive import Archive, Manifest
-from cable_pipeline.warehouse.store import Store, sql_file
+from cable_pipeline.analysis.findings import Finding, listed
+from cable_pipeline.ingest.datasets import Dataset
+from cable_pipeline.ingest.history.arrival import Suspicion, Verdict, unchanged_since
+from cable_pipeline.ingest.history.coverage import FEW_CORRECTIONS
+from cable_pipeline.ingest.history.known import statement
+from cable_pipeline.ingest.history.nightly import FEW_ROWS, Night
+from cable_pipeline.ingest.intake import Intake
+from cable_pipeline.warehouse.manifest import Files
+from cable_pipeline.warehouse.store import Store
 
 _USUAL_LOSS = 0.01  # the share of a register that may go between extracts without a warning
+_REMEDY = "See quality.changes. If that is a fault of the export, mend it and withdraw this extract."
 
 
-def look_back(archive: Archive, manifest: Manifest) -> Iterator[Finding]:
-    if later := [other.date for other in archive.extracts() if other.date > manifest.date]:
+def stalled_export(intake: Intake, source: str, files: Files, written: datetime.datetime) -> Iterator[Finding]:
+    """Copying a file afresh does not make it new."""
+    settings = intake.project.settings
+    since = min(written, unchanged_since(intake.archive, source, files) or written)
+    if intake.now - since > datetime.timedelta(days=settings.quality.stale_after_days):
+        message = f"{settings.inputs[source].path} has not changed since {since.date()}. Its export may have stalled."
+        yield Finding("is_fresh", message)
+
+
+def withdrawn_file(datasets: list[Dataset], suspect: Suspicion) -> Finding:
+    names = listed(dataset.name for dataset in datasets)
+    origin = f"{names} is the file that came with the withdrawn extract of {suspect.withdrawn.date}"
+    if suspect.is_withheld:
+        return Finding(
+            "rows_are_valid",
+            f"{origin}, so the last good one is read in its place. Export it again; or if it is sound, run once with "
+            "--accept-shrink.",
+        )
+    return Finding("rows_are_valid", f"{origin}. If it was the fault, mend it and withdraw this extract too.", "note")
+
+
+def night_doubts(intake: Intake, night: Night) -> Iterator[Finding]:
+    if night.verdict is Verdict.LOOK_BACK:
         yield Finding(
             "window_is_known",
-            f"The records end on {manifest.date}, so {len(later)} later extracts, up to {later[-1]}, are left out, and "
-            "tonight's files are not added to the history. If those extracts are mistakes, withdraw them.",
+            f"The records and tonight's files end on {night.records_end}, before the history does. So the later "
+            "extracts are left out, and tonight's files are not added to the history. If those extracts are mistakes, "
+            "withdraw them.",
         )
+    for fault in night.unreadable:
+        yield Finding("history_is_kept", f"An earlier file of the register is passed over. {fault}")
+    corrected: Counter[str] = Counter()
+    for correction in night.corrections:
+        corrected[correction.source] += len(correction.extracts)
+    for source, count in corrected.items():
+        if (extracts := len(intake.archive.every_extract()) - (night.verdict is Verdict.NEW)) > 1:
+            message = f"The new settings of the {source} also apply to {count:,} of the {extracts:,} archived extracts."
+            yield Finding("history_is_kept", message, "note")
 
 
 def history_doubts(store: Store) -> Iterator[Finding]:
-    remedy = "If that is a fault of the export, mend it and withdraw this extract."
-    for source, before, gone, overwritten in store.execute(sql_file("records/history/changes")):
-        if source == "register" and gone:
-            message = f"{gone:,} of {before:,} segments have left the register, and count as retired. {remedy}"
-            is_many = gone >= max(history.FEW_ROWS, _USUAL_LOSS * before)
+    for source, lost, before in store.execute(statement("losses")):
+        if source == "register" and lost:
+            message = f"{lost:,} of {before:,} segments have left the register, and count as retired. {_REMEDY}"
+            is_many = lost >= max(FEW_ROWS, _USUAL_LOSS * before)
             yield Finding("history_is_kept", message, "warning" if is_many else "note")
-        if source == "outages" and gone:
-            message = (
-                f"{gone:,} earlier outages are withdrawn, as this extract spans their days and lacks them. {remedy}"
-            )
-            yield Finding("history_is_kept", message, "warning" if gone > history.FEW_CORRECTIONS else "note")
-        if overwritten:
-            message = (
-                f"{overwritten:,} earlier outages are replaced by ones with the same id and a date over a month "
-                f"away. If ids are reused, unmap outage_id. {remedy}"
-            )
-            yield Finding("history_is_kept", message, "warning" if overwritten > history.FEW_CORRECTIONS else "note")
-    renumbered = store.frame(sql_file("records/history/renumbered"))
-    if len(renumbered):
-        km = renumbered["length_km"].sum()
+        if source == "outages" and lost:
+            yield _of_outages(lost, f"are withdrawn, as this extract covers their days and lacks them. {_REMEDY}")
+    if reused := store.value("SELECT count(*) FROM quality.changes WHERE contains(detail, 'the id is reused')"):
+        yield _of_outages(reused, "have lost their id to another outage, and are kept under the id and their date.")
+    if moved := store.value(statement("moved_outages")):
+        yield _of_outages(moved, f"have moved by over a month. If ids are reused, unmap outage_id. {_REMEDY}")
+    for ends_on, later in store.execute(statement("unlisted_tail")):
+        if later > FEW_CORRECTIONS:
+            yield _of_outages(later, f"lie after {ends_on}, where the export ends. They are kept. It may be cut short.")
+    if len(unmatched := store.frame(statement("unmatched"))):
+        km = unmatched["length_km"].sum()
         yield Finding(
             "history_is_kept",
-            f"{len(renumbered):,} segments ({km:,.1f} km) seem to be old ones under new ids. "
-            "Their earlier years count twice, "
-            "which lowers the hazards, and their past failures stay with the old ids.",
-            "warning" if km > 0.01 * store.value("SELECT sum(length) FROM history.register") else "note",
-            renumbered,
+            f"{len(unmatched):,} segments ({km:,.1f} km) seem to be old ones under new ids, but neither routes nor "
+            "lengths show which. If they are, their earlier years count twice: give the register a former_id column.",
+            "warning" if km > _USUAL_LOSS * store.value("SELECT sum(length) FROM history.register") else "note",
+            unmatched,
         )
 
 
-def withdrawn_files(archive: Archive, manifest: Manifest) -> Iterator[Finding]:
-    """Files that came with a withdrawn extract and are still being read. They may be why it was withdrawn."""
-    withdrawn = archive.withdrawn()
-    for source in ("register", "outages"):
-        files = manifest.files.get(source)
-        since = next((bad.date for bad in withdrawn if files and bad.files.get(source) == files), None)
-        if since is None:
-            continue
-        earlier = [other for other in archive.extracts() if other.date <= since and other != manifest]
-        if not any(other.files.get(source) == files for other in earlier):
-            yield Finding(
-                "history_is_kept",
-                f"{manifest.inputs[source]['path']} is the file that came with the withdrawn extract of {since}. "
-                "If it was the fault, mend it and withdraw this extract too.",
-                "note" if manifest.date == since else "warning",
-            )
+def _of_outages(count: int, predicate: str) -> Finding:
+    message = f"{count:,} of the earlier outages {predicate}"
+    return Finding("history_is_kept", message, "warning" if count > FEW_CORRECTIONS else "note")

@@ -1,26 +1,34 @@
 """The first stages: reading each input, and adding tonight's extract to the history."""
 
 import datetime
-import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 from cable_pipeline.analysis.findings import Finding
-from cable_pipeline.analysis.records.extract_doubts import history_doubts, look_back, withdrawn_files
+from cable_pipeline.analysis.records.extract_doubts import history_doubts, night_doubts, stalled_export, withdrawn_file
 from cable_pipeline.analysis.records.window import settle_window
 from cable_pipeline.errors import InputError
-from cable_pipeline.ingest import history
-from cable_pipeline.ingest.datasets import Dataset, gather
+from cable_pipeline.ingest.datasets import Dataset
 from cable_pipeline.ingest.extract import (
     SOURCES,
     archived_datasets,
     commonest_reasons,
     filtered_table,
+    packed_contents,
     refuse_unusable,
     rejected_table,
+    route_km,
     stage_source,
 )
+from cable_pipeline.ingest.history.arrival import Delivery, suspicion
+from cable_pipeline.ingest.history.known import WINDOWS, history_table
+from cable_pipeline.ingest.history.nightly import FEW_ROWS, take_in
+from cable_pipeline.ingest.history.piles import Pile, day_in_name
+from cable_pipeline.ingest.history.resolve import resolve
 from cable_pipeline.ingest.intake import Intake
-from cable_pipeline.ingest.source import Reading
+from cable_pipeline.ingest.source import Loaded, Reading
+from cable_pipeline.settings.records import Input
 from cable_pipeline.tables.inputs import LOADED
 from cable_pipeline.tables.records import FILTERED_ROWS, REJECTED_ROWS, ROW_COUNTS
 from cable_pipeline.warehouse.store import Store
@@ -28,46 +36,79 @@ from cable_pipeline.warehouse.store import Store
 
 def read_input(store: Store, intake: Intake, source: str) -> list[Finding]:
     """Read, archive and validate one input."""
-    settings = intake.project.settings
-    spec, datasets = settings.inputs.get(source), []
-    if spec and intake.archived:
-        datasets = archived_datasets(intake.archive, intake.archived, source)
-    elif spec:
-        place = f"cable.toml, inputs.{source}.path"
-        datasets = gather(intake.project.folder, spec.path, place, settings.limits, settings.operations.settle_seconds)
+    settings, archive = intake.project.settings, intake.archive
+    spec, (datasets, findings) = settings.inputs.get(source), _find_files(store, intake, source)
+    reading = Reading(settings.limits, intake.today, settings.factor_columns)
+    if source == "register" and "gis" in settings.inputs:
+        reading = replace(reading, route_km=lambda: route_km(store))
+    archive.extracts()  # reads the manifests, before two threads want them
     with ThreadPoolExecutor(1) as beside:
-        packed = beside.submit(lambda: {} if intake.read_only else intake.archive.pack(_contents(datasets)))
-        loaded = stage_source(
-            store, source, spec, datasets, Reading(settings.limits, intake.today, settings.factor_columns)
-        )
+        packed = beside.submit(packed_contents, archive, source, datasets)
+        loaded = stage_source(store, source, spec, datasets, reading)
     if not (spec and loaded):
         return []
-    refuse_unusable(source, spec, loaded, settings.quality.max_rejected_share)
-    intake.archive.keep(packed.result())
+    if loaded.refusal and not intake.archived:
+        raise InputError(loaded.refusal)
+    is_window = _is_later_window(intake, source, spec)
+    if not (is_window and len(loaded.rejected) < FEW_ROWS):
+        refuse_unusable(source, spec, loaded, settings.quality.max_rejected_share)
+    archive.contents.keep(packed.result())
+    return findings + list(_reading_doubts(source, spec, loaded, is_window))
 
-    findings = [Finding("read_as_meant", note, "note") for note in loaded.notes]
-    findings += [Finding("read_as_meant", doubt) for doubt in loaded.doubts]
+
+def _find_files(store: Store, intake: Intake, source: str) -> tuple[list[Dataset], list[Finding]]:
+    """Tonight's files of an input, with what is suspect about them."""
+    archive = intake.archive
+    if source not in intake.project.settings.inputs:
+        return [], []
+    if intake.archived:
+        return archived_datasets(archive, intake.archived, source), []
+    pile = Pile(intake, source)
+    exports = pile.deliveries()
+    datasets = pile.read(exports[-1] if exports else None)
+    files = {dataset.name: dataset.hashes for dataset in datasets}
+    written = datetime.datetime.fromtimestamp(max(dataset.modified for dataset in datasets))
+    named_on = max((day.isoformat() for day in map(day_in_name, files) if day), default=None)
+    suspect = None if intake.accept_shrink else suspicion(archive, source, files)
+    withheld = files if suspect and suspect.is_withheld else None
+    Delivery(written.date().isoformat(), named_on, exports, withheld).keep(store, source)
+
+    findings = [withdrawn_file(datasets, suspect)] if suspect else []
+    if withheld:
+        return archived_datasets(archive, archive.extracts()[-1], source), findings
+    if source in ("register", "outages"):
+        findings += stalled_export(intake, source, files, written)
+    return datasets, findings
+
+
+def _is_later_window(intake: Intake, source: str, spec: Input) -> bool:
+    """Whether these settings have read the input before, so that a few rows or none are no sign that they are wrong."""
+    options = spec.model_dump(exclude_defaults=True, exclude={"path"})
+    return source in WINDOWS and any(
+        source in last.inputs and last.options(source) == options for last in intake.archive.extracts()[-1:]
+    )
+
+
+def _reading_doubts(source: str, spec: Input, loaded: Loaded, is_window: bool) -> Iterator[Finding]:
+    yield from (Finding("read_as_meant", note, "note") for note in loaded.notes)
+    yield from (Finding("read_as_meant", doubt) for doubt in loaded.doubts)
     if len(loaded.rejected):
         message = (
             f"{source}: {len(loaded.rejected):,} of {loaded.rows_read:,} rows are rejected; see quality.rejected_rows."
         )
         commonest = commonest_reasons(loaded.rejected, 1)[0].strip()
-        findings.append(
-            Finding("rows_are_valid", f"{message} Commonest: {commonest}.", rows=loaded.rejected.drop(columns="row_id"))
+        yield Finding(
+            "rows_are_valid", f"{message} Commonest: {commonest}.", rows=loaded.rejected.drop(columns="row_id")
         )
     if not loaded.rows_read:
-        findings.append(Finding("rows_are_valid", f"{spec.path} has a header but no rows."))
-    days = (time.time() - max(dataset.modified for dataset in datasets)) / 86_400
-    if source in ("register", "outages") and not intake.archived and days > settings.quality.stale_after_days:
-        changed = datetime.date.today() - datetime.timedelta(days=days)
-        findings.append(
-            Finding("is_fresh", f"{spec.path} has not changed since about {changed}. Its export may have stalled.")
+        yield Finding("rows_are_valid", f"{spec.path} has a header but no rows.", "note" if is_window else "warning")
+    elif spec.keep and len(loaded.filtered) == loaded.rows_read:
+        yield Finding(
+            "rows_are_valid",
+            f"{spec.path}: `keep` leaves none of its {loaded.rows_read:,} rows. If the export's values have changed, "
+            f"correct it under [inputs.{source}] in cable.toml.",
+            "note" if loaded.rows_read < FEW_ROWS else "warning",
         )
-    return findings
-
-
-def _contents(datasets: list[Dataset]) -> dict[str, bytes]:
-    return {dataset.hashes[member]: content for dataset in datasets for member, content in dataset.members.items()}
 
 
 def account_for_rows(store: Store, intake: Intake) -> list[Finding]:
@@ -94,24 +135,10 @@ def account_for_rows(store: Store, intake: Intake) -> list[Finding]:
 
 
 def add_to_history(store: Store, intake: Intake) -> list[Finding]:
-    """Date the extract, fold it into the earlier ones, and settle the study's window."""
-    settings = intake.project.settings
-    study = settings.study
-    if study.records_end is None and "outages" in settings.inputs and not store.count(LOADED["outages"]):
-        raise InputError(
-            f"{settings.inputs['outages'].path} has no outage to date the records by. "
-            "Set study.records_end in cable.toml."
-        )
-    end = study.records_end or history.undated_end(store, intake.archive, settings, accept_shrink=intake.accept_shrink)
-    manifest = intake.archived or history.tonight(store, settings, end or intake.today, intake.today)
-    with store.transaction():
-        manifest = history.fold(store, intake.archive, manifest, settings, accept_shrink=intake.accept_shrink)
-    store.keep_note("extracts", store.value("SELECT list(digest ORDER BY schema_name) FROM meta.folded"))
-    if end and not intake.read_only:
-        history.record(store, intake.archive, manifest)
-    return [
-        *settle_window(store, settings, end),
-        *look_back(intake.archive, manifest),
-        *history_doubts(store),
-        *withdrawn_files(intake.archive, manifest),
-    ]
+    """Fold what is new in tonight's inputs into the earlier extracts, and settle the study's window."""
+    settings, night = intake.project.settings, take_in(store, intake)
+    resolve(store, settings, night.records_end)
+    outages = settings.inputs.get("outages")
+    if outages and not (settings.study.records_end or store.count(history_table("outages"))):
+        raise InputError(f"{outages.path} has no outage to date the records by. Set study.records_end in cable.toml.")
+    return [*settle_window(store, settings, night.records_end), *night_doubts(intake, night), *history_doubts(store)]

@@ -10,13 +10,14 @@ from cable_pipeline.analysis.stage import Stage, Work, stage
 from cable_pipeline.ingest.extract import SOURCES
 from cable_pipeline.ingest.history import ACCUMULATED, history_table
 from cable_pipeline.tables import records
+from cable_pipeline.tables.history import CHANGES, WITHDRAWN_OUTAGES
 from cable_pipeline.tables.inputs import LOADED
 
 _READ_WELL = {
     "rows_are_valid": "Every row parses and passes its pandera schema.",
     "read_as_meant": "No unit or convention had to be guessed.",
 }
-_FRESH = {"is_fresh": "The files have changed within quality.stale_after_days."}
+_FRESH = {"is_fresh": "The files' content has changed within quality.stale_after_days."}
 
 
 def _raw(name: str, description: str, sources: list[str], deps: tuple[Stage, ...] = ()) -> Stage:
@@ -61,12 +62,12 @@ def row_counts(work: Work) -> list[Finding]:
 
 
 @stage(
-    [records.STUDY, *map(history_table, ACCUMULATED)],
+    [records.STUDY, *map(history_table, ACCUMULATED), CHANGES, WITHDRAWN_OUTAGES],
     deps=[row_counts],
-    reads=["study.records_start", "study.records_end"],
+    reads=["study.records_start", "study.records_end", "linking"],
     checks={
         "window_is_known": "The window of full records is stated, and the outages fill it.",
-        "history_is_kept": "The extract takes few earlier rows away, renumbers no segment, and has no withdrawn file.",
+        "history_is_kept": "The extract takes few earlier rows away, and no cable counts twice under a new id.",
     },
     notes=["extracts"],
 )

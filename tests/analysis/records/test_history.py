@@ -62,15 +62,6 @@ def test_a_register_may_list_both_lives_of_an_id(tmp_path):
     ) == [("PILC",), ("EPR",)]
 
 
-def test_a_second_extract_of_one_date_replaces_the_first(tmp_path):
-    night(tmp_path, "2020-12-31", laid("A", "TYPO"), "1,2010-01-01,A\n9,2001-01-01,A\n")
-    store = night(tmp_path, "2020-12-31", laid("A"))
-    assert (store.rows(SEGMENTS), store.rows("SELECT outage_id FROM core.failures")) == (
-        [("A", 1, 1980, None, 1)],
-        [("1",)],
-    )
-
-
 def test_outages_accumulate_are_corrected_and_are_withdrawn(tmp_path):
     night(tmp_path, "2020-12-31", laid(*"AB"), "1,2010-01-01,A\n2,2018-01-01,A\n3,2019-01-01,A\n,2017-01-01,B\n")
     store = night(tmp_path, "2021-12-31", laid(*"AB"), ",2017-01-01,B\n2,2018-01-01,B\n4,2021-01-01,A\n")
@@ -140,7 +131,7 @@ def test_each_content_is_archived_once_and_a_damaged_copy_is_named(tmp_path):
 
 def test_an_archive_from_a_newer_release_is_refused(tmp_path):
     night(tmp_path, "2020-12-31", laid("A"))
-    manifest = tmp_path / ".state" / "archive" / "extracts" / "2020-12-31.json"
+    [manifest] = (tmp_path / ".state" / "archive" / "extracts").iterdir()
     manifest.write_text(json.dumps({"format": 99}))
     with pytest.raises(InputError, match="newer cable-pipeline"):
         run(tmp_path, until="life_data")
@@ -165,7 +156,9 @@ def test_kitchener_2023_then_2024_keeps_vanished_mains_and_counts_no_break_twice
     vanished = before - set(
         store.rows("SELECT segment_id FROM raw.register UNION SELECT row_id FROM raw.register_rejected")
     )
-    assert vanished
+    succeeded = vanished & set(store.rows("SELECT id FROM quality.changes WHERE detail LIKE 'now %'"))
+    assert 0 < len(succeeded) < len(vanished) / 4
+    vanished -= succeeded
     assert vanished == set(store.rows("SELECT segment_id FROM core.segments WHERE retired_on = '2024-02-29'"))
     their_breaks = {row for row in counted if row[1:] in vanished}
     assert their_breaks
@@ -179,18 +172,13 @@ def test_kitchener_2023_then_2024_keeps_vanished_mains_and_counts_no_break_twice
     assert run(tmp_path, until="life_data").contents("core", "life", "history") == contents
 
 
-def test_renumbered_segments_reused_ids_and_withdrawn_outages_are_warnings(tmp_path):
-    night(tmp_path, "2020-12-31", laid(*"AB"), "".join(f"{at},{2010 + at}-01-01,A\n" for at in range(8)))
-    store = night(
-        tmp_path, "2021-12-31", laid("A", "B2"), "0,2021-01-01,A\n1,2021-02-01,A\n2,2021-03-01,A\nlate,2013-06-01,A\n"
+def test_outages_that_move_far_under_their_ids_are_a_warning(tmp_path):
+    night(tmp_path, "2020-12-31", laid("A"), "".join(f"{at},{2010 + at}-01-01,A\n" for at in range(8)))
+    store = night(tmp_path, "2021-12-31", laid("A"), "0,2021-01-01,A\n1,2021-02-01,A\n2,2021-03-01,A\n")
+    assert (
+        store.one("SELECT severity FROM quality.warnings WHERE message LIKE '3 of the earlier outages have moved%'")
+        == "warning"
     )
-    messages = " ".join(row[0] for row in store.rows("SELECT message FROM quality.warnings WHERE severity = 'warning'"))
-    for expected in (
-        "1 segments (1.0 km) seem to be old ones",
-        "3 earlier outages are replaced",
-        "4 earlier outages are withdrawn",
-    ):
-        assert expected in messages
 
 
 def test_a_line_that_cannot_be_cut_into_cells_neither_retires_its_segment_nor_withdraws_its_outage(tmp_path):
@@ -200,29 +188,14 @@ def test_a_line_that_cannot_be_cut_into_cells_neither_retires_its_segment_nor_wi
     assert store.rows("SELECT outage_id FROM core.failures ORDER BY 1") == [("1",), ("2",)]
 
 
-def test_a_look_back_leaves_the_archive_as_it_was(tmp_path):
-    night(tmp_path, "2020-12-31", laid(*"AB"))
-    latest = night(tmp_path, "2021-12-31", laid("A")).contents("core", "life")
-    for day in ("2020-12-31", "2019-12-31"):
-        assert "not added to the history" in run(tmp_path, f"study.records_end={day}", until="life_data").warnings()
-    assert run(tmp_path, until="life_data").contents("core", "life") == latest
-
-
-def test_an_outage_file_that_ends_earlier_than_last_nights_is_refused_unless_little_is_taken_back(tmp_path):
-    def until_day(last, **flags):
-        outages = "".join(f"{day},2020-01-{day:02},A\n" for day in range(1, last + 1))
-        make(tmp_path, register=REGISTER + laid("A"), outages=OUTAGES + outages)
-        return run(tmp_path, until="life_data", **flags).one(
-            "SELECT day(records_end), (SELECT count(*) FROM core.failures) FROM core.study"
-        )
-
-    assert until_day(30) == (30, 30)
-    assert until_day(29) == (30, 29)
-    with pytest.raises(InputError, match="ends on 2020-01-25, but the extract of 2020-01-30 had 4 outages after"):
-        until_day(25)
-    assert until_day(25, accept_shrink=True) == until_day(25) == (30, 25)
-    with pytest.raises(InputError, match="withdraw the extracts dated after 2019-06-01"):
-        run(make(tmp_path, register=REGISTER + laid("A"), outages=OUTAGES + "0,2019-06-01,A\n"), until="life_data")
+def test_a_look_back_at_older_files_leaves_the_archive_as_it_was(tmp_path):
+    night(tmp_path, "2019-12-31", laid(*"ABC"))
+    tonight = ("2021-12-31", laid("A"), "2,2021-06-01,A\n")
+    latest = night(tmp_path, *tonight).contents("core", "life")
+    earlier = night(tmp_path, "2020-12-31", laid(*"AB"))
+    assert "not added to the history" in earlier.warnings()
+    assert earlier.rows("SELECT segment_id FROM life.stock ORDER BY 1") == [("A",), ("B",)]
+    assert night(tmp_path, *tonight).contents("core", "life") == latest
 
 
 def test_a_lost_archive_does_not_quietly_take_the_stores_history_with_it(tmp_path):
@@ -234,36 +207,35 @@ def test_a_lost_archive_does_not_quietly_take_the_stores_history_with_it(tmp_pat
     assert store.one("SELECT count(*) FROM history.register") == 2
     run(tmp_path, until="life_data", accept_shrink=True)
     assert run(tmp_path, until="life_data").one("SELECT count(*) FROM history.register") == 1
-    night(tmp_path, "2022-12-31", laid("A"))
-    (tmp_path / ".state" / "archive" / "extracts" / "2021-12-31.json").unlink()
+    night(tmp_path, "2022-12-31", laid("A"), "2,2022-01-01,A\n")
+    (tmp_path / ".state" / "archive" / "extracts" / "000001_2021-12-31.json").unlink()
     assert run(tmp_path, until="life_data", from_archive=True, accept_shrink=True).one(
         "SELECT count(*) FROM life.stock"
     )
 
 
 @pytest.mark.thorough
-def test_withdrawing_an_extract_brings_back_the_one_of_its_date_that_it_replaced(tmp_path):
+def test_the_extracts_of_one_date_are_withdrawn_last_first_or_by_number(tmp_path, capsys):
     def stock():
         return run(tmp_path, until="life_data", from_archive=True).one("SELECT count(*) FROM life.stock")
 
     for ids in ("ABC", "AB", "A"):
         night(tmp_path, "2020-12-31", laid(*ids))
-    for flags, left in (([], 2), ([], 3), (["--undo"], 2), (["--undo"], 1)):
+    for flags, left in (([], 2), ([], 3), (["--undo"], 2), (["--undo"], 1), (["--extract", "2"], 1), ([], 3)):
         assert main(["withdraw", str(tmp_path), "2020-12-31", *flags]) == 0
         assert stock() == left
-    assert main(["withdraw", str(tmp_path), "2020-12-31", "--undo"]) == 2
+    assert main(["withdraw", str(tmp_path), "--extract", "1", "--undo"]) == 2
+    capsys.readouterr()
+    main(["withdraw", str(tmp_path)])
+    assert [line.split()[1] for line in capsys.readouterr().out.splitlines()] == ["stands", "withdrawn", "withdrawn"]
 
 
-def test_a_register_that_is_cut_short_is_a_warning_and_so_is_reading_it_after_its_withdrawal(tmp_path):
+def test_a_register_that_is_cut_short_is_a_warning(tmp_path):
     night(tmp_path, "2020-12-31", laid(*range(100)))
     cut = night(tmp_path, "2021-12-31", laid(*range(85)))
     assert (
         cut.one("SELECT severity FROM quality.warnings WHERE message LIKE '15 of 100 segments have left%'") == "warning"
     )
-    main(["withdraw", str(tmp_path), "2021-12-31"])
-    again = night(tmp_path, "2022-12-31", laid(*range(85))).warnings()
-    assert "register.csv is the file that came with the withdrawn extract of 2021-12-31" in again
-    assert "outages.csv is the file" not in again
 
 
 def test_a_damaged_copy_in_the_archive_is_mended_from_the_same_file(tmp_path):

@@ -1,0 +1,91 @@
+"""The tables of the schema `known`, into which the extracts are folded, and of `history`, which is made from it."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from cable_pipeline.tables.description import SEGMENT_ID, Column, Table, day, flag, number, table, text, whole
+from cable_pipeline.tables.history import CHANGES as PUBLISHED_CHANGES
+from cable_pipeline.tables.inputs import LOADED
+from cable_pipeline.warehouse.store import Store, sql_file
+
+ACCUMULATED = ("gis", "register", "outages", "diagnostics", "evidence")
+WINDOWS = ("outages", "diagnostics", "evidence")  # an export of these may hold only the latest rows
+
+_SEEN = (
+    day("first_seen_on", "The date of the first extract with this cable."),
+    day("vanished_on", "For cable that has left the register, the last day of its exposure.").optional,
+)
+_EXTRACT = whole("extract_number", "The extract's place among those that stand.")
+
+
+def _widened(loaded: Table, name: str, *columns: Column) -> Table:
+    return replace(loaded, name=name, columns=loaded.columns + columns)
+
+
+def history_table(source: str) -> Table:
+    return _widened(LOADED[source], f"history.{source}", *_SEEN * (source == "register"))
+
+
+REGISTER = _widened(
+    LOADED["register"],
+    "known.register",
+    *_SEEN,
+    day("vanished_by", "The latest that the first extract without it can have spoken for.").optional,
+    day("superseded_on", "The date of the extract that gave its id a later life.").optional,
+    day("last_dated_on", "Its install date, or the last that it had before that was left blank.").optional,
+)
+RETYPED = _widened(REGISTER, "known.retyped", day("edited_on", "The date of the extract with another type."), _EXTRACT)
+OUTAGES = _widened(
+    LOADED["outages"],
+    "known.outages",
+    whole("listed_since", "The number of the first extract that listed it with these values."),
+    flag("is_listed", "The latest outage export lists it."),
+    day("withdrawn_on", "The date of the extract that withdrew it.").optional,
+)
+GIS, DIAGNOSTICS, EVIDENCE = (_widened(LOADED[name], f"known.{name}") for name in ("gis", "diagnostics", "evidence"))
+MOVES = table(
+    "known.moves",
+    "Length that an id has lately gained or lost, and that no succession explains.",
+    SEGMENT_ID,
+    number("gained_km", "Negative for a loss."),
+    day("moved_on", "The date of the extract."),
+)
+SUCCESSIONS = table(
+    "known.successions",
+    "Cable that has passed from one id to others, with a row for each successor.",
+    text("former_id", "The id that it had."),
+    day("former_installed_on", "Which life of that id it was.").optional,
+    flag("is_partial", "The former id stayed in service, with less cable."),
+    SEGMENT_ID,
+    number("km", "The successor's part.").optional,
+    _EXTRACT,
+    whole("found_in", "The number of the extract that last told something of it."),
+    day("passed_on", "That extract's date."),
+)
+CHANGES = replace(PUBLISHED_CHANGES, name="known.changes")
+TABLES = (GIS, REGISTER, RETYPED, MOVES, SUCCESSIONS, OUTAGES, DIAGNOSTICS, EVIDENCE, CHANGES)
+
+
+def statement(name: str) -> str:
+    return sql_file(f"records/history/{name}")
+
+
+def set_aside(store: Store, name: str, sql: str, **parameters: Any) -> int:
+    """Keep a query's rows as a temporary table for the next few statements. Gives their number."""
+    return store.value(f"CREATE OR REPLACE TEMP TABLE {name} AS {sql}", **parameters)
+
+
+@contextlib.contextmanager
+def rebuilt(store: Store, known: Table, sql: str, **parameters: Any) -> Iterator[None]:
+    """Replace a table by a query on its old rows, which stay at hand as `<name>_before` until the block ends."""
+    store.execute(f"ALTER TABLE {known.name} RENAME TO {known.name.partition('.')[2]}_before")
+    store.build(known, sql, **parameters)
+    yield
+    store.execute(f"DROP TABLE {known.name}_before")
+
+
+def rebuild(store: Store, known: Table, sql: str, **parameters: Any) -> None:
+    with rebuilt(store, known, sql, **parameters):
+        pass
