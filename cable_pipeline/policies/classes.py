@@ -24,6 +24,7 @@ class Segments(Stock):
     customer_minutes: Array  # lost by it, with those to expect from a second fault during the repair
     energy_kwh: Array  # likewise
     second_fault_minutes: Array  # the second fault's part of customer_minutes
+    second_fault_kwh: Array
     critical: Array  # 1 or 0; for a class, the share of its failures that are on critical segments
     rejuvenated: Array
     insulation: Array  # the outcome of a test that still holds, or UNKNOWN

@@ -1,5 +1,6 @@
 """The recommendation in a few sentences, for the summary and the top of the report."""
 
+from cable_pipeline.reporting.plan_words import reliability_sentences
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.reporting.totals_words import totals_sentences
 
@@ -10,7 +11,7 @@ PLAN_CAVEAT = (
 
 
 def decision_sentences(results: Results) -> list[str]:
-    return [*_plan(results), *_thin_data(results), *_policy(results)]
+    return [*_plan(results), *reliability_sentences(results), *_thin_data(results), *_policy(results)]
 
 
 def _plan(results: Results) -> list[str]:

@@ -17,6 +17,7 @@ _SECTIONS = (
     policies.policies,
     plan.cash_flows,
     plan.budget,
+    plan.supply,
     sensitivity.sensitivity,
     fits.forecast,
     thin_data.yearly_totals,

@@ -18,7 +18,18 @@ from cable_pipeline.warehouse.publish import DATABASE
 from cable_pipeline.warehouse.queries import open_published
 from cable_pipeline.warehouse.store import Store, sql_file
 
-_ASSUMED = ("study", "costs", "restoration", "policy", "budget", "hazard", "failures", "linking", "uncertainty")
+_ASSUMED = (
+    "study",
+    "costs",
+    "restoration",
+    "policy",
+    "budget",
+    "reliability",
+    "hazard",
+    "failures",
+    "linking",
+    "uncertainty",
+)
 
 
 def published_runs(store: Store, project: Project) -> list[dict[str, Any]]:

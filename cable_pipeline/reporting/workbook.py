@@ -21,11 +21,19 @@ _SHEETS = (
     ),
     ("Cash flows", "results.plan_years", "FROM results.plan_years ORDER BY strategy <> 'plan', strategy, year"),
     ("By feeder", "results.plan_by_feeder", "FROM results.plan_by_feeder ORDER BY year, cost DESC, feeder_id"),
+    ("Reliability", "results.reliability", "FROM results.reliability ORDER BY strategy <> 'plan', strategy, year"),
     ("Replacement schedule", "results.totals_schedule", "FROM results.totals_schedule ORDER BY cable_type, year"),
+    (
+        "Schedules compared",
+        "results.totals_options",
+        "FROM results.totals_options ORDER BY cable_type, confidence, year",
+    ),
+    ("Inspections", "results.maintenance", sql_file("reporting/inspections")),
     ("Assumptions", "meta.assumptions", "FROM meta.assumptions"),
     ("Rejected rows", "quality.rejected_rows", "FROM quality.rejected_rows ORDER BY source, file, line"),
 )
-_MONEY = ("cost", "benefit", "spend", "budget", "minutes")
+_ALWAYS = ("Work list", "Unfunded", "Cash flows", "Assumptions", "Rejected rows")  # the rest, only with rows
+_MONEY = ("cost", "benefit", "spend", "budget", "customer_minutes")
 
 
 def write_workbook(results: Results, path: Path) -> None:
@@ -41,7 +49,7 @@ def write_workbook(results: Results, path: Path) -> None:
     overview += [(row.severity.capitalize(), row.message) for row in results.warnings.itertuples()]
     sheets = []
     for title, table, sql in _SHEETS:
-        total = results.store.value(f"SELECT count(*) FROM {table}")
+        total = results.store.value(f"SELECT count(*) FROM ({sql})")
         if total > MOST_ROWS:
             overview.append(
                 (
@@ -53,7 +61,7 @@ def write_workbook(results: Results, path: Path) -> None:
         names, rows = found.columns, found.fetchall()
         if table == "meta.assumptions":
             rows = [(*row[:2], _number_or_text(row[2]), *row[3:]) for row in rows]
-        if rows or title not in ("By feeder", "Replacement schedule"):
+        if rows or title in _ALWAYS:
             sheets.append((title, names, rows))
     for title, names, rows in [("Summary", ["item", "value"], overview), *sheets]:
         _write_sheet(book, title, names, rows)

@@ -2,9 +2,9 @@
 
 from typing import Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from cable_pipeline.settings.section import Amount, Section
+from cable_pipeline.settings.section import Amount, Positive, Section
 
 
 class Restoration(Section):
@@ -21,3 +21,19 @@ class Restoration(Section):
                 "set both, each from the moment of the fault"
             )
         return self
+
+
+class Reliability(Section):
+    customers_served: Positive | None = None
+    """All customers, for SAIFI and SAIDI. Default: the sum in the network model."""
+    saifi_target: Positive | None = None
+    """The most interruptions a year for each customer that counted cable failures may cause."""
+    saidi_target_minutes: Positive | None = None
+    """The same in minutes."""
+    from_year: int | None = Field(default=None, ge=1900, le=2300)
+    """The targets hold in this year and each later one of the plan. Default: in all its years."""
+
+    @property
+    def targets(self) -> dict[str, float]:
+        stated = {"saifi": self.saifi_target, "saidi_minutes": self.saidi_target_minutes}
+        return {index: target for index, target in stated.items() if target}

@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 from cable_pipeline.errors import suggestion
 from cable_pipeline.settings.decisions import Budget, Costs, Policy, Rule, Sensitivity, Staged, Uncertainty
 from cable_pipeline.settings.models import Engineering, Experts, Forecast, Hazard, LifeTests, Maintenance, YearlyTotals
-from cable_pipeline.settings.network import Restoration
+from cable_pipeline.settings.network import Reliability, Restoration
 from cable_pipeline.settings.records import Failures, Input, Limits, Linking, Operations, Quality, Schedule, Study
 from cable_pipeline.settings.section import Section, Words, name_key
 from cable_pipeline.tables.inputs import INPUTS
@@ -89,6 +89,7 @@ class Settings(TypeSettings):
     forecast: Forecast = Forecast()
     restoration: Restoration = Restoration()
     budget: Budget = Budget()
+    reliability: Reliability = Reliability()
     sensitivity: Sensitivity = Sensitivity()
     scenarios: dict[str, dict[str, Any]] = Field(default_factory=dict)
     uncertainty: Uncertainty = Uncertainty()

@@ -119,3 +119,26 @@ BUDGET_CURVE = table(
     flag("is_least_that_holds", "It is the least such budget found, to within 2%."),
     key="strategy annual_budget",
 )
+RELIABILITY = table(
+    "results.reliability",
+    "The part of SAIFI and SAIDI that counted cable failures are expected to cause, without second faults on a ring.",
+    _STRATEGY,
+    YEAR,
+    number("saifi", "Customers interrupted, over all customers."),
+    number("saidi_minutes", "Customer minutes without supply, over all customers."),
+    number("energy_kwh", "Energy not supplied; null if the network model has no `load_kw`.").optional,
+    key="strategy year",
+)
+RELIABILITY_TARGETS = table(
+    "results.reliability_targets",
+    "The least budget, the same in every year, that meets each target under `[reliability]`.",
+    text("measure", "`saifi` or `saidi_minutes`."),
+    number("target", "Its target."),
+    whole("from_year", "The first year in which that holds."),
+    text(
+        "strategy", "`plan`, or `riskiest_first`: replacing what lowers the measure most for its price, even at a loss."
+    ),
+    number("annual_budget", "The budget, to within 2%; null if none is enough.").optional,
+    number("worst_year", "The measure's highest value from `from_year` on, at that budget.").optional,
+    key="measure strategy",
+)

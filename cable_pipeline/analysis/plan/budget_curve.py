@@ -1,10 +1,13 @@
-"""What other budgets would buy, and the least one that holds failures at today's level."""
+"""What other budgets would buy, and the least one that holds failures, or their toll, to a level."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from cable_pipeline.analysis.plan.jobs import Jobs
 from cable_pipeline.analysis.plan.planner import Plan, Planner
 from cable_pipeline.policies.budget import Schedule
 from cable_pipeline.policies.options import REPLACING
@@ -14,54 +17,135 @@ _PRECISION = 1.02
 _MOST_CANDIDATES = 20_000  # beyond this, the other budgets are planned for lots of like segments
 _LOTS_A_BUDGET = 100
 
-_Row = dict[str, Any]
+
+@dataclass(frozen=True)
+class Goal:
+    """From this year of the plan on, failures times their weight are to stay within the level."""
+
+    weight: Callable[[Jobs], np.ndarray | float]
+    level: float
+    from_year: int = 0
 
 
-def budget_curve(planner: Planner, plan: Plan) -> list[_Row]:
-    """A row for each budget tried. One that cannot pay for the forced jobs is left out."""
-    budgets, today = planner.budgets, planner.jobs.idle_failures[0]
-    floor, ceiling = float(planner.committed.max()), float(planner.unlimited_spend.max()) * (1 + 1e-9)
-    typical = float(budgets.mean()) if 0 < budgets.mean() < np.inf else ceiling / 8
-    coarse = planner.in_lots(typical / _LOTS_A_BUDGET) if len(planner.candidates) > _MOST_CANDIDATES else planner
-    jobs = coarse.jobs
-    avoided = (jobs.classes.idle_failures[-1] - jobs.classes.failures[-1, 0, REPLACING])[jobs.of_class] * jobs.risk
-    riskiest = coarse.ranking(avoided / jobs.price[REPLACING], jobs.age)
+@dataclass(frozen=True)
+class Trial:
+    """One way to spend one budget, the same in every year."""
 
-    def row(own: Planner, budget: float, chosen: Schedule, strategy: str) -> _Row:
-        peak = own.jobs.failures(chosen).max()
-        holds = {"peak_failures": peak, "holds_failures": bool(peak <= today * (1 + 1e-6))}
-        return {"strategy": strategy, "annual_budget": budget, **own.totals(chosen), **holds}
-
-    def planned(budget: float) -> _Row:
-        return row(coarse, budget, coarse.best(np.full(jobs.years, budget), rough=True).schedule, "plan")
-
-    def riskiest_first(budget: float) -> _Row:
-        return row(coarse, budget, coarse.in_order(riskiest, np.full(jobs.years, budget)), "riskiest_first")
-
-    rows = {}
-    if np.isfinite(budgets[0]) and np.all(budgets == budgets[0]):
-        rows[float(budgets[0])] = row(planner, float(budgets[0]), plan.schedule, "plan")
-    for budget in (floor, *(typical * multiple for multiple in _MULTIPLES), ceiling):
-        if floor <= budget <= ceiling and budget not in rows:
-            rows[budget] = planned(budget)
-    # The plan does only work that pays, which may never be enough. So replacing the riskiest cable is tried as well.
-    least = _least(riskiest_first, floor, riskiest_first(floor + 1.01 * float(jobs.price[REPLACING].sum())))
-    if enough := [budget for budget, own in rows.items() if own["holds_failures"]]:
-        short = max((budget for budget in rows if budget < min(enough)), default=floor)
-        if short < least["annual_budget"] or min(enough) == floor or not least["holds_failures"]:
-            least = min(_least(planned, short, rows[min(enough)]), least, key=_budget_that_holds)
-    curve = [*rows.values(), *[least] * (least["holds_failures"] and least not in rows.values())]
-    return [{**own, "is_least_that_holds": own is least and own["holds_failures"]} for own in curve]
+    strategy: str
+    budget: float
+    planner: Planner
+    schedule: Schedule
 
 
-def _least(at: Callable[[float], _Row], low: float, high: _Row) -> _Row:
-    """Bisect between a budget that does not hold failures level and the row of one that may."""
-    low = max(low, high["annual_budget"] * 1e-6)
-    while high["holds_failures"] and high["annual_budget"] > low * _PRECISION:
-        middle = at(float(np.sqrt(low * high["annual_budget"])))
-        low, high = (low, middle) if middle["holds_failures"] else (middle["annual_budget"], high)
-    return high
+@dataclass
+class BudgetTrials:
+    """The planner's work at other budgets. Each is planned once, whatever it is tried for."""
+
+    planner: Planner
+    _planned: dict[float, Trial] = field(default_factory=dict)
+
+    @cached_property
+    def floor(self) -> float:
+        """The least budget that pays for the forced jobs."""
+        return float(self.planner.committed.max())
+
+    @cached_property
+    def ceiling(self) -> float:
+        return float(self.planner.unlimited_spend.max()) * (1 + 1e-9)
+
+    @cached_property
+    def typical(self) -> float:
+        mean = float(self.planner.budgets.mean())
+        return mean if 0 < mean < np.inf else self.ceiling / 8
+
+    @cached_property
+    def _coarse(self) -> Planner:
+        is_large = len(self.planner.candidates) > _MOST_CANDIDATES
+        return self.planner.in_lots(self.typical / _LOTS_A_BUDGET) if is_large else self.planner
+
+    def spread(self, plan: Plan) -> list[Trial]:
+        """The plan from the floor to the ceiling. Its own budget is among them if that is the same in every year."""
+        budgets = self.planner.budgets
+        own = [float(budgets[0])] * bool(np.isfinite(budgets[0]) and np.all(budgets == budgets[0]))
+        self._planned |= {budget: Trial("plan", budget, self.planner, plan.schedule) for budget in own}
+        others = (self.floor, *(self.typical * multiple for multiple in _MULTIPLES), self.ceiling)
+        wanted = [*own, *(budget for budget in others if self.floor <= budget <= self.ceiling)]
+        return [self.planned(budget) for budget in dict.fromkeys(wanted)]
+
+    def planned(self, budget: float) -> Trial:
+        if budget not in self._planned:
+            plan = self._coarse.best(np.full(self._coarse.jobs.years, budget), rough=True)
+            self._planned[budget] = Trial("plan", budget, self._coarse, plan.schedule)
+        return self._planned[budget]
+
+    def yearly(self, trial: Trial, goal: Goal) -> np.ndarray:
+        jobs = trial.planner.jobs
+        return jobs.failures(trial.schedule, goal.weight(jobs))
+
+    def peak(self, trial: Trial, goal: Goal) -> float:
+        return float(self.yearly(trial, goal)[goal.from_year :].max())
+
+    def meets(self, trial: Trial, goal: Goal) -> bool:
+        return self.peak(trial, goal) <= goal.level * (1 + 1e-6)
+
+    def least_for_plan(self, goal: Goal, tried: list[Trial], below: float = np.inf) -> Trial | None:
+        """The least budget at which the plan meets the goal, unless that is sure to be over `below`."""
+        if not (enough := [trial for trial in tried if self.meets(trial, goal)]):
+            return None
+        high = min(enough, key=lambda trial: trial.budget)
+        short = max((trial.budget for trial in tried if trial.budget < high.budget), default=self.floor)
+        return self._bisected(self.planned, goal, short, high) if short < below or high.budget == self.floor else None
+
+    def least_for_riskiest(self, goal: Goal) -> Trial | None:
+        """The same for replacing what does most towards the goal for its price, even at a loss."""
+        coarse, jobs = self._coarse, self._coarse.jobs
+        avoided = (jobs.classes.idle_failures[-1] - jobs.classes.failures[-1, 0, REPLACING])[jobs.of_class] * jobs.risk
+        ranking = coarse.ranking(avoided * goal.weight(jobs) / jobs.price[REPLACING], jobs.age)
+
+        def riskiest_first(budget: float) -> Trial:
+            return Trial("riskiest_first", budget, coarse, coarse.in_order(ranking, np.full(jobs.years, budget)))
+
+        if self.meets(least := riskiest_first(self.floor), goal):
+            return least
+        most = riskiest_first(self.floor + 1.01 * float(jobs.price[REPLACING].sum()))
+        return self._bisected(riskiest_first, goal, self.floor, most) if self.meets(most, goal) else None
+
+    def confirmed(self, trial: Trial | None, goal: Goal) -> Trial | None:
+        """Trials are planned roughly. This raises one's budget until the plan that a run would give meets the goal."""
+        if trial is None or self._coarse is not self.planner:
+            return trial
+        for budget in trial.budget * _PRECISION ** np.array([0, 1, 2, 4, 8, 16]):
+            planner = replace(self.planner, _prices=None)
+            exact = Trial("plan", budget, planner, planner.best(np.full(planner.jobs.years, budget)).schedule)
+            if self.meets(exact, goal):
+                return exact
+        return None
+
+    def _bisected(self, at: Callable[[float], Trial], goal: Goal, low: float, high: Trial) -> Trial:
+        """Between a budget that misses the goal and a trial that meets it."""
+        low = max(low, high.budget * 1e-6)
+        while high.budget > low * _PRECISION:
+            middle = at(float(np.sqrt(low * high.budget)))
+            low, high = (low, middle) if self.meets(middle, goal) else (middle.budget, high)
+        return high
 
 
-def _budget_that_holds(row: _Row) -> float:
-    return row["annual_budget"] if row["holds_failures"] else np.inf
+def budget_curve(trials: BudgetTrials, plan: Plan) -> list[dict[str, Any]]:
+    """A row for each budget tried. The plan does only work that pays, which may never hold failures level."""
+    level = Goal(lambda _: 1.0, trials.planner.jobs.idle_failures[0])
+    curve, riskiest = trials.spread(plan), trials.least_for_riskiest(level)
+    planned = trials.least_for_plan(level, curve, riskiest.budget if riskiest else np.inf)
+    least = min(filter(None, (planned, riskiest)), key=lambda trial: trial.budget, default=None)
+    if least and not any(trial is least for trial in curve):
+        curve.append(least)
+    return [
+        {
+            "strategy": trial.strategy,
+            "annual_budget": trial.budget,
+            **trial.planner.totals(trial.schedule),
+            "peak_failures": trials.peak(trial, level),
+            "holds_failures": trials.meets(trial, level),
+            "is_least_that_holds": trial is least,
+        }
+        for trial in curve
+    ]

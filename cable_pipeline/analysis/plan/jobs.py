@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from cable_pipeline.analysis.policies.cases import Case
-from cable_pipeline.hazards.grouping import group
+from cable_pipeline.hazards.grouping import group, group_mean
 from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.budget import UNSCHEDULED, Offers, Schedule
-from cable_pipeline.policies.classes import Classes, classify
+from cable_pipeline.policies.classes import LOST_SUPPLY, Classes, classify
 from cable_pipeline.policies.life import NONE
 from cable_pipeline.policies.options import JOBS, REJUVENATING, REPLACING, TESTING, Renewed, options
 from cable_pipeline.policies.projection import by_year
@@ -45,7 +46,8 @@ class Jobs:
     past_failures: np.ndarray
     has_test: np.ndarray  # a result that still holds
     customers: np.ndarray
-    customer_minutes: np.ndarray
+    customer_minutes: np.ndarray  # without those of a second fault
+    energy_kwh: np.ndarray
     failure_cost: np.ndarray
     price: np.ndarray  # by job and segment
     scale: np.ndarray  # its replacement cost over its class's
@@ -80,9 +82,11 @@ class Jobs:
         """Each class as if it were one long segment, with one of its segments. Differences in `apart` split a class."""
         label, first = group(self.of_class, *apart)
         price = np.array([np.bincount(label, row) for row in self.price])
-        return replace(
-            self.only(first), price=price, scale=np.bincount(label, self.scale), risk=np.bincount(label, self.risk)
-        ), first
+        scale, risk = np.bincount(label, self.scale), np.bincount(label, self.risk)
+        means: dict[str, Any] = {
+            name: group_mean(label, getattr(self, name), self.risk + 1e-300) for name in LOST_SUPPLY
+        }
+        return replace(self.only(first), price=price, scale=scale, risk=risk, **means), first
 
     def policy_schedule(self) -> Schedule:
         """The best policy's first job on each segment, if no further failure occurs."""
@@ -174,6 +178,7 @@ def _segment_fields(own: _Classed, first_class: int) -> dict[str, np.ndarray]:
         "has_test": stock.holds_test(case.model.conventions),
         "customers": stock.customers,
         "customer_minutes": stock.customer_minutes - stock.second_fault_minutes,
+        "energy_kwh": stock.energy_kwh - stock.second_fault_kwh,
         "failure_cost": stock.failure_cost(costs),
         "price": price,
         "scale": price[REPLACING] / members.work_cost(costs, "replace")[label],

@@ -10,7 +10,7 @@ from cable_pipeline.analysis.stage import Work, stage
 @stage(
     TABLES,
     deps=[policies, segment_risk],
-    reads=["budget"],
+    reads=["budget", "reliability"],
     checks={
         "named_segments_exist": "Every forced or forbidden segment is in service.",
         "budget_is_stated": "Each figure of the budget belongs to a stated year.",
@@ -18,6 +18,7 @@ from cable_pipeline.analysis.stage import Work, stage
         "plan_fills_its_periods": "The plan's years are a whole number of the policy's periods.",
         "plan_covers_the_stock": "All the cable in service is known by segment.",
         "plan_agrees_with_the_forecast": "Without work, the plan expects the forecast's failures to within 10%.",
+        "targets_apply": "The inputs give the customers that a target for SAIFI or SAIDI needs.",
     },
 )
 def work_plan(work: Work) -> list[Finding]:

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding
-from cable_pipeline.analysis.plan.budget_curve import budget_curve
+from cable_pipeline.analysis.plan.budget_curve import BudgetTrials, budget_curve
 from cable_pipeline.analysis.plan.checks import check_plan, idle_years
 from cable_pipeline.analysis.plan.constraints import make_planner
 from cable_pipeline.analysis.plan.planner import Planner, nothing
+from cable_pipeline.analysis.plan.reliability import check_targets, customers_served, indices, least_budgets
 from cable_pipeline.analysis.policies.cases import Case, load_cases
 from cable_pipeline.policies.budget import UNSCHEDULED, Schedule
 from cable_pipeline.policies.life import ACTIONS, NONE
@@ -35,6 +36,8 @@ TABLES = (
     described.PLAN_YEARS,
     described.PLAN_BY_FEEDER,
     described.BUDGET_CURVE,
+    described.RELIABILITY,
+    described.RELIABILITY_TARGETS,
 )
 
 
@@ -46,8 +49,9 @@ def plan_work(store: Store, settings: Settings) -> list[Finding]:
     jobs, budgets, cases = planner.jobs, planner.budgets, load_cases(store, settings)
     plan = planner.best(budgets)
     spent = np.where(np.isfinite(budgets), budgets, planner.spend_by_year(plan.schedule) * (1 + 1e-9))
-    curve, rules_of_thumb, _ = side_by_side(
-        lambda: budget_curve(planner, plan),
+    trials, served = BudgetTrials(planner), customers_served(store, settings.reliability, jobs)
+    (curve, targets), rules_of_thumb, _ = side_by_side(
+        lambda: (budget_curve(trials, plan), least_budgets(trials, plan, settings.reliability, served)),
         lambda: planner.rules_of_thumb(spent),
         lambda: _write_jobs(store, planner, plan.schedule, cases),
         workers=settings.operations.workers,
@@ -62,11 +66,13 @@ def plan_work(store: Store, settings: Settings) -> list[Finding]:
             described.PLAN_YEARS: list(years.values()),
             described.PLAN_SUMMARY: summary,
             described.BUDGET_CURVE: curve,
+            described.RELIABILITY: indices(planner, strategies, served),
+            described.RELIABILITY_TARGETS: targets,
         }
     )
     store.build(described.PLAN_BY_FEEDER, sql_file("plan/plan_by_feeder"))
     store.keep_note("work_resumes_in", int(planner.first_year + idle_years(cases, jobs.years) + 1e-6))
-    return findings + check_plan(store, planner, cases)
+    return findings + check_plan(store, planner, cases) + check_targets(settings.reliability, served)
 
 
 def _write_jobs(store: Store, planner: Planner, plan: Schedule, cases: list[Case]) -> None:

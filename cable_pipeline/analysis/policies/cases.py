@@ -117,6 +117,7 @@ def _case(store: Store, general: Settings, chain: tuple[Link, ...]) -> Case:
         customers=lost.customers,
         customer_minutes=lost.customer_minutes + lost.second_fault_customer_minutes,
         second_fault_minutes=lost.second_fault_customer_minutes,
+        second_fault_kwh=lost.second_fault_kwh,
         energy_kwh=lost.energy_kwh + lost.second_fault_kwh,
         critical=column["critical"].astype(float),
         rejuvenated=column["is_rejuvenated"],

@@ -1,9 +1,10 @@
 """The report's sections on the plan."""
 
 from cable_pipeline.reporting.budget_words import budget_sentences
-from cable_pipeline.reporting.charts import decisions
+from cable_pipeline.reporting.charts import decisions, reliability
 from cable_pipeline.reporting.decision import PLAN_CAVEAT
 from cable_pipeline.reporting.page import Grid, Section, SegmentMap, grid
+from cable_pipeline.reporting.plan_words import reliability_sentences
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.reporting.sections.blocks import currency, picture, table
 from cable_pipeline.reporting.segment_map import map_data
@@ -39,6 +40,14 @@ def cash_flows(results: Results) -> Section:
             table(results, "The feeders with most planned work", "feeders", "results.plan_by_feeder", 10),
             picture(results, decisions.policy_projection, "Cash flow and failures under each variant"),
         ],
+    )
+
+
+def supply(results: Results) -> Section:
+    return Section(
+        "Reliability",
+        " ".join(["The part of each index that counted cable failures cause.", *reliability_sentences(results)]),
+        [picture(results, reliability.indices, "SAIFI and SAIDI by year")],
     )
 
 

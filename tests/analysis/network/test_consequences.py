@@ -30,8 +30,7 @@ def rbts(folder, *, ties=True):
 def test_rbts_bus_2_to_five_digits(tmp_path, ties, saidi, kwh):
     store = run(rbts(tmp_path, ties=ties), until="work_plan")
     assert store.one(
-        "SELECT sum(0.04 * length_km * customers_interrupted) / 1908, sum(0.04 * length_km * customer_minutes) / 1908, "
-        "sum(0.04 * length_km * energy_kwh) FROM results.segment_consequence JOIN life.stock USING (segment_key)"
+        "SELECT saifi, saidi_minutes, energy_kwh FROM results.reliability WHERE strategy = 'no_work' AND year = 2020"
     ) == pytest.approx((0.143524, saidi, kwh), rel=5e-6)
     if ties:
         assert store.rows(

@@ -5,7 +5,7 @@ from unittest import mock
 import numpy as np
 import pytest
 
-from cable_pipeline.analysis.plan.budget_curve import budget_curve
+from cable_pipeline.analysis.plan.budget_curve import BudgetTrials, budget_curve
 from cable_pipeline.analysis.plan.constraints import make_planner
 from cable_pipeline.analysis.plan.planner import nothing
 from cable_pipeline.errors import InputError
@@ -230,7 +230,7 @@ def test_the_shortcuts_for_a_large_network_give_nearly_the_same_plan_and_curve(s
             barred=planner.barred[rows],
             overtaken=planner.overtaken[rows],
         )
-        found = budget_curve(planner, planner.best(planner.budgets))
+        found = budget_curve(BudgetTrials(planner), planner.best(planner.budgets))
         return [row["saving"] for row in found[:6]], [
             row["annual_budget"] for row in found if row["is_least_that_holds"]
         ]
