@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 
-NAMES = ("scale", "weibull", "policies", "coverage", "records", "plan", "totals", "water_mains")
+NAMES = ("scale", "weibull", "policies", "coverage", "records", "plan", "totals", "water_mains", "history")
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 name, *arguments = sys.argv[1:] or NAMES[:1]

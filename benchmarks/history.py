@@ -1,0 +1,137 @@
+"""A year of nights on a synthetic network: what a run, `check`, a restore and the archive cost at its end.
+
+The peer is the same project on its second night. Both are measured at the end, by turns, so that they share the
+machine's load. The nights between are only read in, and are dated by when their files were written.
+"""
+
+import datetime
+import gzip
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.scale import _OTHER_INPUTS
+from tests.projects import run
+
+_CHANGING = 0.001  # of the segments, each night
+_TURNS = 2
+
+
+class Cost(NamedTuple):
+    seconds: float
+    processor_seconds: float
+    gigabytes: float
+
+
+def measured(*arguments):
+    """The cost of the real command."""
+    start = time.perf_counter()
+    with subprocess.Popen(
+        [sys.executable, "-m", "cable_pipeline", *map(str, arguments)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+    ) as process:
+        errors = process.stderr.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(errors.decode())
+    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e6)
+
+
+class Exports:
+    """The register and a full outage log. Each night segments are retired, added, split and corrected, and some fail."""
+
+    def __init__(self, folder):
+        self.folder, self.draw = folder, np.random.default_rng(1)
+        self.register, self.outages = (
+            pd.read_csv(folder / f"{name}.csv", dtype=str, keep_default_na=False) for name in ("register", "outages")
+        )
+        self.register = self.register.assign(**{"Length (m)": pd.to_numeric(self.register["Length (m)"])})
+
+    def write_night(self, day):
+        register, each = self.register, max(round(_CHANGING * len(self.register) / 4), 1)
+        in_service = register.index[register["retired_on"] == ""]
+        retired, split, corrected, failed = self.draw.choice(in_service, (4, each), replace=False)
+        new_ids = [f"N{day:%y%m%d}{at:04}" for at in range(each)]
+        added = register.loc[retired].assign(**{"Asset ID": new_ids, "Insulation": "TR-XLPE", "Installed": str(day)})
+        register.loc[split, "Length (m)"] = (register.loc[split, "Length (m)"] / 2).round(2)
+        halves = register.loc[split].assign(**{"Asset ID": [name + "B" for name in new_ids]})
+        register.loc[corrected, "customers"] = self.draw.integers(1, 400, each).astype(str)
+        failing = register.loc[failed[: max(each // 6, 1)], ["Asset ID", "Insulation"]]
+        tickets = failing.assign(
+            Ticket=new_ids[: len(failing)],
+            Date=f"{day:%d %b %Y}",
+            Status="Closed",
+            cause="insulation",
+            component="cable",
+        )
+        self.register = pd.concat([register.drop(retired), added, halves], ignore_index=True)
+        self.outages = pd.concat([self.outages, tickets], ignore_index=True)
+        written = datetime.datetime.combine(day, datetime.time()).timestamp()
+        for name, rows in (("register", self.register), ("outages", self.outages)):
+            rows.to_csv(self.folder / f"{name}.csv", index=False)
+            os.utime(self.folder / f"{name}.csv", (written, written))
+
+
+def live(folder, segments, nights):
+    """Gives the project as it stands before its second night's run, and before its last."""
+    project, start = folder / "end", folder / "start"
+    measured("simulate", project, "--segments", segments)
+    settings = _OTHER_INPUTS.sub("", (project / "cable.toml").read_text())
+    (project / "cable.toml").write_text(re.sub(r"records_end = .*\n", "", settings))
+    exports = Exports(project)
+    for night in range(1, nights + 1):
+        exports.write_night(datetime.date.today() - datetime.timedelta(days=nights - night))
+        if night == 2:
+            shutil.copytree(project, start)
+        if night == 1:
+            measured("run", project)
+        elif night < nights:
+            run(project, until="extract_history", quick=False)
+        if night % 50 == 0:
+            print(f"night {night}", flush=True)
+    return start, project
+
+
+def night_and_check(project, scratch):
+    shutil.rmtree(scratch, ignore_errors=True)
+    shutil.copytree(project, scratch)
+    return {"check": measured("check", scratch), "run": measured("run", scratch)}
+
+
+def report(title, cost, peer=None):
+    figures = f"{cost.seconds:7.1f} s, {cost.processor_seconds:7.1f} s of processor, {cost.gigabytes:5.2f} GB"
+    ratios = "   " + ", ".join(f"{own / other:.2f}" for own, other in zip(cost, peer, strict=True)) if peer else ""
+    print(f"{title:22}{figures}{ratios}{' times that' * bool(peer)}", flush=True)
+
+
+def main(segments="100000", nights="365"):
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        projects, scratch = live(folder, int(segments), int(nights)), folder / "scratch"
+        turns = [[night_and_check(project, scratch) for project in projects] for _ in range(_TURNS)]
+        for command in ("check", "run"):
+            first, last = (Cost(*np.min([turn[at][command] for turn in turns], axis=0)) for at in (0, 1))
+            report(f"{command}, night 2", first)
+            report(f"{command}, night {nights}", last, first)
+
+        restored, archive = folder / "restored", scratch / ".state" / "archive"
+        shutil.copytree(archive, restored / ".state" / "archive")
+        shutil.copy(scratch / "cable.toml", restored)
+        report("restore", measured("run", restored, "--from-archive"), last)
+
+        extract = sum(len(gzip.compress((scratch / f"{name}.csv").read_bytes())) for name in ("register", "outages"))
+        sizes = {part.name: sum(path.stat().st_size for path in [part, *part.glob("*")]) for part in archive.iterdir()}
+        print(
+            f"archive: {sum(sizes.values()) / 1e6:.1f} MB, {sum(sizes.values()) / extract:.1f} times one gzipped extract"
+        )
+        print("  " + ", ".join(f"{name} {size / 1e6:.1f}" for name, size in sorted(sizes.items())))
