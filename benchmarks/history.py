@@ -4,7 +4,9 @@ The peer is the same project on its second night. Both are measured at the end, 
 machine's load. The nights between are only read in, and are dated by when their files were written.
 """
 
+import contextlib
 import datetime
+import gc
 import gzip
 import os
 import re
@@ -18,9 +20,15 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 
 from benchmarks.scale import _OTHER_INPUTS
-from tests.projects import run
+from cable_pipeline.analysis.records.extracts import read_input
+from cable_pipeline.ingest.history.nightly import take_in
+from cable_pipeline.ingest.intake import Intake
+from cable_pipeline.settings import load_project
+from cable_pipeline.warehouse.store import Store
 
 _CHANGING = 0.001  # of the segments, each night
 _TURNS = 2
@@ -48,7 +56,7 @@ def measured(*arguments):
 
 
 class Exports:
-    """The register and a full outage log. Each night segments are retired, added, split and corrected, and some fail."""
+    """A register and a full outage log. Each night segments are retired, added, split and corrected; some fail."""
 
     def __init__(self, folder):
         self.folder, self.draw = folder, np.random.default_rng(1)
@@ -78,7 +86,8 @@ class Exports:
         self.outages = pd.concat([self.outages, tickets], ignore_index=True)
         written = datetime.datetime.combine(day, datetime.time()).timestamp()
         for name, rows in (("register", self.register), ("outages", self.outages)):
-            rows.to_csv(self.folder / f"{name}.csv", index=False)
+            table = pa.Table.from_pandas(rows, preserve_index=False)
+            pa.csv.write_csv(table, self.folder / f"{name}.csv", pa.csv.WriteOptions(quoting_style="none"))
             os.utime(self.folder / f"{name}.csv", (written, written))
 
 
@@ -89,16 +98,22 @@ def live(folder, segments, nights):
     settings = _OTHER_INPUTS.sub("", (project / "cable.toml").read_text())
     (project / "cable.toml").write_text(re.sub(r"records_end = .*\n", "", settings))
     exports = Exports(project)
-    for night in range(1, nights + 1):
-        exports.write_night(datetime.date.today() - datetime.timedelta(days=nights - night))
-        if night == 2:
-            shutil.copytree(project, start)
-        if night == 1:
-            measured("run", project)
-        elif night < nights:
-            run(project, until="extract_history", quick=False)
-        if night % 50 == 0:
-            print(f"night {night}", flush=True)
+    first, *between, last = (datetime.date.today() - datetime.timedelta(days=ago) for ago in reversed(range(nights)))
+    exports.write_night(first)
+    measured("run", project)
+    shutil.copytree(project, start)
+    Exports(start).write_night(between[0])
+    gc.freeze()
+    with contextlib.closing(Store.open(load_project(project).store_path)) as store:
+        for night, day in enumerate(between, 2):
+            exports.write_night(day)
+            intake = Intake(load_project(project, ["operations.settle_seconds=0"]))
+            for source in ("register", "outages"):
+                read_input(store, intake, source)
+            take_in(store, intake)
+            if night % 50 == 0:
+                print(f"night {night}", flush=True)
+    exports.write_night(last)
     return start, project
 
 
