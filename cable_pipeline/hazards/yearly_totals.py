@@ -5,9 +5,10 @@
 A few dozen counts seldom pin the quiet period and the growth apart. So the likelihood is laid out over a grid of them,
 and forecasts draw from the whole grid in proportion to it.
 
-Real counts stray from such a curve in two ways. Weather moves one year: the variance is `dispersion` times the
-Poisson's. Practice and unrecorded renewals move all later years: the level drifts. That is a Poisson-gamma local level
-model, in which a count n years old has the weight memory ** n. With a memory and a dispersion of 1 it is plain Poisson.
+Real counts stray from such a curve in two ways. Weather multiplies one year's count by a factor of its own, so that the
+variance is more than the Poisson's by a share that grows with the count. Practice and unrecorded renewals move all
+later years: the level drifts. That is a Poisson-gamma local level model, in which a count n years old has the weight
+memory ** n. With a memory and a dispersion of 1 it is plain Poisson.
 """
 
 from collections.abc import Callable
@@ -17,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betainc, chdtri, gammaln, logsumexp, pdtr, xlogy
+from scipy.special import betainc, chdtri, gammaln, logsumexp, ndtri, pdtr, stdtrit, xlogy
 
 from cable_pipeline.hazards.fit import NotEstimable
 from cable_pipeline.hazards.models import Array
@@ -92,8 +93,9 @@ class TotalsFit:
     log_likelihood: Array
     unit_total: Array  # failures that each grid point expects in the records at a level of 1
     failures: float
-    dispersion: float
+    dispersion: float  # the variance of a count over its mean
     drift: Drift | None = None
+    typical_count: float | None = None  # the count at which the dispersion holds; None is any
 
     @property
     def best(self) -> int:
@@ -101,7 +103,9 @@ class TotalsFit:
 
     @cached_property
     def _weights(self) -> Array:
-        weight = np.exp((self.log_likelihood - self.log_likelihood.max()) / self.dispersion)
+        """The prior is even in the logarithm of 1 + growth, the Weibull shape, so steep curves need evidence."""
+        _, growth, _ = self.grid.T
+        weight = np.exp((self.log_likelihood - self.log_likelihood.max()) / self.dispersion) / (1 + growth)
         return weight / weight.sum()
 
     def parameters(self) -> dict[str, Estimate]:
@@ -132,7 +136,7 @@ class TotalsFit:
     def _sample_at(self, points: Array, failures: Array | float) -> "TotalsSample":
         distinct, at = np.unique(points, return_inverse=True)
         level, drift = failures / self.unit_total[points], self.drift.at(distinct) if self.drift else None
-        return TotalsSample(self.vintages, self.grid[distinct], at, level, self.dispersion, drift)
+        return TotalsSample(self.vintages, self.grid[distinct], at, level, self.dispersion, drift, self.typical_count)
 
 
 @dataclass(frozen=True)
@@ -143,8 +147,9 @@ class TotalsSample:
     grid: Array
     point: Array
     level: Array
-    dispersion: float
+    dispersion: float  # the variance of a count over its mean
     drift: Drift | None = None
+    typical_count: float | None = None  # the count at which the dispersion holds; None is any
 
     def means(self, year: int) -> Callable[[float, dict[int, float]], Array]:
         """Each draw's failures in a year, as a function of a length removed and of the lengths then laid, by year."""
@@ -179,7 +184,8 @@ class TotalsSample:
         drift = self.drift.variance(year) if self.drift else 0.0
         if self.dispersion <= 1 and not drift:
             return float(pdtr(np.floor(count), means).mean())
-        excess = self.dispersion - 1 + drift * means  # of the variance over the mean, as a share
+        weather = (self.dispersion - 1) * (means / self.typical_count if self.typical_count else 1)
+        excess = weather + drift * means  # of the variance over the mean, as a share
         return float(betainc(means / excess, np.floor(count) + 1, 1 / (1 + excess)).mean())
 
     def quantile(self, chance: float, year: int) -> int:
@@ -288,6 +294,11 @@ class _Curves:
     def _dispersion(self, deviance: Array) -> float:
         return max(float(deviance.min()) / self.freedom, 1.0)
 
+    @property
+    def _allowance(self) -> float:
+        """The factor on an estimated variance that widens a 95% band as Student's t does, up to a doubling."""
+        return min(float(stdtrit(self.freedom, 0.975) / ndtri(0.975)) ** 2, 2.0)
+
     def log_evidence(self, memory: float) -> float:
         """The marginal quasi-likelihood of a memory, with its prior. A short one fits better, and forecasts vaguely."""
         deviance = self._deviance(memory)
@@ -298,10 +309,14 @@ class _Curves:
 
     def fit(self, memory: float) -> TotalsFit:
         deviance, weights = self._deviance(memory), self._weights(memory)
-        dispersion = self._dispersion(deviance)
         saturated = np.sum(xlogy(self.counts, self.counts) - self.counts - gammaln(self.counts + 1))
         failures, exposure = float(self.counts @ weights[-1]), self.unit @ weights[-1]
-        steady = TotalsFit(self.vintages, self.grid, saturated - deviance / 2, exposure, failures, dispersion)
+        # The deviance tells the dispersion of the mean count, but it is the large and recent ones that carry the fit.
+        typical = max(float(self.counts**2 @ weights[-1]) / failures, 1.0)
+        dispersion = 1 + (self._dispersion(deviance * self._allowance) - 1) * typical / float(self.counts.mean())
+        steady = TotalsFit(
+            self.vintages, self.grid, saturated - deviance / 2, exposure, failures, dispersion, typical_count=typical
+        )
         if memory == 1:
             return steady
         levels = self.counts @ weights / (self.unit @ weights)
