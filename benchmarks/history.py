@@ -58,8 +58,8 @@ def measured(*arguments):
 class Exports:
     """A register and a full outage log. Each night segments are retired, added, split and corrected; some fail."""
 
-    def __init__(self, folder):
-        self.folder, self.draw = folder, np.random.default_rng(1)
+    def __init__(self, folder, seed):
+        self.folder, self.draw = folder, np.random.default_rng(seed)
         self.register, self.outages = (
             pd.read_csv(folder / f"{name}.csv", dtype=str, keep_default_na=False) for name in ("register", "outages")
         )
@@ -97,12 +97,12 @@ def live(folder, segments, nights):
     measured("simulate", project, "--segments", segments)
     settings = _OTHER_INPUTS.sub("", (project / "cable.toml").read_text())
     (project / "cable.toml").write_text(re.sub(r"records_end = .*\n", "", settings))
-    exports = Exports(project)
+    exports = Exports(project, 1)
     first, *between, last = (datetime.date.today() - datetime.timedelta(days=ago) for ago in reversed(range(nights)))
     exports.write_night(first)
     measured("run", project)
     shutil.copytree(project, start)
-    Exports(start).write_night(between[0])
+    Exports(start, 2).write_night(between[0])
     gc.freeze()
     with contextlib.closing(Store.open(load_project(project).store_path)) as store:
         for night, day in enumerate(between, 2):
@@ -146,7 +146,6 @@ def main(segments="100000", nights="365"):
 
         extract = sum(len(gzip.compress((scratch / f"{name}.csv").read_bytes())) for name in ("register", "outages"))
         sizes = {part.name: sum(path.stat().st_size for path in [part, *part.glob("*")]) for part in archive.iterdir()}
-        print(
-            f"archive: {sum(sizes.values()) / 1e6:.1f} MB, {sum(sizes.values()) / extract:.1f} times one gzipped extract"
-        )
+        total = sum(sizes.values())
+        print(f"archive: {total / 1e6:.1f} MB, {total / extract:.1f} times one gzipped extract")
         print("  " + ", ".join(f"{name} {size / 1e6:.1f}" for name, size in sorted(sizes.items())))

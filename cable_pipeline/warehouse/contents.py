@@ -17,6 +17,7 @@ from cable_pipeline.warehouse.disk import write_whole
 
 _LINK = struct.Struct("<32sHI")  # a delta's base, its version, and the CRC-32 of what follows
 _VERSIONS = 256  # from one whole copy to the next
+_SLIGHT = 0.01  # a delta that is this share of its file is kept without trying a whole copy
 _SMALL_BYTES = 4096  # a file that fits one block of the disk gains nothing from a delta
 
 
@@ -40,19 +41,21 @@ class Contents:
         """The file to write for this content, unless a sound one is there. `previous` is its last version."""
         if self.read(digest) is not None:
             return {}
-        whole = gzip.compress(content, 1, mtime=0)
         # A damaged file is mended by a whole copy, since the last version may itself rest on it.
-        is_new = not (self.whole_path(digest).exists() or self._delta_path(digest).exists())
-        delta = self._as_delta(content, previous) if previous and is_new and len(whole) > _SMALL_BYTES else None
+        is_new = not (self._whole_path(digest).exists() or self._delta_path(digest).exists())
+        delta = self._as_delta(content, previous) if previous and is_new and len(content) > _SMALL_BYTES else None
+        if delta and len(delta) < _SLIGHT * len(content):
+            return {self._delta_path(digest): delta}
+        whole = gzip.compress(content, 1, mtime=0)
         if delta and len(delta) < len(whole) / 2:
             return {self._delta_path(digest): delta}
-        return {self.whole_path(digest): whole}
+        return {self._whole_path(digest): whole}
 
     def keep(self, packed: dict[Path, bytes]) -> None:
         for path, content in packed.items():
             write_whole(path, content)
 
-    def whole_path(self, digest: str) -> Path:
+    def _whole_path(self, digest: str) -> Path:
         return self.folder / f"{digest}.gz"
 
     def _delta_path(self, digest: str) -> Path:
@@ -72,7 +75,7 @@ class Contents:
 
     def _delta(self, digest: str) -> _Delta | None:
         """None if the content is kept whole, or not soundly."""
-        if self.whole_path(digest).exists():
+        if self._whole_path(digest).exists():
             return None
         try:
             stored = self._delta_path(digest).read_bytes()
@@ -87,6 +90,6 @@ class Contents:
             base = self._unchecked(link.base)
             return None if base is None else deltas.patched(base, link.changes)
         try:
-            return gzip.decompress(self.whole_path(digest).read_bytes())
+            return gzip.decompress(self._whole_path(digest).read_bytes())
         except (OSError, EOFError, zlib.error):
             return None
