@@ -87,4 +87,4 @@ def test_calgary_forecasts_stay_near_the_latest_counts():
 
 @pytest.mark.thorough
 def test_bands_hold_under_weather_and_drift():
-    assert min(totals_coverage(histories=60, years=3, weather=0.2, drift=0.1).values()) >= 0.85
+    assert min(totals_coverage(histories=300, years=3, weather=0.2, drift=0.1).values()) >= 0.85
