@@ -4,6 +4,7 @@ import argparse
 import datetime
 import gc
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -97,12 +98,18 @@ def _imported(command: str) -> ModuleType:
     return sys.modules[name]
 
 
+def _keep_every_character() -> None:
+    """A pipe or file gets UTF-8, whatever the system's code page. A terminal gets escapes for what it cannot show."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(_parser().parse_args(arguments))
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our own threads use the cores, on arrays too small for its
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")
+    _keep_every_character()
     try:
         _imported(options.pop("command")).main(**options)
         sys.stdout.flush()

@@ -8,7 +8,7 @@ from cable_pipeline import bundled
 from cable_pipeline.errors import InputError
 from cable_pipeline.settings.project import SETTINGS_FILE
 
-_INPUTS_MARK = "# <inputs>\n"
+INPUTS_MARK = "# <inputs>\n"
 
 
 def main(folder: Path, example: str | None, register: str | None, outages: str | None, gis: str | None) -> None:
@@ -20,16 +20,21 @@ def main(folder: Path, example: str | None, register: str | None, outages: str |
         bundled.copy_example(example, folder)
         print(f'Copied the example {example} to {folder}.\nNext: cable-pipeline run "{folder}"')
         return
-    head, usual_inputs, tail = (bundled.DEFAULTS / "new_project.toml").read_text(encoding="utf-8").split(_INPUTS_MARK)
+    template = (bundled.DEFAULTS / "new_project.toml").read_text(encoding="utf-8")
     if files:
-        from cable_pipeline.ingest.proposal import propose_inputs  # slow to import, and an example does not need it
+        from cable_pipeline.commands.init_from_files import write_proposal  # slow to import, and often not needed
 
-        usual_inputs = propose_inputs({source: (path, _as_seen_from(folder, path)) for source, path in files.items()})
+        write_proposal(
+            folder,
+            template.split(INPUTS_MARK)[::2],
+            {source: (path, _as_seen_from(folder, path)) for source, path in files.items()},
+        )
+        return
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / SETTINGS_FILE).write_text(head + usual_inputs + tail, encoding="utf-8")
-    task = "Check each line marked GUESS, and set" if files else "Name your files in it, and set"
+    (folder / SETTINGS_FILE).write_text(template.replace(INPUTS_MARK, ""), encoding="utf-8")
     print(
-        f'Wrote {folder / SETTINGS_FILE}. {task} records_start and your costs.\nNext: cable-pipeline check "{folder}"'
+        f"Wrote {folder / SETTINGS_FILE}. Name your files in it, and set records_start and your costs.\n"
+        f'Next: cable-pipeline check "{folder}"'
     )
 
 

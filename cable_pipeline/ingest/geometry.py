@@ -24,7 +24,7 @@ ELLIPSOID = pyproj.Geod(ellps="WGS84")
 _LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
 _SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)
 LONGEST_SEGMENT_KM = 1000
-_MARGIN_DEGREES = 3  # a system is often used a little beyond its area
+_MARGIN_DEGREES = 5  # a system is often used a little beyond its area
 BLOCK = 50_000  # shapes at a time; they take far more memory than their WKB
 
 

@@ -37,7 +37,7 @@ def other_spellings(strange: pd.Series, known: pd.Series, *, one_each: bool = Fa
 
     The closest resemblance decides. With `one_each`, as for a list of segments, two spellings may not share an id.
     """
-    spellings, ids = _as_arrow(strange), _as_arrow(known)
+    spellings, ids = as_arrow(strange.dropna()), as_arrow(known.dropna())
     ids = ids.filter(pc.is_in(id_keys(ids), id_keys(spellings))) if len(spellings) else ids[:0]
     closest_first = [
         pd.DataFrame({"spelling": spellings.to_pandas(), "key": ours.to_pandas(), "step": step}).merge(
@@ -76,6 +76,6 @@ def looked_up(ids: pd.Series, values: pd.Series) -> pd.Series:
     return found
 
 
-def _as_arrow(ids: pd.Series) -> pa.Array:
-    whole = pa.array(ids.dropna(), pa.large_string())
+def as_arrow(ids: pd.Series) -> pa.Array:
+    whole = pa.array(ids, pa.large_string())
     return whole.combine_chunks() if isinstance(whole, pa.ChunkedArray) else whole

@@ -15,7 +15,7 @@ from cable_pipeline.ingest.delimited import as_utf8
 from cable_pipeline.ingest.sheets import MOST_CELLS, Merged, Sheet, sheet_cells
 
 _MARKUP = re.compile(rb"\s*<(\?|!|(html|head|body|meta|table|div|style|title|p|h\d|form|workbook|ogr\w*)[\s>])", re.I)
-_MIME = re.compile(rb"\s*(?:[\w-]+: .*\n(?:[ \t].*\n)*)*?content-type: *multipart/related", re.IGNORECASE)
+_MIME = re.compile(rb"\s*(?:[\w-]+:.*\n(?:[ \t].*\n)*)*?content-type: *multipart/related", re.IGNORECASE)
 _CHARSET = re.compile(rb"""<meta[^>]+charset=["']?([\w-]+)""", re.IGNORECASE)
 _EXCEL = "urn:schemas-microsoft-com:office:spreadsheet"
 
