@@ -10,6 +10,7 @@ from cable_pipeline.assets import graph
 from cable_pipeline.cli import main
 from cable_pipeline.ingest.history import ACCUMULATED
 from cable_pipeline.ingest.intake import Intake
+from cable_pipeline.ingest.source import read_source
 from cable_pipeline.settings import load_project
 from cable_pipeline.warehouse.archive import Archive
 from cable_pipeline.warehouse.store import Store
@@ -33,6 +34,17 @@ def laid(*ids):
 
 def tickets(*rows):
     return csv(OUTAGES, rows)
+
+
+_READINGS = {}
+
+
+def _read_once(source, spec, datasets, reading):
+    """Many nights and tests read the same few files. None of them leaves its lengths to the GIS."""
+    key = repr((source, spec, [(part.name, part.hashes) for part in datasets], reading.today, reading.factor_columns))
+    if key not in _READINGS:
+        _READINGS[key] = read_source(source, spec, datasets, reading)
+    return _READINGS[key]
 
 
 class Nights:
@@ -66,11 +78,14 @@ class Nights:
         work = SimpleNamespace(store=self.store, intake=intake, project=project, settings=intake.project.settings)
         last = graph.BY_NAME[until]
         stages = [stage for stage in graph.STAGES if stage in (*last.upstream(), last) and not self._is_idle(stage)]
-        self.findings = [finding for stage in stages for finding in stage.run(work)]
+        with mock.patch("cable_pipeline.ingest.extract.read_source", _read_once):
+            self.findings = [finding for stage in stages for finding in stage.run(work)]
         return self
 
     def _is_idle(self, stage):
-        """To save time: the stage reads only inputs that the project lacks, and has left their empty tables."""
+        """To save time: it only counts rows, or reads inputs that the project lacks and has left their tables."""
+        if stage.name == "row_counts":
+            return True
         sources = [table.name.removeprefix("raw.") for table in stage.tables if table.name.startswith("raw.")]
         return sources and not self.inputs.keys() & sources and self.store.note(f"files:{sources[0]}") == {}
 

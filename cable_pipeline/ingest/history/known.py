@@ -77,6 +77,12 @@ def set_aside(store: Store, name: str, sql: str, **parameters: Any) -> int:
     return store.value(f"CREATE OR REPLACE TEMP TABLE {name} AS {sql}", **parameters)
 
 
+def clear_away(store: Store) -> None:
+    """Drop what was set aside, so that its names and its memory are free for the later stages."""
+    for (name,) in store.execute("SELECT table_name FROM duckdb_tables() WHERE temporary"):
+        store.execute(f'DROP TABLE temp."{name}"')
+
+
 @contextlib.contextmanager
 def rebuilt(store: Store, known: Table, sql: str, **parameters: Any) -> Iterator[None]:
     """Replace a table by a query on its old rows, which stay at hand as `<name>_before` until the block ends."""

@@ -36,7 +36,8 @@ def take_in(store: Store, intake: Intake) -> Night:
         _refuse_lost_extracts(store, archive)
     if intake.archived:
         night = Night(Verdict.KNOWN)
-        replay.bring_up(archive.extracts())
+        factors = intake.project.settings.factor_columns  # the one way of reading that is not under [inputs]
+        night.corrections = _settle_earlier(store, intake, replay, replace(intake.archived, factor_columns=factors))
     else:
         night = _take_in_files(store, intake, replay)
     night.records_end = _records_end(store, intake)
@@ -56,9 +57,7 @@ def _take_in_files(store: Store, intake: Intake, replay: Replay) -> Night:
         replay.add(tonight, earlier, lambda _: store)
         return night
 
-    night.corrections = corrections(store, archive, tonight, intake.project.settings.limits)
-    archive.correct(night.corrections)
-    replay.bring_up(archive.extracts())
+    night.corrections = _settle_earlier(store, intake, replay, tonight)
     if night.verdict is Verdict.NEW:
         night.unreadable = _catch_up(intake, replay, tonight, deliveries)
         tonight = tonights_manifest(store, intake, deliveries.get("register"))  # after any that were caught up on
@@ -66,6 +65,14 @@ def _take_in_files(store: Store, intake: Intake, replay: Replay) -> Night:
         end = _records_end(store, intake)
         _record(archive, replay, replace(tonight, records_end=end.isoformat() if end else None))
     return night
+
+
+def _settle_earlier(store: Store, intake: Intake, replay: Replay, tonight: Manifest) -> list[Correction]:
+    """Bring `known` up to the archived extracts, read as tonight's settings correct them."""
+    found = corrections(store, intake.archive, tonight, intake.project.settings.limits)
+    intake.archive.correct(found)
+    replay.bring_up(intake.archive.extracts())
+    return found
 
 
 def _record(archive: Archive, replay: Replay, manifest: Manifest) -> None:

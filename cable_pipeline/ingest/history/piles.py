@@ -113,6 +113,7 @@ class Pile:
                 kept = [earlier for earlier in current if not self._replaces(file, earlier)]
             if len(kept) < len(current):
                 states.append(current)
+                is_pile = bool(day_in_name(file.name))
             current = [*kept, file]
         return [*states, current]
 

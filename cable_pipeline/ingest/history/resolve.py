@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from cable_pipeline.ingest.geometry import WGS84, local_system, reprojected
-from cable_pipeline.ingest.history.known import history_table, set_aside, statement
+from cable_pipeline.ingest.history.known import clear_away, history_table, set_aside, statement
 from cable_pipeline.ingest.history.spellings import find_spellings
 from cable_pipeline.settings import Settings
 from cable_pipeline.tables.history import CHANGES, WITHDRAWN_OUTAGES
@@ -32,6 +32,7 @@ def resolve(store: Store, settings: Settings, records_end: datetime.date | None)
     _write(store, settings, "gis")
     store.build(CHANGES, "FROM known.changes")
     store.build(WITHDRAWN_OUTAGES, statement("resolve/withdrawn_outages"))
+    clear_away(store)
 
 
 def _write(store: Store, settings: Settings, source: str, **parameters: Any) -> None:

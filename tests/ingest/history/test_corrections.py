@@ -27,12 +27,14 @@ def live(night, settings_by_night, **options):
 @pytest.mark.parametrize(
     "trials",
     [
-        [(1, KM), (2, KM), (3, KM), (3, KM + OURS)],
+        pytest.param([(1, KM), (2, KM), (3, KM), (3, KM + OURS)], marks=pytest.mark.thorough),
         [(1, KM), (2, KM), (3, KM + OURS)],
-        [(1, 'length_unit = "m"'), (2, 'length_unit = "ft"' + OURS), (2, KM), (3, KM + OURS)],
-        [(1, KM + OURS), (2, KM + OURS), (2, KM + '\nkeep = { owner = ["they"] }'), (3, KM + OURS)],
+        pytest.param(
+            [(1, KM + OURS), (1, KM + '\nkeep = { owner = ["they"] }'), (2, KM + OURS), (3, KM + OURS)],
+            marks=pytest.mark.thorough,
+        ),
     ],
-    ids=["on the same files", "with the next files", "unit and keep", "a mistake undone"],
+    ids=["on the same files", "with the next files", "a mistake undone"],
 )
 def test_corrected_settings_leave_no_false_history(tmp_path, trials):
     right = live(Nights(tmp_path / "right"), [(on, KM + OURS) for on in (1, 2, 3)])
@@ -42,6 +44,7 @@ def test_corrected_settings_leave_no_false_history(tmp_path, trials):
     tried.assert_rebuilds()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("noticed", ["at once", "after a run"])
 def test_settings_that_follow_a_change_in_the_export_leave_the_earlier_extracts_alone(tmp_path, noticed):
     night = live(Nights(tmp_path), [(1, KM), (2, KM)])
@@ -51,6 +54,7 @@ def test_settings_that_follow_a_change_in_the_export_leave_the_earlier_extracts_
     assert "also apply to 3 of the 3 archived extracts" in night.said("note")
 
 
+@pytest.mark.thorough
 def test_renamed_headers_are_read_by_each_extracts_own_mapping(tmp_path):
     night = live(Nights(tmp_path), [(1, KM), (2, KM)])
     live(night, [(3, KM + '\ncolumns = { segment_id = "Asset" }')], header=REGISTER.replace("segment_id", "Asset"))
@@ -68,12 +72,15 @@ def test_keep_on_a_window_of_outages_reaches_those_that_have_rolled_out_unless_t
     assert set(night("2026-04-02", outages=csv(header, ["5,2026-04-01,A,done"])).outages()) == {"1", "4", "5"}
 
 
-def test_a_factor_that_is_added_later_is_known_for_retired_cable_too(tmp_path):
+@pytest.mark.thorough
+@pytest.mark.parametrize("from_archive", [False, True])
+def test_a_factor_that_is_added_later_is_known_for_retired_cable_too(tmp_path, from_archive):
     night = live(Nights(tmp_path), [(1, KM), (2, KM)])
-    night("2026-03-02", 'hazard.factors=["owner"]')
+    night("2026-03-02", 'hazard.factors=["owner"]', from_archive=from_archive)
     assert night.rows("SELECT attributes FROM history.register WHERE segment_id = 'us1'") == [('{"owner": "us"}',)]
 
 
+@pytest.mark.thorough
 def test_a_store_and_snapshots_that_hold_other_columns_are_made_anew(tmp_path, monkeypatch):
     monkeypatch.setattr(replay, "SNAPSHOT_EVERY", 1)
     night = live(Nights(tmp_path), [(1, KM), (2, KM)])

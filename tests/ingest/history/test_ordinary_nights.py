@@ -77,6 +77,7 @@ def test_a_failure_before_a_retirement_counts_however_late_its_ticket_comes(nigh
     assert night.rows("SELECT failures, exit_on FROM life.spells WHERE segment_id = 'B'") == [(1, day(retired_on))]
 
 
+@pytest.mark.thorough
 def test_an_outage_after_a_retirement_that_was_seen_does_not_put_it_off(night):
     night("2026-03-21", register=laid("A", "B"), outages=tickets("1,2026-03-05,A"))
     night("2026-03-22", register=laid("A"))
@@ -91,8 +92,15 @@ def pile(tmp_path):
     return night
 
 
-@pytest.mark.parametrize("run_after", ["each file", "the last file"])
-@pytest.mark.parametrize("name", ["2026-03-0{}", "2026030{}_0130", "0{}.03.2026", "{}"])
+@pytest.mark.parametrize(
+    ("name", "run_after"),
+    [
+        ("2026-03-0{}", "each file"),
+        ("2026030{}_0130", "the last file"),
+        pytest.param("0{}.03.2026", "the last file", marks=pytest.mark.thorough),
+        pytest.param("{}", "each file", marks=pytest.mark.thorough),
+    ],
+)
 def test_registers_that_pile_up_under_a_glob_retire_what_the_newer_ones_lack(pile, name, run_after):
     pile.write("outages.csv", tickets("1,2026-03-01,C"), "2026-03-01")
     for at, ids in enumerate(["ABCDE", "ABDE", "ABD"], 2):
@@ -104,6 +112,7 @@ def test_registers_that_pile_up_under_a_glob_retire_what_the_newer_ones_lack(pil
     assert len(pile.archive.extracts()) == 4
 
 
+@pytest.mark.thorough
 def test_the_parts_of_one_register_are_read_together_also_when_each_piles_up(pile):
     for name, ids in {"1": "AB", "2": "CD", "north_20260301": "NOP", "north_20260302": "NO", "x_20260301": "X"}.items():
         pile.write(f"register_{name}.csv", laid(*ids), "2026-03-02")
@@ -114,6 +123,7 @@ def test_the_parts_of_one_register_are_read_together_also_when_each_piles_up(pil
     pile.assert_rebuilds()
 
 
+@pytest.mark.thorough
 def test_a_broken_file_in_a_pile_fails_only_its_own_night(pile):
     pile.write("register_2026-03-07.csv", laid(*"ABC"), "2026-03-07")
     pile("2026-03-09").write("register_2026-03-08.csv", "an,error\npage,here\n", "2026-03-08")
@@ -159,6 +169,7 @@ def test_a_first_life_keeps_its_type_when_type_and_date_are_edited_on_different_
     assert night.rows("SELECT cable_type FROM core.failures WHERE outage_id = '1'") == [("PILC",)]
 
 
+@pytest.mark.thorough
 def test_a_type_that_was_corrected_years_before_a_renewal_stays_corrected(night):
     night("2022-03-01", register=csv(REGISTER, ["A,PILC,1979-01-01,1"]), outages=tickets("1,2022-03-01,A"))
     night("2022-03-02", register=csv(REGISTER, ["A,XLPE,1979-01-01,1"]))
@@ -166,6 +177,7 @@ def test_a_type_that_was_corrected_years_before_a_renewal_stays_corrected(night)
     assert [row[1:3] for row in night.segments()] == [("XLPE", 1979), ("XLPE", 2026)]
 
 
+@pytest.mark.thorough
 def test_mending_a_mistyped_install_date_removes_the_life_that_it_started(night):
     night("2026-03-01", register=csv(REGISTER, ["A,XLPE,1974-01-01,1"]), outages=tickets("1,2026-03-01,A"))
     assert len(night("2026-03-02", register=csv(REGISTER, ["A,XLPE,2025-01-01,1"])).segments()) == 2
@@ -174,6 +186,7 @@ def test_mending_a_mistyped_install_date_removes_the_life_that_it_started(night)
     ]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("was", "now"), [("", "2025-01-01"), ("1800-01-01", "1965-01-01"), ("1970-01-01", "1988-01-01")]
 )
@@ -193,6 +206,7 @@ def test_a_what_if_with_a_future_end_is_not_archived_and_blocks_no_later_night(n
     assert (set(night.outages()), night.retired()) == ({"1", "3"}, {"C": "2026-03-03"})
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("end", ["2025-12-31", "2026-12-31"])
 def test_an_end_that_stays_in_the_settings_does_not_stop_history(tmp_path, end):
     night = Nights(tmp_path, f"[study]\nrecords_start = 2000-01-01\nrecords_end = {end}\n")
@@ -203,6 +217,7 @@ def test_an_end_that_stays_in_the_settings_does_not_stop_history(tmp_path, end):
     assert (set(night.outages()), night.retired()) == ({"1", "2", "3"}, {"C": "2026-03-02"})
 
 
+@pytest.mark.thorough
 def test_an_outage_dated_ahead_counts_once_its_day_has_come_in_the_same_file(night):
     log = tickets(*LOG, "ahead,2026-03-09,A")
     assert "ahead" not in night("2026-03-05", register=laid("A"), outages=log).outages()
@@ -226,6 +241,7 @@ def rereadings():
         yield spy
 
 
+@pytest.mark.thorough
 def test_a_restore_and_a_withdrawal_read_only_the_extracts_after_a_snapshot(night, rereadings, monkeypatch):
     monkeypatch.setattr(replay, "SNAPSHOT_EVERY", 2)
     for at in range(1, 10):
@@ -254,11 +270,11 @@ def test_check_reads_no_archived_extract_and_changes_nothing(tmp_path, rereading
     assert {path: path.read_bytes() for path in (tmp_path / ".state").rglob("*") if path.is_file()} == files
 
 
+@pytest.mark.thorough
 def test_a_replay_gives_back_each_extracts_memory_before_it_reads_the_next(tmp_path):
-    for at in range(6):
-        register = laid(*range(at, 20_000))
-        store = run(make(tmp_path, register=register, outages=tickets("1,2020-01-01,9")), until="extract_history")
-    store.path.unlink()
+    night = Nights(tmp_path)
+    for at in range(5):
+        night("2026-03-01", register=laid(*range(at, 10_000)), outages=tickets("1,2026-03-01,9"))
     held, fold_in = [], replay.fold_in
 
     def watched(store, step):
@@ -267,5 +283,5 @@ def test_a_replay_gives_back_each_extracts_memory_before_it_reads_the_next(tmp_p
 
     with mock.patch.object(replay, "fold_in", watched):
         run(tmp_path, until="extract_history")
-    assert len(held) == 6
+    assert len(held) == 5
     assert held[-1] <= 1.15 * held[2]

@@ -72,6 +72,7 @@ def test_an_export_that_takes_back_many_outages_is_refused_until_confirmed(night
     assert len(night("2026-03-02", accept_shrink=True).outages()) == 45
 
 
+@pytest.mark.thorough
 def test_a_window_by_closing_day_has_a_ragged_edge_that_withdraws_nothing(tmp_path):
     draw, night, first = np.random.default_rng(1), Nights(tmp_path), day("2026-01-01")
     occurred = draw.integers(0, 80, 800)

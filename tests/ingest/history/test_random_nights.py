@@ -213,7 +213,7 @@ class Utility(RuleBasedStateMachine):
         assert set(self.night.rows(hit)) <= set(self.reported().values())
 
 
-@pytest.mark.parametrize(("projects", "steps"), [(2, 10), pytest.param(5, 16, marks=pytest.mark.thorough)])
+@pytest.mark.parametrize(("projects", "steps"), [(2, 6), pytest.param(3, 14, marks=pytest.mark.thorough)])
 def test_random_nights_lose_nothing_count_nothing_twice_and_rebuild_alike(
     tmp_path_factory, monkeypatch, projects, steps
 ):

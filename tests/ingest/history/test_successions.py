@@ -77,6 +77,7 @@ def test_a_split_counts_its_years_once_and_shares_its_failures_by_length(night):
     night.assert_rebuilds()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("after", "change", "failing"),
     [
@@ -97,6 +98,7 @@ def test_new_ids_take_the_place_of_old_ones(night, after, change, failing):
     assert set(failures(night)) == failing
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("after", [["N 1 G", "B 0.55"], ["N 0.8", "B 0.55"], ["B 0.55"]])
 def test_cable_on_another_feeder_or_of_another_length_is_not_the_same(night, after):
     night("2026-03-02", register=register(*after))
@@ -108,6 +110,7 @@ def test_a_retirement_beside_a_split_is_still_a_retirement(night):
     assert night.changes() == [("retired", "B", "no longer listed"), ("split", "A", "now A1, A2")]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("between", [["B 0.55"], ["A 1", "A1 0.7", "A2 0.3", "B 0.55"], ["A1 0.7", "B 0.55"]])
 @pytest.mark.parametrize("stated", [False, True])
 def test_the_halves_of_a_split_may_come_on_different_nights(night, between, stated):
@@ -129,6 +132,7 @@ def test_failures_follow_a_chain_of_ids_and_a_split_that_is_undone(night):
     assert set(night("2026-03-05", register=register("B 0.55")).retired()) == {"A"}
 
 
+@pytest.mark.thorough
 def test_only_the_failures_before_a_split_leave_an_id_that_stays_in_service(night):
     night("2026-03-02", register=register("A 0.1", "A2 0.9", "B 0.55"))
     later = [f"L{at},2026-03-0{at},A" for at in range(3, 9)]
@@ -137,6 +141,7 @@ def test_only_the_failures_before_a_split_leave_an_id_that_stays_in_service(nigh
     assert lengths(night) == {"A": 0.1, "A2": 0.9, "B": 0.55}
 
 
+@pytest.mark.thorough
 def test_a_former_id_that_is_given_to_new_cable_keeps_that_cables_failures(night):
     night("2026-03-02", register=register("N 1", "B 0.55"))
     reused = register("N 1", "B 0.55") + "A,EPR,2026-03-04,2,F,\n"
@@ -176,6 +181,7 @@ def test_on_the_same_route_failures_pass_by_location_and_not_to_cable_in_the_sam
     assert mapped.rows("SELECT segment_id FROM history.gis ORDER BY 1") == [("A1",), ("A2",), ("N",)]
 
 
+@pytest.mark.thorough
 def test_routes_and_outages_are_followed_under_another_spelling_of_the_ids(tmp_path):
     night = Nights(tmp_path, gis='crs = "EPSG:32626"')
     night("2026-03-01", register=register("A 1"), gis=routes(a=(0, 1000)), outages=tickets("1,2026-03-01,{A}"))
