@@ -4,7 +4,21 @@ import importlib
 import os
 import sys
 
-NAMES = ("scale", "weibull", "policies", "coverage", "records", "plan", "totals", "water_mains", "history")
+NAMES = (
+    "scale",
+    "weibull",
+    "policies",
+    "coverage",
+    "records",
+    "plan",
+    "totals",
+    "water_mains",
+    "history",
+    "flaws",
+    "bands",
+    "steadiness",
+    "closed_loop",
+)
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 name, *arguments = sys.argv[1:] or NAMES[:1]

@@ -50,7 +50,7 @@ def test_in_the_examples(name, example):
     assert outside(published(example(name))) == {}
 
 
-@pytest.mark.parametrize("project", ["demo", "calgary"])
+@pytest.mark.parametrize("project", ["demo", "calgary", "kitchener"])
 def test_in_the_demo_and_on_real_records(project, request):
     assert outside(published(request.getfixturevalue(project))) == {}
 

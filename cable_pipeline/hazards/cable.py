@@ -4,7 +4,7 @@ The experts' stressors, conditions and failure history all act as a `Shift` of a
 model, the curve is multiplied by the ratio that the shift makes in the type's piecewise linear `reference`.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -16,7 +16,6 @@ from cable_pipeline.hazards.models import Array, HazardModel, PiecewiseLinear
 STRESSOR_GROUPS = ("none", "severe_environment", "high_utilization", "severe_environment+high_utilization")
 RECORD_STATES = 3  # no failure, one, more
 _IN_GROUP = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
-_NUDGE = 1e-5
 _HIGHEST_RATE = 1e3  # failures per km-year; an exponential burnout would otherwise overflow within the horizon
 
 
@@ -57,11 +56,22 @@ class CableHazard:
     level: float = 1.0
     level_variance: float = 0.0  # of the level's logarithm, beyond the fit's own
     held_from: float = np.inf  # the age after which the hazard stays as it is
+    extrapolate_years: float = 0.0  # how far past the data that lies
+    length_exponent: float = 1.0  # a segment's failures grow with its length to this power
+    usual_km: float = 1.0  # the length of a segment that fails as the curve says
     exposure: Array | None = None  # km-years by year of age, record and stressor group, to keep the observed total
     fitted_stressors: tuple[bool, bool] = (False, False)
     factor_shares: tuple[float, ...] = ()  # share of the failures on which each of the fit's factors acts
     change: Shift = Shift()  # a what-if, which the scaling does not undo
-    departure: Array = field(default_factory=lambda: np.zeros(0))  # a draw of the fit's log parameters
+    departure: Array = field(default_factory=lambda: np.zeros(0))  # by year of age, a draw's log ratio to the fit
+
+    def by_length(self, length_km: Array) -> Array | float:
+        """The factor on the hazard per km of a segment this long."""
+        return (length_km / self.usual_km) ** (self.length_exponent - 1) if self.length_exponent != 1 else 1.0
+
+    def extrapolated(self, years: float) -> "CableHazard":
+        """The same hazard, held level from this long after the data."""
+        return replace(self, held_from=self.held_from - self.extrapolate_years + years, extrapolate_years=years)
 
     def expected(
         self, ages: Array, years: float, *, at_start: bool = False, conditions: tuple[Shift, ...] = (Shift(),)
@@ -72,10 +82,9 @@ class CableHazard:
         """
         logs = np.array([shift.logs for shift in conditions])[:, None, None] + self._logs + self.change.logs
         amounts = self._amount(self.fit.model, ages, years, at_start)
-        if self.departure.any():
-            # The draw moves the log hazard along its tangent, as the confidence bands do.
-            nudged = self._amount(self.fit.moved(self.departure * _NUDGE), ages, years, at_start)
-            amounts = amounts * np.exp(np.clip(np.log((nudged + 1e-300) / (amounts + 1e-300)) / _NUDGE, -10, 10))
+        if len(self.departure):
+            year = np.minimum(ages + years / 2 * (not at_start), min(self.held_from, len(self.departure) - 1))
+            amounts = amounts * np.exp(self.departure[year.astype(int)])
         shifted = (amounts * self.level * self.scale)[:, None, None, None] * self._ratio(logs, ages, years, at_start)
         return np.minimum(shifted, _HIGHEST_RATE * years)
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from cable_pipeline.hazards.fit import Fit, inverse, slopes
+from cable_pipeline.hazards.frailty import FrailtyTerm
 from cable_pipeline.hazards.life_data import LifeData
 from cable_pipeline.hazards.models import Array, HazardModel
 from cable_pipeline.hazards.newton import derivatives
@@ -45,8 +46,22 @@ def score_information(fit: Fit, data: LifeData) -> Array:
 def sandwich(fit: Fit, data: LifeData, information: Array) -> Array:
     """The covariance of the log parameters and log factors."""
     covariance = inverse(information)
-    if not (data.repairable and len(data.failure_age) and len(information)):
-        return covariance
+    if data.frailty and len(information):
+        return _widened(covariance, _excess_from_frailty(fit, data.frailty)) * data.frailty.shared_dispersion
+    if data.repairable and len(data.failure_age) and len(information):
+        return _widened(covariance, _excess_between_spells(fit, data))
+    return covariance
+
+
+def _excess_from_frailty(fit: Fit, term: FrailtyTerm) -> Array:
+    """X as the fitted frailty implies it."""
+    tallies = term.under(fit.model)
+    scores = fit.log_slopes(lambda model: term.under(model).expected)
+    return scores * (tallies.count * tallies.named_mean(term.shape) * (tallies.dispersion(term.shape) - 1)) @ scores.T
+
+
+def _excess_between_spells(fit: Fit, data: LifeData) -> Array:
+    """X as the spells' own scores show it."""
     scores = _failure_scores(fit, data, data.failure_age, data.pattern[data.failure_spell])
     ages = data.grid.ages
     cumulative = np.vstack([slopes(fit.model, fit.free, lambda m: m.cumulative(ages)), fit.model.cumulative(ages)])
@@ -57,7 +72,10 @@ def sandwich(fit: Fit, data: LifeData, information: Array) -> Array:
     by_spell = np.array([*by_parameter, *(expected * column.take(data.pattern) for column in data.design.T)])
     for row, score in zip(by_spell, scores, strict=True):
         row += np.bincount(data.failure_spell, score * data.failure_count, len(row))
-    excess = by_spell @ by_spell.T - scores * data.failure_count @ scores.T
+    return by_spell @ by_spell.T - scores * data.failure_count @ scores.T
+
+
+def _widened(covariance: Array, excess: Array) -> Array:
     variances, axes = np.linalg.eigh(covariance)
     root = axes * np.sqrt(np.maximum(variances, 0))
     inflation, directions = np.linalg.eigh(np.nan_to_num(root.T @ excess @ root))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cable_pipeline.hazards.cable import RECORD_STATES, CableHazard
+from cable_pipeline.hazards.draws import HazardDraws
 from cable_pipeline.hazards.frailty import frailty_factor
 from cable_pipeline.hazards.grouping import group, group_mean
 from cable_pipeline.hazards.models import Array
@@ -29,9 +30,13 @@ class Stock:
             return np.ones(len(self.age))
         return frailty_factor(hazard.history.frailty_shape, self.failures, self.expected)
 
+    def curve_km(self, hazard: CableHazard) -> Array:
+        """The length of average cable that fails as often as each segment would, were its record unknown."""
+        return self.length * self.factor * hazard.by_length(self.length)
+
     def size(self, hazard: CableHazard) -> Array:
         """The length of average cable that fails as often as each segment."""
-        return self.length * self.factor * self.hidden_factor(hazard)
+        return self.curve_km(hazard) * self.hidden_factor(hazard)
 
 
 def expected_failures(hazard: CableHazard, stock: Stock, edges: Array, leaves_after: Array | float = np.inf) -> Array:
@@ -68,43 +73,34 @@ def expected_failures(hazard: CableHazard, stock: Stock, edges: Array, leaves_af
 
 
 def simulate_totals(
-    hazard: CableHazard, stock: Stock, edges: Array, generator: np.random.Generator, draws: int
+    draws: HazardDraws, stock: Stock, edges: Array, generator: np.random.Generator, year_factors: Array | float = 1.0
 ) -> tuple[Array, Array]:
-    """The whole stock's expected failures by interval; and draws of them, with the noise of fit, frailty and chance."""
-    size = stock.size(hazard)
+    """The whole stock's expected failures by interval, and a count for each draw of the hazard.
+
+    The counts also hold the doubt in the segments' frailties, the factors of the calendar years, and chance.
+    """
+    hazard, size = draws.base, stock.size(draws.base)
     cohort, member = group(
         stock.stressor_group, np.round(stock.age), np.minimum(stock.failures, 2), np.round(np.log(size))
     )
     count = np.bincount(cohort, stock.count)
-    ones = np.ones(len(member))
     cohorts = Stock(
-        group_mean(cohort, stock.age, size * stock.count),
-        group_mean(cohort, size, stock.count),
-        stock.stressor_group[member],
-        ones,
-        stock.failures[member],
-        stock.failures[member],
-        count,
+        age=group_mean(cohort, stock.age, size * stock.count),
+        length=group_mean(cohort, size, stock.count),
+        stressor_group=stock.stressor_group[member],
+        factor=np.ones(len(member)),
+        failures=stock.failures[member],
+        expected=stock.failures[member],
+        count=count,
     )
-    means = expected_failures(hazard, cohorts, edges) * count
-    fit = hazard.fit
-    middle = np.minimum(cohorts.age + (edges[:-1, None] + edges[1:, None]) / 2, hazard.held_from)
-    slopes = fit.log_slopes(lambda model: model.hazard(middle))
+    means = expected_failures(replace(hazard, length_exponent=1.0), cohorts, edges) * count
     totals = np.maximum(means.sum(axis=1), 1e-300)
-    departures = fit.draw(generator, draws)
-    by_parameter = (slopes * means).sum(axis=2) / totals
-    by_factor = np.repeat(np.array(hazard.factor_shares)[:, None], len(totals), axis=1)
-    logs = departures @ np.vstack([by_parameter, by_factor])
-    variance = hazard.level_variance
+    year_of_age = (cohorts.age + (edges[:-1, None] + edges[1:, None]) / 2).astype(int)
+    ages = np.arange(year_of_age.max() + 1) + 0.5
+    by_age = np.array([np.bincount(age, own, len(ages)) for age, own in zip(year_of_age, means, strict=True)])
+    drawn = np.exp(draws.log_ratios(ages)) @ by_age.T * year_factors
     if hazard.history.form == "fitted":
         each = (means.sum(axis=0) / count / cohorts.length)[cohort] * size
-        variance += np.sum(stock.count * each**2 / (hazard.history.frailty_shape + stock.failures)) / totals.sum() ** 2
-    spread = generator.gamma(1 / variance, variance, (draws, 1)) if variance > 1e-12 else 1.0
-    return totals, generator.poisson(np.minimum(totals * np.exp(np.clip(logs, -10, 10)) * spread, 1e12))
-
-
-def with_draw(hazard: CableHazard, departure: Array) -> CableHazard:
-    """The hazard at one draw of its fit. The proportional factors move its level by their share of the failures."""
-    size = len(hazard.fit.free)
-    level = hazard.level * float(np.exp(departure[size:] @ np.array(hazard.factor_shares)))
-    return replace(hazard, departure=departure[:size], level=level)
+        variance = np.sum(stock.count * each**2 / (hazard.history.frailty_shape + stock.failures)) / totals.sum() ** 2
+        drawn *= generator.gamma(1 / variance, variance, (len(drawn), 1)) if variance > 1e-12 else 1.0
+    return totals, generator.poisson(np.minimum(drawn, 1e12))

@@ -1,19 +1,32 @@
-"""Weak and sound segments: each has a hidden gamma factor of mean 1 and shape k on its hazard.
+"""Weak and sound segments: each has a gamma frailty of mean 1 and shape k on its hazard.
 
-After N failures where the curve expected E, the factor's mean is (k + N) / (k + E).
+After N failures where the curve expected E, the frailty's mean is (k + N) / (k + E). Integrating it out makes N
+negative binomial, and where the register forgets, each segment's likelihood is divided by its chance of being kept
+(forgetting.py). Beside the Poisson likelihood of life_data.py, a segment so gains
+
+    log [Gamma(k + N) / (Gamma(k) k^N)] + E - (k + N) log(1 + E / k) - log G(0, E / k)
+
+Only the share of E that would be known by segment enters.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
-from scipy.special import chdtri
+from scipy.special import chdtri, gammaln
 
-from cable_pipeline.hazards.models import Array
+from cable_pipeline.hazards.forgetting import Forgetting
+from cable_pipeline.hazards.grouping import group, group_mean
+from cable_pipeline.hazards.models import Array, HazardModel
 
 NO_EFFECT = 1e4  # a shape this large leaves every segment average
 _LEAST = 0.02
+_STEP = 1e-5
+_PRIOR_SPREAD = 0.75  # of the logarithm of k between types
+_RIDGE_VARIANCES = (1 / NO_EFFECT, 1.5, 5.0, 1 / _LEAST)
+_LEVELS = -3.0, 3.0  # logarithms between which a level is sought
 
 
 @dataclass(frozen=True)
@@ -25,30 +38,155 @@ class Frailty:
     upper: float
 
 
+@dataclass(frozen=True)
+class Tallies:
+    """What each segment had and what the curve expected of it. A row stands for `count` like segments."""
+
+    failures: Array  # those that name the segment
+    expected: Array  # all, over its spell
+    at_stake: Array  # the same from its entry until its id could no longer be forgotten, which may be later
+    linked_share: Array  # the share of its failures that would name it
+    count: Array
+    forgetting: Forgetting = field(default_factory=Forgetting)
+
+    def scaled(self, factor: float) -> "Tallies":
+        return replace(self, expected=self.expected * factor, at_stake=self.at_stake * factor)
+
+    def binned(self) -> "Tallies":
+        """Nearly the same sums over far fewer rows."""
+        used = self.expected > 0
+        expected, at_stake, count = self.expected[used], self.at_stake[used], self.count[used]
+        keys = np.round(np.log(expected) * 50), np.round(np.log1p(at_stake / expected) * 20)
+        label, member = group(self.failures[used], self.linked_share[used] > 0, *keys)
+        return Tallies(
+            self.failures[used][member],
+            group_mean(label, expected, count),
+            group_mean(label, at_stake, count),
+            self.linked_share[used][member],
+            np.bincount(label, count),
+            self.forgetting,
+        )
+
+    def _tilt(self, shape: float) -> Array | float:
+        """A kept segment also came through the failures that did not name it, so it is sounder than the average."""
+        unnamed = self.forgetting.typical_chance * (1 - self.linked_share) * self.at_stake
+        return shape / (shape + unnamed)
+
+    def gain(self, shape: float) -> Array:
+        """The log-likelihood beyond the Poisson one, less the term that depends on the shape alone."""
+        named = self.linked_share * self.expected
+        if not self.forgetting:
+            return named - (shape + self.failures) * np.log1p(named / shape)
+        tilt = self._tilt(shape)
+        seen, staked = named * tilt, self.linked_share * self.at_stake * tilt
+        gain = named + self.failures * np.log(tilt) - (shape + self.failures) * np.log1p(seen / shape)
+        gain -= np.log(self.forgetting.kept(shape, 0, staked / shape))
+        if (staked > seen * (1 + 1e-9)).any():  # a backtest's segments were kept through its later years too
+            gain += np.log(self.forgetting.kept(shape, self.failures, np.maximum(staked - seen, 0) / (shape + seen)))
+        return gain
+
+    def log_likelihood(self, shape: float, level: float = 1.0) -> float:
+        """Of the failures that name their segment, with the curve at this multiple."""
+        scaled, failures = self.scaled(level), self.failures
+        rising = gammaln(shape + failures) - gammaln(shape) - failures * np.log(shape)
+        poisson = failures * np.log(level) - scaled.linked_share * scaled.expected
+        return float(self.count @ (rising + poisson + scaled.gain(shape)))
+
+    def accounted_for(self, shape: float) -> Array:
+        """The failures, named or not, that each row accounts for. At the best level they add up to those observed."""
+        slope = (self.scaled(1 + _STEP).gain(shape) - self.scaled(1 - _STEP).gain(shape)) / (2 * _STEP)
+        return self.expected - slope
+
+    def named_mean(self, shape: float) -> Array:
+        """The named failures to expect of a segment that was kept, before its record is seen."""
+        named = self.linked_share * self.expected
+        if not self.forgetting:
+            return named
+        tilt = self._tilt(shape)
+        staked = np.maximum(self.linked_share * self.at_stake * tilt, 1e-12)
+        share_kept = self.forgetting.failures_if_kept(shape, 0, staked / shape) / staked
+        return named * tilt * (1 - (1 - share_kept) * np.minimum(self.at_stake / np.maximum(self.expected, 1e-300), 1))
+
+    def dispersion(self, shape: float) -> Array:
+        """How many times less each named failure tells of the curve than an independent one would."""
+        crowding = self.linked_share * self.expected / shape
+        return (1 + crowding) * (1 + self.forgetting.typical_chance * self.linked_share * self.at_stake / shape)
+
+    def level(self, shape: float, failures: float) -> float:
+        """The multiple of the curve that accounts for this many failures."""
+
+        def excess(log_level: float) -> float:
+            return float(self.count @ self.scaled(np.exp(log_level)).accounted_for(shape)) - failures
+
+        # Under heavy forgetting the sum levels off, so the nearest crossing is taken.
+        grid = np.linspace(*_LEVELS, 13)
+        above = next((at for at, point in enumerate(grid) if excess(point) > 0), 0)
+        return float(np.exp(brentq(excess, grid[above - 1], grid[above]))) if above else 1.0
+
+
+@dataclass(frozen=True)
+class FrailtyTerm:
+    """The segments' gains as a term of the likelihood. Each row of `tallies` expects `size` times the curve."""
+
+    tallies: Tallies
+    shape: float
+    size: Array
+    entry: Array
+    exit: Array
+    stake_ends: Array | None  # the ages up to which they could be forgotten, if not their exits
+    shared_dispersion: float = 1.0  # what the frailty that neighbours share adds to every variance
+
+    def under(self, model: HazardModel, scale: float = 1.0) -> Tallies:
+        size, at_entry = scale * self.size, model.cumulative(self.entry)
+        expected = size * (model.cumulative(self.exit) - at_entry)
+        at_stake = expected if self.stake_ends is None else size * (model.cumulative(self.stake_ends) - at_entry)
+        return replace(self.tallies, expected=expected, at_stake=at_stake)
+
+    def gain(self, model: HazardModel, scale: float) -> float:
+        return float(self.tallies.count @ self.under(model, scale).gain(self.shape))
+
+
 def fit_frailty(failures: ArrayLike, expected: ArrayLike, confidence: float = 0.95) -> Frailty:
     """Find k by the negative-binomial likelihood of each segment's failures, given those that the curve expects."""
     counts, means = np.asarray(failures, float), np.asarray(expected, float)
-    failed = counts > 0
-    reached = np.cumsum(np.bincount(counts[failed].astype(int), minlength=1)[::-1])[::-1][1:]
-    # The segments without a failure enter only through a smooth sum, so close values are pooled.
-    sound = means[~failed & (means > 0)]
-    bins = np.unique((np.log(sound) * 200).astype(np.int32), return_inverse=True)[1]
-    weight = np.r_[np.bincount(bins), np.ones(failed.sum())]
-    mean = np.r_[np.bincount(bins, sound) / np.bincount(bins), means[failed]]
-    count = np.r_[np.zeros(len(weight) - failed.sum()), counts[failed]]
+    ones = np.ones(len(counts))
+    return fit_shape([Tallies(counts, means, means, ones, ones)], confidence)
+
+
+def fit_shape(types: Sequence[Tallies], confidence: float | None = None, near: float | None = None) -> Frailty:
+    """One k for these types, with bounds if a confidence is given. `near` is the centre of a lognormal prior."""
+    binned = [tallies.binned() for tallies in types]
+    ridges = [_ridge(tallies) for tallies in binned]
 
     def loss(log_shape: float) -> float:
+        prior = ((log_shape - np.log(near)) / _PRIOR_SPREAD) ** 2 / 2 if near else 0.0
         shape = np.exp(log_shape)
-        rising = reached @ np.log1p(np.arange(len(reached)) / shape)
-        return float(np.sum(weight * (shape + count) * np.log1p(mean / shape)) - rising)
+        return prior - sum(own.log_likelihood(shape, level(shape)) for own, level in zip(binned, ridges, strict=True))
 
     span = np.log(_LEAST), np.log(NO_EFFECT)
-    best = minimize_scalar(loss, bounds=span, method="bounded", options={"xatol": 1e-6})
+    best = minimize_scalar(loss, bounds=span, method="bounded", options={"xatol": 1e-6 if confidence else 1e-2})
+    if confidence is None:
+        return Frailty(*[float(np.exp(best.x))] * 3)
     cut = best.fun + chdtri(1, 1 - confidence) / 2
-    ends = [end if loss(end) <= cut else brentq(lambda x: loss(x) - cut, end, best.x) for end in span]
+    ends = [end if loss(end) <= cut else brentq(lambda x: loss(x) - cut, end, best.x, xtol=1e-6) for end in span]
     return Frailty(*np.exp([best.x, *ends]).tolist())
 
 
+def _ridge(tallies: Tallies) -> Callable[[float], float]:
+    """The best level for each k. Under forgetting a smaller k calls for a higher curve, about linearly in 1 / k."""
+    if not (tallies.forgetting and tallies.failures.any()):
+        return lambda shape: 1.0
+
+    def best_log_level(variance: float) -> float:
+        def loss(log_level: float) -> float:
+            return -tallies.log_likelihood(1 / variance, np.exp(log_level))
+
+        return float(minimize_scalar(loss, bounds=(-1.5, 1.5), options={"xatol": 2e-3}).x)
+
+    levels = [best_log_level(variance) for variance in _RIDGE_VARIANCES]
+    return lambda shape: float(np.exp(np.interp(1 / shape, _RIDGE_VARIANCES, levels)))
+
+
 def frailty_factor(shape: float | Array, failures: Array, expected: Array) -> Array:
-    """The mean of a segment's hidden factor, given its record."""
+    """The mean of a segment's frailty, given its record."""
     return (shape + failures) / (shape + expected)

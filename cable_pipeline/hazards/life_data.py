@@ -4,6 +4,7 @@
           + sum over failures without a segment of log (sum over the stock they may have hit of length * h(age))
           + sum over units that failed within an interval of log (1 - exp(H(lower) - H(upper)))
           - sum over spells of length * (H(exit) - H(entry))
+          + what each segment gains from its frailty and from having been kept, if `frailty` is given (frailty.py)
 
 Proportional factors multiply h and H. Spells with the same factors share a *pattern*, a row of `design`.
 """
@@ -16,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from cable_pipeline.hazards.frailty import FrailtyTerm
 from cable_pipeline.hazards.grouping import group
 from cable_pipeline.hazards.models import Array, HazardModel
 
@@ -54,6 +56,7 @@ class LifeData:
     pooled: Pooled = field(default_factory=Pooled)
     interval_spell: Array = field(default_factory=lambda: _none(int))  # units that failed between exit and upper
     interval_upper: Array = field(default_factory=_none)
+    frailty: FrailtyTerm | None = None
 
     @classmethod
     def from_segments(

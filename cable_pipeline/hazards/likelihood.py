@@ -41,7 +41,7 @@ def fit_likelihood(
             fit = _search(family, data, held)
             information = (
                 score_information(fit, data)
-                if family.corner and getattr(fit.model, family.corner) > 0
+                if data.frailty or (family.corner and getattr(fit.model, family.corner) > 0)
                 else observed_information(fit, lambda m, factors: log_likelihood(m, data, factors))
             )
         return replace(fit, covariance=sandwich(fit, data, information))
@@ -75,6 +75,8 @@ def _evaluate(
         value += data.pooled.counts @ np.log(scale * weights @ in_pools)
     if within is not None:
         value += units @ np.log(-np.expm1(-scale * within))
+    if data.frailty:
+        value += data.frailty.gain(model, scale)
     return (float(value) if math.isfinite(value) else -np.inf), float(scale)
 
 
@@ -104,6 +106,8 @@ class _Space:
         ranges += [np.array([-_FACTOR_LIMIT, 0, _FACTOR_LIMIT])] * self.data.design.shape[1]
         if self.level_is_free and len(self.data.interval_spell):  # otherwise expected equals observed at the optimum
             ranges.append(np.array([-10, 0, 10]))
+        elif self.level_is_free and self.data.frailty:
+            ranges.append(np.array([-2, 0, 3]))
         lower, default, upper = np.array(ranges).reshape(-1, 3).T
         start = default if start is None else start
         return minimize(lambda point: -self.evaluate(point, grid)[0], start, lower, upper, tolerance)

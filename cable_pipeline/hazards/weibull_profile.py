@@ -15,7 +15,7 @@ _BLOCK = 16_384  # keeps the working arrays in the processor's cache
 
 def solve(data: LifeData, start: float = 1.5) -> tuple[Fit, Array] | None:
     """The fit and its information matrix, or None where the data or the optimum call for the general search."""
-    if data.factor_names or len(data.pooled.counts) or len(data.interval_spell):
+    if data.factor_names or len(data.pooled.counts) or len(data.interval_spell) or data.frailty:
         return None
     failures, log_oldest = data.failures, np.log(data.oldest)
     ends = [_logs(data.exit, data.length, log_oldest), _logs(data.entry, data.length, log_oldest)]

@@ -169,7 +169,7 @@ class Batch:
 
         average = tables.failures.take(places.cell)
         failures = np.multiply(
-            average, segments.length * segments.factor, out=np.empty((periods, counts, len(segments)))
+            average, segments.curve_km(self.models[0].hazard), out=np.empty((periods, counts, len(segments)))
         )
         if learns and self.models[0].hazard.history.form == "fitted":
             shape = np.repeat([model.hazard.history.frailty_shape for model in self.models], len(given))

@@ -57,7 +57,7 @@ def standard_classes(
             for column in reached.T
         ]
     )[members.stressor_group, np.arange(len(age))]
-    members = replace(members, age=age, failures=past, expected=recorded * members.length)
+    members = replace(members, age=age, failures=past, expected=recorded * members.curve_km(model.hazard))
     return Classes(np.arange(len(age)), members, route, standard)
 
 

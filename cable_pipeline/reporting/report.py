@@ -38,21 +38,20 @@ def write_report(results: Results, path: Path) -> None:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    headline, warnings = results.headline, results.warnings
+    headline = results.headline
     figures = [
         (key, HEADLINES[key], results.money(headline[key]) if key in _MONEY else f"{headline[key]:,.0f}")
         for key in list(HEADLINES)[:5]
         if headline[key] is not None
     ]
-    is_warning, on_costs = warnings["severity"] == "warning", warnings["check_name"] == "costs_are_stated"
     page = environment.get_template("report.html").render(
         title=results.settings.study.name,
         run=headline,
         figures=figures,
         sentences=decision_sentences(results),
         missing=missing_inputs(results),
-        cost_warnings=warnings.loc[is_warning & on_costs, "message"].tolist(),
-        warnings=warnings.loc[is_warning & ~on_costs, "message"].tolist(),
+        leading_warnings=results.leading_warnings,
+        warnings=results.other_warnings,
         sections=[section for make in _SECTIONS if any((section := make(results)).blocks)],
     )
     path.write_text(page, encoding="utf-8")

@@ -6,10 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from cable_pipeline.analysis.fits.backtest import SKIPPED
+from cable_pipeline.analysis.records.usability import UNRELIABLE
 from cable_pipeline.settings import Settings
 from cable_pipeline.warehouse.store import Store, sql_file
 
 CHARTED_TYPES = 6
+_LEADING = (UNRELIABLE, "costs_are_stated")
 HEADLINES = {
     "first_year_jobs": "Jobs in the plan's first year",
     "first_year_cost": "Their cost",
@@ -49,11 +52,27 @@ class Results:
 
     @cached_property
     def warnings(self) -> pd.DataFrame:
-        """Default costs come first, as they undermine every amount."""
+        """Unusable outages and default costs come first, as they undermine every figure."""
         return self(
-            "FROM quality.warnings ORDER BY severity DESC, check_name <> 'costs_are_stated', check_name NOT LIKE "
-            "'%backtest', check_name, message"
+            "FROM quality.warnings ORDER BY severity DESC, check_name <> $unreliable, "
+            "check_name <> 'costs_are_stated', check_name NOT LIKE '%backtest', check_name, message",
+            unreliable=UNRELIABLE,
         )
+
+    @cached_property
+    def leading_warnings(self) -> list[str]:
+        """Those that stand before the results."""
+        return self._messages(self.warnings["check_name"].isin(_LEADING))
+
+    @cached_property
+    def other_warnings(self) -> list[str]:
+        return self._messages(~self.warnings["check_name"].isin(_LEADING))
+
+    def _messages(self, wanted: pd.Series) -> list[str]:
+        """A backtest that could not be made is only a note, but no reader should miss it."""
+        warnings = self.warnings
+        is_shown = (warnings["severity"] == "warning") | (warnings["check_name"] == SKIPPED)
+        return warnings.loc[is_shown & wanted, "message"].tolist()
 
     def money(self, amount: float) -> str:
         return f"{amount:,.0f} {self.settings.study.currency}".strip()

@@ -3,16 +3,16 @@
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.fits.stages import backtest, hazard_fits
 from cable_pipeline.analysis.policies.stages import age_and_failures_rule, decision_tree
-from cable_pipeline.analysis.sensitivity.stages import scenarios, sensitivity, uncertainty
+from cable_pipeline.analysis.sensitivity.stages import dates_to_verify, scenarios, sensitivity, uncertainty
 from cable_pipeline.analysis.stage import Stage, Work, stage
 from cable_pipeline.analysis.thin_data.stages import mechanisms, service_life, yearly_totals
-from cable_pipeline.reporting.charts import decisions, fits, thin_data
+from cable_pipeline.reporting.charts import decisions, hazards, thin_data
 from cable_pipeline.reporting.charts.frame import Chart
 from cable_pipeline.reporting.outputs import publish_outputs
 from cable_pipeline.tables.records import RUNS, WARNINGS
 
 CHARTS: dict[Stage, Chart] = {
-    hazard_fits: fits.hazards,
+    hazard_fits: hazards.hazards,
     yearly_totals: thin_data.yearly_totals,
     service_life: thin_data.life_tests,
     sensitivity: decisions.sensitivity,
@@ -31,6 +31,7 @@ CHARTS: dict[Stage, Chart] = {
         sensitivity,
         scenarios,
         uncertainty,
+        dates_to_verify,
     ],
 )
 def published(work: Work) -> list[Finding]:

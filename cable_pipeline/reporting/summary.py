@@ -35,12 +35,10 @@ def count_lines(store: Store) -> list[str]:
 
 
 def summary(results: Results, output: Path, files: list[str]) -> str:
-    warnings = results.warnings[results.warnings["severity"] == "warning"]
-    on_costs = warnings["check_name"] == "costs_are_stated"
-    others = warnings.loc[~on_costs, "message"].tolist()
+    others = results.other_warnings
     types = results.stored("types")
     blocks = [
-        [line for message in warnings.loc[on_costs, "message"] for line in wrapped(f"Warning: {message}")],
+        [line for message in results.leading_warnings for line in wrapped(f"Warning: {message}")],
         count_lines(results.store),
         [
             line

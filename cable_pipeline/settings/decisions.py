@@ -14,6 +14,7 @@ Parameter = Literal[
     "steady_rate",
     "onset",
     "doubling_time",
+    "extrapolate_years",
     "failure_acceleration",
     "repeat_rate",
     "discount_rate",

@@ -19,7 +19,7 @@ class Hazard(Section):
     methods: list[MethodName] = ["likelihood", "least_squares"]
     """The estimators to run, each on the models that it suits."""
     model: ModelName | None = None
-    """The model to use. Default: the lowest AIC."""
+    """The model to use. Default: the weighted average of `models`, without the lognormal."""
     method: MethodName = "likelihood"
     """The estimator to use."""
     fixed: dict[str, Amount] = {}
@@ -39,9 +39,15 @@ class Hazard(Section):
     ]
     """The fallbacks in the order they are tried. A constant rate is always the last resort."""
     borrow_shape_from: str | None = None
-    """The type whose Weibull shape a thin type takes."""
+    """The type whose Weibull shape a thin type takes. Default: all the types that have a fit."""
     factors: Words = ["severe_environment", "high_utilization"]
     """Register columns that enter as proportional factors: a flag, `length`, or any header of the file."""
+    not_factors: Words = []
+    """The register's other columns are tried as factors, but for these: list any that is filled in from failures."""
+    length_exponent: Positive | None = None
+    """A segment's failures grow with its length to this power. Default: 1, unless the records show another."""
+    shared_by: str = "feeder_id"
+    """The register column by which cable may share a frailty: `feeder_id`, any header of the file, or "" for none."""
     history: Literal["fitted", "multipliers", "expert", "none"] = "fitted"
     """How past failures raise the hazard."""
     multipliers: list[Positive] = Field(default=[2, 4], min_length=2, max_length=2)

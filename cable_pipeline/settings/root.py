@@ -135,8 +135,9 @@ class Settings(TypeSettings):
 
     @property
     def factor_columns(self) -> list[str]:
-        """The register's own headers that some type uses as proportional factors."""
-        named = [*self.hazard.factors, *(f for name in self.types for f in self.for_type(name).hazard.factors)]
+        """The register's own headers that some type uses as proportional factors, or shares a frailty by."""
+        hazards = [self.hazard, *(self.for_type(name).hazard for name in self.types)]
+        named = [name for hazard in hazards for name in (*hazard.factors, hazard.shared_by) if name]
         return sorted(set(named) - set(INPUTS["register"].column_names))
 
     @cached_property

@@ -22,10 +22,10 @@ _EXPECTED = number("expected_failures", "Failures that the model expects.")
 
 HAZARD_FITS = table(
     "results.hazard_fits",
-    "Every model fitted to each cable type.",
+    "The plain fits: every model on each type's records as they stand, without cable that has an estimated value.",
     *_FIT,
     text("status", "ok, at_limit, not_converged, not_estimable, stated, or the fallback that was used."),
-    flag("is_selected", "Forecasts and decisions use this fit."),
+    flag("is_selected", "The best or the chosen plain fit. `results.decision_hazards` says what decisions use."),
     number("failures", "Failures behind it."),
     number("log_likelihood", "On the type's life data.").optional,
     number("aic", "Akaike's information criterion; lower is better.").optional,
@@ -109,6 +109,73 @@ FAILURE_HISTORY = table(
     _EXPECTED,
     key="cable_type",
 )
+DECISION_HAZARDS = table(
+    "results.decision_hazards",
+    "What the hazard that forecasts and decisions use rests on, for each type.",
+    CABLE_TYPE,
+    text("basis", "`average`, `chosen` or `borrowed`; or the status of the plain fit that is used as it is."),
+    number("failures", "Failures behind it, with its share of those that name only a feeder."),
+    number("covered_to_years", "The oldest age that the data cover."),
+    number("held_from_years", "The age from which it is held level; null for a stated hazard.").optional,
+    number("length_exponent", "A segment's failures grow with its length to this power."),
+    text("description", "The hazard in plain words."),
+    key="cable_type",
+)
+DECISION_CURVES = table(
+    "results.decision_curves",
+    "That hazard by age, for the type's cable in ordinary service, before any segment's record is seen.",
+    CABLE_TYPE,
+    AGE_YEARS,
+    number("failures_per_km_year", "The hazard."),
+    number("lower", "Lower bound, with the doubt in the model, its parameters and how far it is extrapolated."),
+    number("upper", "Upper bound."),
+    number("lowest_model", "The lowest hazard of the models with a weight of at least 5%."),
+    number("highest_model", "The highest."),
+    number("uncorrected", "The hazard without the correction for forgotten cable, where one is made.").optional,
+    flag("is_covered", "The data cover this age."),
+    key="cable_type age_years",
+)
+MODEL_WEIGHTS = table(
+    "results.model_weights",
+    "The models that are averaged, each fitted with the frailty, the corrections and the other terms.",
+    CABLE_TYPE,
+    text("model", "The hazard model."),
+    number("weight", "Its share of the average."),
+    number("aic", "Akaike's information criterion, comparable only within the type and this table."),
+    text("parameters", "Its parameters."),
+    number("rate_at_oldest", "Its failures per km-year at the oldest age in the data."),
+    number("rate_15_years_on", "The same 15 years later."),
+    key="cable_type model",
+)
+MODEL_TERMS = table(
+    "results.model_terms",
+    "The model's terms besides age, and how far the records support each.",
+    text("cable_type", "The cable type; null for a term that all share.").optional,
+    text("term", "Its name. A proportional factor is named `factor:` and its column."),
+    number("estimate", "Its value, taken alone."),
+    LOWER.optional,
+    UPPER.optional,
+    number("support", "The probability that it has an effect; 1 for a term that is always applied."),
+    number("applied", "The value that is used."),
+    text("meaning", "What it is."),
+    key="cable_type term",
+)
+YEAR_FACTORS = table(
+    "results.year_factors",
+    "Each whole calendar year of the records, for all the fitted types together.",
+    YEAR,
+    number("observed_failures", "Counted failures."),
+    number("expected_failures", "Those that the curves expect."),
+    number("factor", "The part of the difference that is not chance. It is kept out of the age curves."),
+    key="year",
+)
+GROUP_FRAILTIES = table(
+    "results.group_frailties",
+    "The frailty that the cable of each feeder shares, or that of each group of `hazard.shared_by`.",
+    text("group_id", "The feeder or group."),
+    number("factor", "The factor on the hazard of all its cable."),
+    key="group_id",
+)
 SEGMENT_RISK = table(
     "results.segment_risk",
     "Failures to expect on each segment in service, if it is only repaired. Test results play no part.",
@@ -120,7 +187,7 @@ SEGMENT_RISK = table(
 )
 BACKTEST = table(
     "results.backtest",
-    "A refit on the earlier records, judged on the later ones.",
+    "A refit on the records up to the latest cut-off, judged on the later ones.",
     text("cable_type", "The cable type; null for all together.").optional,
     day("fitted_until", "The last day that the refit saw."),
     _OBSERVED,
@@ -138,6 +205,22 @@ BACKTEST_CAPTURE = table(
     number("failure_share", "The share of later failures on it."),
     key="ranking length_share",
 )
+BACKTEST_CUT_OFFS = table(
+    "results.backtest_cut_offs",
+    "The backtest from each cut-off, for all types together.",
+    day("fitted_until", "The last day that the refit saw."),
+    day("judged_until", "The last day that it is judged on."),
+    _OBSERVED,
+    _EXPECTED,
+    LOWER,
+    UPPER,
+    flag("is_within_band", "The observed failures lie between the bounds."),
+    number("ranked_failures", "Those that name a segment which was in service at the cut-off."),
+    number("tenth_by_model", "Their share on the tenth of the length that the model ranked worst.").optional,
+    number("tenth_by_age", "The same on the oldest tenth.").optional,
+    number("tenth_by_past_failures", "The same on the tenth with most past failures.").optional,
+    key="fitted_until",
+)
 FORECAST = table(
     "results.forecast",
     "Aging failures by year, if cable is only repaired.",
@@ -147,5 +230,8 @@ FORECAST = table(
     LOWER,
     UPPER,
     number("other_failures", "The flat yearly rate of the causes and components that do not count."),
+    number("cumulative_failures", "Those expected from the end of the records to the end of this year."),
+    number("cumulative_lower", "Their lower bound."),
+    number("cumulative_upper", "Their upper bound."),
     key="cable_type year",
 )

@@ -2,9 +2,12 @@
 
 from cable_pipeline.tables.description import (
     CABLE_TYPE,
+    FILE,
+    LINE,
     SEGMENT_ID,
     SEGMENT_KEY,
     YEAR,
+    day,
     flag,
     number,
     table,
@@ -107,7 +110,25 @@ ACTION_CONFIDENCE = table(
 VALUE_OF_INFORMATION = table(
     "results.value_of_information",
     "What knowing a group of inputs exactly would save on the planned segments.",
-    text("inputs", "hazard_fit, failure_history, expert_factors, failure_cost, work_cost or all."),
+    text("inputs", "hazard_fit, extrapolation, failure_history, expert_factors, failure_cost, work_cost or all."),
     number("present_value", "Expected saving from choosing each job after learning them."),
     key="inputs",
+)
+DATES_TO_VERIFY = table(
+    "results.dates_to_verify",
+    "Each segment in service whose install date is estimated, those most worth looking up first.",
+    whole("rank", "Its place by `value_of_knowing`."),
+    SEGMENT_KEY,
+    SEGMENT_ID,
+    CABLE_TYPE,
+    day("installed_on", "The estimate."),
+    number("date_doubt_years", "Its standard error."),
+    text("date_estimated_from", "What it rests on."),
+    text("advice_if_younger", "This year's best action if it is 1.4 standard errors younger."),
+    text("advice_if_older", "The same if it is that much older."),
+    number("chance_of_change", "The chance that its true date calls for another action this year."),
+    number("value_of_knowing", "The expected saving from choosing this year's action once the date is known."),
+    FILE,
+    LINE,
+    key="rank",
 )

@@ -3,7 +3,7 @@ SELECT
     coalesce(2 * segment_key + is_rejuvenated::INTEGER, -1) AS phase,
     stock.rowid AS stock_row,
     stock.length_km, stock.severe_environment, stock.high_utilization, stock.critical, stock.customers, attributes,
-    CASE WHEN list_contains($factors::VARCHAR[], 'feeder_id') THEN stock.feeder_id END AS feeder_id
+    stock.feeder_id, coalesce(is_date_estimated, false) AS is_date_estimated
 FROM life.stock AS stock
 LEFT JOIN core.segments USING (segment_key)
 WHERE stock.cable_type = $cable_type

@@ -3,7 +3,12 @@
 SELECT topic, finding, source
 FROM (
     SELECT 1 AS step, 'register' AS topic,
-        concat(cable_type, ', ', round(length_km * 1000, 1), ' m, laid ', installed_on, ', retired ' || retired_on) AS finding,
+        concat(
+            cable_type, if(is_type_estimated, ' (estimated)', ''), ', ',
+            round(length_km * 1000, 1), ' m', if(is_length_estimated, ' (estimated)', ''),
+            ', laid ', if(is_date_estimated, 'about ' || year(installed_on), installed_on::VARCHAR),
+            ' (estimated from ' || date_estimated_from || ')', ', retired ' || retired_on
+        ) AS finding,
         file || ', line ' || line AS source
     FROM core.segments WHERE segment_id = $segment_id
     UNION ALL
@@ -14,8 +19,8 @@ FROM (
     SELECT 3, 'test', concat(tested_on, ': insulation degradation ', insulation), file || ', line ' || line
     FROM core.diagnostics WHERE segment_id = $segment_id
     UNION ALL
-    SELECT 4, 'hazard', description, 'results.hazard_fits'
-    FROM results.hazard_fits JOIN life.stock USING (cable_type) WHERE is_selected AND segment_id = $segment_id
+    SELECT 4, 'hazard', description, 'results.decision_hazards'
+    FROM results.decision_hazards JOIN life.stock USING (cable_type) WHERE segment_id = $segment_id
     UNION ALL
     SELECT 5, 'risk', round(expected_failures_5y, 3) || ' failures expected in five years', 'results.segment_risk'
     FROM results.segment_risk WHERE segment_id = $segment_id

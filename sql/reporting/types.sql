@@ -7,10 +7,12 @@ WITH scheduled AS (
     WHERE is_advice
 )
 SELECT
-    cable_type, round(km, 1) AS km, failures, fits.description AS hazard, coalesce(schedule, policy) AS policy
+    cable_type, round(km, 1) AS km, round(coalesce(used.failures, fits.failures)) AS failures,
+    coalesce(used.description, fits.description) AS hazard, coalesce(schedule, policy) AS policy
 FROM results.hazard_fits AS fits
 LEFT JOIN (SELECT cable_type, sum(length_km) AS km FROM life.stock GROUP BY cable_type) USING (cable_type)
 LEFT JOIN (SELECT cable_type, description AS policy FROM results.policy_summary WHERE stressors = 'none') USING (cable_type)
+LEFT JOIN results.decision_hazards AS used USING (cable_type)
 LEFT JOIN scheduled USING (cable_type)
 WHERE is_selected
-ORDER BY failures DESC, km DESC, cable_type
+ORDER BY 3 DESC, km DESC, cable_type

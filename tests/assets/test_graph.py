@@ -27,8 +27,9 @@ def test_every_asset_shows_its_table_and_checks_list_their_rows(demo):
     assert all(stage.run.__doc__ for stage in graph.STAGES)
     checks = [event.event_specific_data for event in events if event.event_type_value == "ASSET_CHECK_EVALUATION"]
     failed = {(check.asset_key.path[0], check.check_name): check for check in checks if not check.passed}
-    assert set(failed) == {("raw_register", "rows_are_valid"), ("hazard_fits", "types_are_fitted")}
-    assert len(failed["raw_register", "rows_are_valid"].metadata["rows of warning 1"].records) == 12
+    assert set(failed) == {("hazard_fits", "types_are_fitted")}
+    [undated] = [check for check in checks if check.check_name == "register_is_complete"]
+    assert len(undated.metadata["rows of note 1"].records) == 11
 
 
 def rerun_from(folder, first, *overrides):
@@ -39,13 +40,13 @@ def rerun_from(folder, first, *overrides):
 
 
 def test_a_partial_rerun_republishes_but_never_mixes_inputs(small):
-    rerun_from(small, graph.BY_NAME["hazard_fits"], "costs.failure=30000")
+    rerun_from(small, graph.BY_NAME["hazard_fits"], "policy.max_failures=4")
     assert published(small).one("SELECT max(run_number) FROM meta.runs") == 2
     with pytest.raises(InputError, match=r"would mix results of different inputs: .*policies"):
-        rerun_from(small, graph.BY_NAME["work_plan"], "costs.failure=40000")
+        rerun_from(small, graph.BY_NAME["work_plan"], "policy.max_failures=5")
     register = small / "register.csv"
     register.write_text(register.read_text().replace(",PILC,", ",XLPE,", 1))
-    with workspace(small, "costs.failure=30000") as work:
+    with workspace(small, "policy.max_failures=4") as work:
         materialize(graph.BY_NAME["raw_register"], work)
         with pytest.raises(InputError, match="row_counts did not run"):
             materialize(graph.BY_NAME["published"], work)

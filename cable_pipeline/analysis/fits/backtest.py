@@ -1,150 +1,120 @@
-"""Refitting on the earlier records alone, and judging the forecast by what came after."""
+"""The stage that backtests the model from several cut-off years, on its totals and on its ranking."""
 
 import datetime
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding, listed
-from cable_pipeline.analysis.fits.failure_history import TypeHazard, stressor_groups, with_history
-from cable_pipeline.analysis.fits.forecasts import SIMULATED_TOTALS, band
-from cable_pipeline.analysis.fits.selection import fit_types
-from cable_pipeline.analysis.fits.type_records import DAYS_A_YEAR, TypeRecords, all_records, positions
-from cable_pipeline.analysis.study import generator_for
-from cable_pipeline.hazards.forecast import Stock, expected_failures, simulate_totals
-from cable_pipeline.settings import Project, Settings
-from cable_pipeline.tables.fits import BACKTEST, BACKTEST_CAPTURE
+from cable_pipeline.analysis.fits.held_out import RANKINGS, HeldOut, hold_out
+from cable_pipeline.analysis.fits.type_records import TypeRecords, usable_records
+from cable_pipeline.settings import Project
+from cable_pipeline.tables.fits import BACKTEST, BACKTEST_CAPTURE, BACKTEST_CUT_OFFS
 from cable_pipeline.warehouse.store import Store
 
+SKIPPED = "backtest_was_made"
 _SHARES = np.array([0.01, 0.05, 0.1, 0.2])
-_LEAST_FAILURES = 15
-
-
-@dataclass(frozen=True)
-class _HeldOut:
-    """One type's years after the cut-off: what was forecast, what came, and how each segment was ranked."""
-
-    cable_type: str
-    observed: float
-    expected: float
-    simulated: np.ndarray  # draws of the total
-    ranked: pd.DataFrame
+_TENTH = np.array([0.1])
+_CUT_OFFS = 3
+_LEAST_FITTED_YEARS = 3
+_LEAST_TO_JUDGE_RANKING = 30  # failures
 
 
 def run_backtest(store: Store, project: Project) -> list[Finding]:
-    settings = project.settings
-    store.write_all({BACKTEST: [], BACKTEST_CAPTURE: []})
-    records = {name: own for name, own in all_records(store, settings).items() if len(own.spells)}
+    store.write_all({BACKTEST: [], BACKTEST_CAPTURE: [], BACKTEST_CUT_OFFS: []})
+    records = {name: own for name, own in usable_records(store, project.settings).items() if len(own.spells)}
     if not records:
         return []
-    until = _cut_off(store.value("SELECT records_end FROM core.study"), settings.forecast.backtest_years, records)
-    day = (until - datetime.date(1970, 1, 1)).days + 1
-    earlier = {name: own.before(day) for name, own in records.items()}
-    if sum(own.failures["failures"].sum() for own in earlier.values()) < _LEAST_FAILURES:
-        message = f"The forecast is unchecked: too few failures precede {until} for a backtest."
-        return [Finding("forecast_met_backtest", message, "note")]
-    refitted = with_history(earlier, fit_types(earlier, project.folder))
-    judged = [own for name in refitted if (own := _held_out(records[name], refitted[name], day, settings))]
-    if not judged:
-        return []
-    totals = _totals(judged, settings.hazard.confidence).assign(fitted_until=until)
-    store.write_all({BACKTEST: totals, BACKTEST_CAPTURE: _capture(pd.concat(own.ranked for own in judged))})
-    return _misses(totals, until)
-
-
-def _cut_off(end: datetime.date, years: float, records: dict[str, TypeRecords]) -> datetime.date:
-    """The last day that the refit sees."""
-    until = (pd.Timestamp(end) - pd.DateOffset(months=max(round(years * 12), 1))).date()
-    if any((own.failures["days"] > 1).any() for own in records.values()):  # a yearly count cannot be cut in two
-        return datetime.date(until.year - ((until.month, until.day) < (12, 31)), 12, 31)
-    return until
-
-
-def _held_out(records: TypeRecords, earlier: TypeHazard, day: int, settings: Settings) -> _HeldOut | None:
-    later, stock, years = _later_stock(records, earlier, day)
-    if not len(later):
-        return None
-    edges = np.linspace(0, years.max(), 6)
-    in_full, expected = (
-        expected_failures(earlier.hazard, stock, edges, limit).sum(axis=0) for limit in (np.inf, years)
+    periods = _periods(
+        store.value("SELECT records_end FROM core.study"), project.settings.forecast.backtest_years, records
     )
-    weighted = replace(stock, count=np.maximum(expected / np.maximum(in_full, 1e-300), 1e-12))
-    generator = generator_for(settings, "backtest", records.name)
-    _, totals = simulate_totals(earlier.hazard, weighted, edges, generator, SIMULATED_TOTALS)
-    failures = records.failures[records.failures["day"] >= day]
-    hits = np.bincount(failures.loc[failures["spell"] >= 0, "spell"], minlength=len(records.spells))
-    scores = pd.DataFrame(
-        {
-            "model": in_full / stock.length,
-            "age": stock.age,
-            "past_failures": stock.failures,
-            "length": stock.length,
-            "hits": hits[later.index],
-        }
+    with np.errstate(over="ignore"):
+        tests = [test for period in periods if (test := hold_out(records, *period, project))]
+    if not tests:
+        [(cut_off, _), *_] = periods
+        return [
+            Finding(SKIPPED, f"The forecast is unchecked: too few failures precede {cut_off} for a backtest.", "note")
+        ]
+    latest, cut_offs = tests[0], pd.DataFrame([_cut_off_row(test) for test in tests])
+    store.write_all({BACKTEST: latest.totals, BACKTEST_CAPTURE: _capture(latest), BACKTEST_CUT_OFFS: cut_offs})
+    return [*_misses(tests), *_weak_ranking(cut_offs)]
+
+
+def _periods(
+    end: datetime.date, years: float, records: Mapping[str, TypeRecords]
+) -> list[tuple[datetime.date, datetime.date]]:
+    """Each cut-off with the last day that it is judged on, the latest first. In short records they overlap."""
+
+    def months_before(months: int) -> datetime.date:
+        day = (pd.Timestamp(end) - pd.DateOffset(months=months)).date()
+        if months and has_yearly_counts:  # which cannot be cut in two
+            return datetime.date(day.year - ((day.month, day.day) < (12, 31)), 12, 31)
+        return day
+
+    has_yearly_counts = any((own.failures["days"] > 1).any() for own in records.values())
+    spanned = (
+        (end - datetime.date(1970, 1, 1)).days + 1 - min(own.spells["entry_day"].min() for own in records.values())
     )
-    was_in_service = ((later["entry_day"] < day) & (later["phase"] >= 0)).to_numpy()
-    return _HeldOut(
-        records.name, failures["failures"].sum(), expected.sum(), totals.sum(axis=1), scores[was_in_service]
-    )
+    held_out = max(round(years * 12), 1)
+    spare_years = round(spanned / 365.25 - years - _LEAST_FITTED_YEARS)
+    step = min(held_out, 12 * max(spare_years // (_CUT_OFFS - 1), 1))
+    shifts = [nth * step for nth in range(_CUT_OFFS) if nth == 0 or nth * step <= 12 * spare_years]
+    return [(months_before(shift + held_out), months_before(shift)) for shift in shifts]
 
 
-def _totals(judged: list[_HeldOut], confidence: float) -> pd.DataFrame:
-    """A row for each type, and one for all together."""
-    rows = pd.DataFrame(
-        {"cable_type": own.cable_type, "observed_failures": own.observed, "expected_failures": own.expected}
-        for own in judged
-    )
-    rows = pd.concat([rows, rows.sum(numeric_only=True).to_frame().T], ignore_index=True)
-    simulated = [own.simulated for own in judged]
-    rows = rows.assign(**band(np.column_stack([*simulated, np.sum(simulated, axis=0)]), confidence))
-    return rows.assign(is_within_band=rows["observed_failures"].between(rows["lower"], rows["upper"]))
+def _cut_off_row(test: HeldOut) -> dict[str, Any]:
+    row = {**test.totals.drop(columns="cable_type").iloc[-1], "judged_until": test.judged_until}
+    row["ranked_failures"] = test.ranked["hits"].sum()
+    for ranking in RANKINGS:
+        row[f"tenth_by_{ranking}"] = test.capture(ranking, _TENTH).item() if row["ranked_failures"] else None
+    return row
 
 
-def _capture(scores: pd.DataFrame) -> list[pd.DataFrame]:
+def _capture(test: HeldOut) -> list[pd.DataFrame]:
     return [
-        pd.DataFrame(
-            {
-                "ranking": ranking,
-                "length_share": _SHARES,
-                "failure_share": captured(scores[ranking], scores["length"], scores["hits"], _SHARES),
-            }
-        )
-        for ranking in ("model", "age", "past_failures")
-        if scores["hits"].any()
+        pd.DataFrame({"ranking": ranking, "length_share": _SHARES, "failure_share": test.capture(ranking, _SHARES)})
+        for ranking in RANKINGS
+        if test.ranked["hits"].any()
     ]
 
 
-def _misses(totals: pd.DataFrame, until: datetime.date) -> list[Finding]:
-    missed = totals[~totals["is_within_band"]]
-    misses = [
-        f"{row.cable_type} {row.expected_failures:,.0f} ({row.lower:,.0f} to {row.upper:,.0f}) against "
-        f"{row.observed_failures:,.0f}"
-        for row in missed.fillna({"cable_type": "all types"}).itertuples()
-    ]
-    message = f"Fitted to {until}, the forecast missed the failures that followed: {listed(misses)}."
-    return [Finding("forecast_met_backtest", message, rows=missed)] * bool(misses)
+def _misses(tests: list[HeldOut]) -> Iterator[Finding]:
+    """A miss of the total is a warning. Among many types and cut-offs a few miss by chance, so those are notes."""
+    for test in tests:
+        missed = test.totals[~test.totals["is_within_band"]]
+        misses = [
+            f"{'all types' if pd.isna(row.cable_type) else f'type {row.cable_type}'} had {row.observed_failures:,.0f} "
+            f"against {row.expected_failures:,.0f} ({row.lower:,.0f} to {row.upper:,.0f})"
+            for row in missed[::-1].itertuples()
+        ]
+        misses_total = missed["cable_type"].isna().any()
+        if misses_total or (misses and test is tests[0]):
+            yield Finding(
+                "forecast_met_backtest",
+                f"Fitted to {test.fitted_until}, the forecast missed the failures that followed: {listed(misses)}. "
+                "Look for a change in recording or practice, and take the bands as too narrow.",
+                "warning" if misses_total else "note",
+                missed,
+            )
 
 
-def _later_stock(records: TypeRecords, earlier: TypeHazard, day: int) -> tuple[pd.DataFrame, Stock, np.ndarray]:
-    """The spells that run on past the day, as they stood then or when they began, and the years that each has left."""
-    later = records.spells[records.spells["exit_day"] > day]
-    years = (later["exit_day"] - np.maximum(later["entry_day"], day)).to_numpy() / DAYS_A_YEAR
-    before = positions(earlier.records.spells["phase"], later["phase"])
-    stock = Stock(
-        np.maximum(later["exit_age_years"].to_numpy() - years, 0),
-        later["length_km"].to_numpy(),
-        stressor_groups(later),
-        earlier.factor(later),
-        np.r_[earlier.records.counts, 0][before],
-        np.r_[earlier.expected, 0][before],
-        np.ones(len(later)),
+def _weak_ranking(cut_offs: pd.DataFrame) -> Iterator[Finding]:
+    judged = cut_offs[cut_offs["ranked_failures"] > 0]
+    if (failures := judged["ranked_failures"].sum()) < _LEAST_TO_JUDGE_RANKING:
+        return
+    model, by_failures = (
+        judged[f"tenth_by_{name}"] @ judged["ranked_failures"] / failures for name in ("model", "past_failures")
     )
-    return later, stock, years
-
-
-def captured(score: pd.Series, length: pd.Series, failures: pd.Series, shares: np.ndarray) -> np.ndarray:
-    """The share of failures on the top shares of length. Segments with equal scores count in proportion."""
-    tie = np.unique(-score.to_numpy(), return_inverse=True)[1]
-    reached, caught = (np.r_[0, np.cumsum(np.bincount(tie, weights))] for weights in (length, failures))
-    return np.interp(shares, reached / reached[-1], caught / caught[-1])
+    found = (
+        f"In the backtests, the tenth of the length that the model ranked worst had {model:.0%} of the later failures"
+    )
+    if model <= 0.1 + 2 * np.sqrt(0.1 * 0.9 / failures):
+        message = f"{found}, which is no better than chance. Trust the totals, but not the choice of segments."
+        yield Finding("ranking_met_backtest", message)
+    elif model <= by_failures:
+        message = (
+            f"{found}, no more than past failures alone found ({by_failures:.0%}). Check the install dates and lengths."
+        )
+        yield Finding("ranking_met_backtest", message)

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +14,10 @@ from cable_pipeline.tables.inputs import INPUTS
 _LEAST_FAILURES = 10
 _MOST_LEVELS = 8
 _COLUMNS = {"length": "length_km"} | {
-    name: name for name in ("severe_environment", "high_utilization", "critical", "customers", "feeder_id")
+    name: name
+    for name in ("severe_environment", "high_utilization", "critical", "customers", "feeder_id", "is_date_estimated")
 }
+_NAMED = [name for name in _COLUMNS if name != "is_date_estimated"]
 
 
 @dataclass(frozen=True)
@@ -34,18 +37,40 @@ class Factor:
         return self.column if self.level is None else f"{self.column}={self.level}"
 
     def acts_on(self, rows: pd.DataFrame) -> np.ndarray:
-        values = _values(rows, self.column)
+        values = values_of(rows, self.column)
         if self.span:
             numbers = pd.to_numeric(values, errors="coerce")
             return ((numbers > self.span[0]) & (numbers <= self.span[1])).to_numpy()
         return (values if self.level is None else values == self.level).to_numpy(bool)
 
 
-def choose_factors(columns: list[str], spells: pd.DataFrame, failures: np.ndarray) -> list[Factor]:
+UNDATED = Factor("is_date_estimated")  # undated cable is seldom like the dated cable around it
+
+
+def other_columns(spells: pd.DataFrame) -> list[str]:
+    """The register's own headers that came with the spells."""
+    documents = spells["attributes"].dropna().unique()
+    return list(dict.fromkeys(column for document in documents for column in json.loads(document)))
+
+
+def levels_of(spells: pd.DataFrame, column: str) -> np.ndarray:
+    """A number for each category of a column, or for each tenth of a numeric one."""
+    values = values_of(spells, column)
+    numbers = pd.to_numeric(values, errors="coerce")
+    if numbers.nunique() > _MOST_LEVELS:
+        values = pd.qcut(numbers, 10, duplicates="drop")
+    return pd.factorize(values)[0] + 1
+
+
+def choose_factors(
+    columns: list[str], spells: pd.DataFrame, failures: np.ndarray, beside: Sequence[Factor] = ()
+) -> list[Factor]:
     """The reference is a flag that is not set, the lowest quarter of a number, or the category with most failures."""
     chosen: list[Factor] = []
+    hit = spells[failures > 0]
+    failed = [np.ones(len(hit)), *(factor.acts_on(hit) for factor in beside)]
     for column in columns if failures.any() else []:
-        values = _values(spells, column)
+        values = values_of(spells, column)
         numbers = pd.to_numeric(values, errors="coerce") if values.dtype != bool and column != "feeder_id" else None
         if values.dtype == bool:
             levels = [Factor(column)]
@@ -58,20 +83,21 @@ def choose_factors(columns: list[str], spells: pd.DataFrame, failures: np.ndarra
             by_level = pd.Series(failures).groupby(values.to_numpy()).sum().sort_values(ascending=False, kind="stable")
             levels = [Factor(column, level) for level in by_level.index[1:_MOST_LEVELS]]
         for factor in levels:
-            failed = [other.acts_on(spells)[failures > 0] for other in (*chosen, factor)]
-            own = failures[failures > 0] @ failed[-1]
-            distinct = np.linalg.matrix_rank(np.array([np.ones(len(failed[0])), *failed])) > len(failed)
-            if distinct and min(own, failures.sum() - own) >= _LEAST_FAILURES:
+            acts = factor.acts_on(hit)
+            own = failures[failures > 0] @ acts
+            is_telling = min(own, failures.sum() - own) >= _LEAST_FAILURES
+            if is_telling and np.linalg.matrix_rank(np.array([*failed, acts])) > len(failed):
                 chosen.append(factor)
+                failed.append(acts)
     return chosen
 
 
-def _values(rows: pd.DataFrame, column: str) -> pd.Series:
+def values_of(rows: pd.DataFrame, column: str) -> pd.Series:
     if column in _COLUMNS:
         return rows[_COLUMNS[column]]
     if column in INPUTS["register"].column_names:
         raise InputError(
-            f'cable.toml, hazard.factors: "{column}" cannot be a factor. Use {", ".join(_COLUMNS)} or another header.'
+            f'cable.toml, hazard.factors: "{column}" cannot be a factor. Use {", ".join(_NAMED)} or another header.'
         )
     codes, documents = pd.factorize(rows["attributes"])
     levels = np.array([*(json.loads(document).get(column, "") for document in documents), ""], object)

@@ -1,4 +1,4 @@
-"""From each type's selected fit to the hazard of its single segments, given their stressors and records."""
+"""What the failures on record say of single segments: through each one's own frailty, and through its group's."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -6,168 +6,130 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from cable_pipeline.analysis.experts import record_shifts, shift
-from cable_pipeline.analysis.fits.selection import FALLBACKS, TypeFits
-from cable_pipeline.analysis.fits.type_records import DAYS_A_YEAR, TypeRecords
-from cable_pipeline.hazards.cable import RECORD_STATES, CableHazard, History, Shift
-from cable_pipeline.hazards.forecast import Stock, expected_failures
-from cable_pipeline.hazards.frailty import NO_EFFECT, Frailty, fit_frailty, frailty_factor
-from cable_pipeline.tables.inputs import STRESSORS
+from cable_pipeline.analysis.fits.adjusted_records import Adjusted
+from cable_pipeline.analysis.fits.adjustment import OWN_FRAILTY_FAILURES, fit_frailties
+from cable_pipeline.analysis.fits.groups import Evidence, Groups, fit_groups, groups_of
+from cable_pipeline.analysis.fits.pools import DAYS_A_YEAR
+from cable_pipeline.analysis.fits.type_hazards import TypeHazard, exposure_by_state
+from cable_pipeline.hazards.cable import History
+from cable_pipeline.hazards.frailty import NO_EFFECT, Tallies, frailty_factor
+from cable_pipeline.hazards.shared_frailty import own_shape
 
-_OWN_FRAILTY_FAILURES = 30
+_RECENT_YEARS = 5
 
 
 @dataclass(frozen=True)
-class TypeHazard:
-    """A type's hazard, and what its records say of each spell."""
-
-    records: TypeRecords
-    hazard: CableHazard
-    expected: np.ndarray  # of each spell's failures that name their segment
-    frailty: Frailty | None = None
-    is_pooled: bool = False
-    posterior_scale: float = 1.0  # on segments that have a record, so that together they expect what happened
-    mean_factor: float = 1.0
-
-    def factor(self, rows: pd.DataFrame) -> np.ndarray:
-        """The factor of these spells or segments on the type's hazard, besides stressors and failure record."""
-        return _other_factors(self.records, self.hazard.fit.factors, rows) / self.mean_factor * self.posterior_scale
-
-    def expected_total(self) -> float:
-        """The failures that the whole model expects over the records."""
-        hazard, records = self.hazard, self.records
-        if hazard.history.form != "fitted":
-            exposure = _exposure(records, self.factor(records.spells))
-            return float(np.sum(exposure * hazard.expected(np.arange(len(exposure), dtype=float), 1.0)[:, 0]))
-        hidden = frailty_factor(hazard.history.frailty_shape, records.counts, self.expected)
-        return float(_curve_expects(self, self.factor(records.spells)) @ hidden)
+class _Record(Evidence):
+    own: TypeHazard
 
 
-def stressor_groups(rows: pd.DataFrame) -> np.ndarray:
-    return (rows[STRESSORS[0]] + 2 * rows[STRESSORS[1]].astype(int)).to_numpy()
+def with_failure_history(
+    hazards: Mapping[str, TypeHazard], adjusted: Mapping[str, Adjusted]
+) -> tuple[dict[str, TypeHazard], Groups | None]:
+    records = _with_frailties({name: own for name, own in hazards.items() if name in adjusted}, adjusted)
+    sharing = [own for own in records.values() if own.own.curve.is_adjusted and own.own.hazard.history.form == "fitted"]
+    groups = fit_groups(sharing)
+    updated = {
+        name: _updated(own, groups if any(own is other for other in sharing) else None) for name, own in records.items()
+    }
+    return {**hazards, **updated}, groups
 
 
-def with_history(records: Mapping[str, TypeRecords], fits: Mapping[str, TypeFits]) -> dict[str, TypeHazard]:
-    """The hazard of each type that has a fit per km."""
-    types = {name: _curve(own, fits[name]) for name, own in records.items() if fits[name].selected and own.unit == "km"}
-    fitted = [own for own in types.values() if own.hazard.history.form == "fitted"]
-    pooled = None
-    for own in fitted:
-        choice, counts = own.records.settings.hazard, own.records.counts
-        is_pooled = choice.frailty_shape is None and counts.sum() < _OWN_FRAILTY_FAILURES
-        if choice.frailty_shape:
-            frailty = Frailty(*[choice.frailty_shape] * 3)
-        elif is_pooled:
-            pooled = frailty = pooled or _frailty(fitted, choice.confidence)
-        else:
-            frailty = _frailty([own], choice.confidence)
-        hazard = replace(own.hazard, history=replace(own.hazard.history, frailty_shape=frailty.shape))
-        explained = own.expected @ frailty_factor(frailty.shape, counts, own.expected)
-        scale = float(own.expected.sum() / explained) if counts.any() and hazard.exposure is not None else 1.0
-        types[own.records.name] = replace(
-            own, hazard=hazard, frailty=frailty, is_pooled=is_pooled, posterior_scale=scale
+def _with_frailties(hazards: Mapping[str, TypeHazard], adjusted: Mapping[str, Adjusted]) -> dict[str, _Record]:
+    """Find each k under the final curve. An average of curves is then set to the level that the failures call for."""
+    tallies = {name: _tallies(own, adjusted[name]) for name, own in hazards.items()}
+    needed = {
+        name: own for name, own in tallies.items() if hazards[name].hazard.history.form == "fitted" or own.forgetting
+    }
+    frailties = fit_frailties({name: own.records for name, own in hazards.items()}, needed, with_bounds=True)
+    records = {}
+    for name, own in hazards.items():
+        shape = frailties[name].shape if name in frailties else NO_EFFECT
+        is_fitted = own.curve.basis in ("average", "chosen")
+        level = tallies[name].binned().level(shape, adjusted[name].failures) if is_fitted else 1.0
+        if own.hazard.history.form == "fitted":
+            is_pooled = (
+                own.records.settings.hazard.frailty_shape is None and own.records.counts.sum() < OWN_FRAILTY_FAILURES
+            )
+            own = replace(own, frailty=frailties[name], is_pooled=bool(is_pooled))
+        records[name] = _Record(
+            adjusted[name], own.hazard.fit.model, tallies[name].scaled(level), shape, own.at_level(level)
         )
-    return {name: _at_recent_level(own) for name, own in types.items()}
+    return records
 
 
-def _frailty(types: list[TypeHazard], confidence: float) -> Frailty:
-    counts = np.concatenate([own.records.counts for own in types])
-    if counts.sum() < _OWN_FRAILTY_FAILURES:
-        return Frailty(NO_EFFECT, NO_EFFECT, NO_EFFECT)
-    return fit_frailty(counts, np.concatenate([own.expected for own in types]), confidence)
-
-
-def _curve(records: TypeRecords, fits: TypeFits) -> TypeHazard:
-    settings, fit, spells, data = records.settings, fits.selected, records.spells, records.data
-    assert fit
-    stressors = [
-        Shift(steady=fit.factors[name]) if name in fit.factors else shift(getattr(settings.experts, name), name)
-        for name in STRESSORS
-    ]
-    others = _other_factors(records, fit.factors, spells)
-    km_years = (spells["length_km"] * (spells["exit_age_years"] - spells["entry_age_years"])).to_numpy()
-    mean_factor = float(km_years @ others / km_years.sum()) if km_years.sum() > 0 else 1.0
-    from_records = fit.status not in ("stated", "engineering_prior", "no_failures") and len(spells) > 0
-    shares = data.grid.exact_by_pattern @ data.design / max(data.failure_count.sum(), 1) if fit.factors else []
-    hazard = CableHazard(
-        fit,
-        fits.reference(data.oldest),
-        History(settings.hazard.history, shifts=record_shifts(settings)),
-        (stressors[0], stressors[1]),
-        level=mean_factor,
-        held_from=np.inf if fit.status == "stated" else _held_from(records, fit.status),
-        exposure=_exposure(records, others / mean_factor) if from_records else None,
-        fitted_stressors=(STRESSORS[0] in fit.factors, STRESSORS[1] in fit.factors),
-        factor_shares=tuple(np.asarray(shares).tolist()),
-    )
-    own = TypeHazard(records, hazard, np.zeros(len(spells)), mean_factor=mean_factor)
-    linked_share = len(records.linked) / data.failures if data.failures else 1.0
-    return replace(
-        own, expected=_curve_expects(own, own.factor(spells)) * linked_share * (spells["phase"] >= 0).to_numpy()
+def _tallies(own: TypeHazard, adjusted: Adjusted) -> Tallies:
+    expected = own.curve_expects()
+    forgets = own.records.forgotten.forgetting
+    return adjusted.tallies(
+        expected, own.curve_expects(last_day=own.records.spells["stake_day"]) if forgets else expected
     )
 
 
-def _held_from(records: TypeRecords, status: str) -> float:
-    """A borrowed shape or a catalog says more about old age than the type's own few records do."""
-    covered = records.data.covered_ages()[1] if records.data.exposure else 0.0
-    return max(covered, 60.0 if status in FALLBACKS else 0.0) + records.settings.hazard.extrapolate_years
-
-
-def _other_factors(records: TypeRecords, fitted: Mapping[str, float], rows: pd.DataFrame) -> np.ndarray:
-    result = np.ones(len(rows))
-    for factor in records.factors:
-        if factor.name in fitted and factor.name not in STRESSORS:
-            result[factor.acts_on(rows)] *= fitted[factor.name]
-    return result
-
-
-def _curve_expects(own: TypeHazard, factor: np.ndarray, since_day: float = -np.inf) -> np.ndarray:
-    """Each spell's failures from a day on, if it were average for its age, stressors and factor."""
-    spells = own.records.spells
-    years = np.maximum(spells["exit_day"] - np.maximum(spells["entry_day"], since_day), 0).to_numpy() / DAYS_A_YEAR
-    nothing = np.zeros(len(spells))
-    start = np.maximum(spells["exit_age_years"].to_numpy() - years, 0)
-    stock = Stock(start, spells["length_km"].to_numpy(), stressor_groups(spells), factor, nothing, nothing, nothing + 1)
-    average = replace(own.hazard, history=History())
-    return expected_failures(average, stock, np.array([0, years.max(initial=0)]), years)[0]
-
-
-def _at_recent_level(own: TypeHazard) -> TypeHazard:
-    """Scale the hazard by observed over expected failures in the latest years, where there are enough of them."""
-    records, years = own.records, own.records.settings.hazard.recent_years
-    if years is None or own.hazard.exposure is None:
-        return own
-    since = records.spells["exit_day"].max() - years * DAYS_A_YEAR
-    observed = records.failures.loc[records.failures["day"] >= since, "failures"].sum()
-    if observed < _OWN_FRAILTY_FAILURES:
-        return own
-    weight = frailty_factor(own.hazard.history.frailty_shape, records.counts, own.expected)
-    expected = _curve_expects(own, own.factor(records.spells), since) @ weight
-    extra = max(1 / observed - 1 / records.data.failures, 0)
-    return replace(
+def _updated(record: _Record, groups: Groups | None) -> TypeHazard:
+    own, tallies = record.own, record.tallies
+    learning = _linked_lately(record.adjusted)
+    if own.hazard.history.form != "fitted":
+        return _with_shifts(own, tallies, learning)
+    group = (
+        groups.names.get_indexer(groups_of(own.records, own.records.spells))
+        if groups
+        else np.full(len(tallies.expected), -1)
+    )
+    shared = np.r_[groups.frailty.factors if groups else [], 1.0][group]
+    shape = float(own_shape(record.shape, groups.frailty.variance.applied)) if groups else record.shape
+    weakness = _posterior(record, shape, shared)
+    # A segment's future failures teach only as far as they will name it. The solver takes that as a larger k.
+    history = replace(own.hazard.history, frailty_shape=min(shape / max(learning, 1e-9), NO_EFFECT))
+    expected = tallies.expected * shared * own.records.is_segment
+    scale = _posterior_scale(record, weakness)
+    own = replace(
         own,
-        hazard=replace(own.hazard, level=float(own.hazard.level * observed / expected), level_variance=float(extra)),
+        hazard=replace(own.hazard, history=history),
+        expected=expected,
+        record_factor=weakness / frailty_factor(history.frailty_shape, tallies.failures, expected),
+        group_factors=pd.Series(groups.frailty.factors, groups.names) if groups else own.group_factors,
+        posterior_scale=scale,
+        expected_total=float(tallies.expected @ weakness * scale),
     )
+    if groups and own.expected_total:
+        by_group = np.bincount(group + 1, tallies.expected * weakness, len(groups.names) + 1)[1:] / own.expected_total
+        own = own.at_level(1, float(by_group**2 @ groups.frailty.factor_variances))
+    return own
 
 
-def _exposure(records: TypeRecords, factor: np.ndarray) -> np.ndarray:
-    """Km-years, weighted by factor, by year of age, failure record and stressor group."""
-    spells, linked = records.spells, records.linked
-    everyone, spell = np.arange(len(spells)), linked["spell"].to_numpy()
-    nth = linked.groupby("spell").cumcount().to_numpy()
-    spell, age, nth = spell[nth < 2], linked["age_years"].to_numpy()[nth < 2], nth[nth < 2]
-    # Each stretch in one record state adds its length up to its end, and takes it away up to its start.
-    events = [
-        (everyone, spells["exit_age_years"].to_numpy(), np.minimum(records.counts, 2), 1),
-        (everyone, spells["entry_age_years"].to_numpy(), 0, -1),
-        (spell, age, nth, 1),
-        (spell, age, nth + 1, -1),
-    ]
-    shape = (int(records.data.oldest) + 2, RECORD_STATES, 4)
-    weight, group = spells["length_km"].to_numpy() * factor, stressor_groups(spells)
-    total = np.zeros(shape)
-    for rows, ages, record, sign in events:
-        cell = (ages.astype(int) * RECORD_STATES + record) * 4 + group[rows]
-        whole, part = (np.bincount(cell, weight[rows] * share, total.size).reshape(shape) for share in (1, ages % 1))
-        total += sign * (np.cumsum(whole[::-1], axis=0)[::-1] - whole + part)
-    return np.maximum(total, 0)
+def _posterior(record: _Record, shape: float, shared: np.ndarray) -> np.ndarray:
+    """The mean of each spell's own frailty times its group's, given the failures on it and on its feeder."""
+    tallies = record.tallies
+    named = shared * tallies.expected * tallies.linked_share
+    from_feeder = record.adjusted.on_feeders(record.curve, frailty_factor(shape, tallies.failures, named))
+    failures = tallies.failures + from_feeder * record.own.records.forgotten.kept_share
+    return shared * frailty_factor(shape, failures, named + shared * tallies.expected * record.feeder_share)
+
+
+def _posterior_scale(record: _Record, weakness: np.ndarray) -> float:
+    """A group's frailty only moves risk between groups. A plain fit's curve already holds its repeat failures."""
+    own, expected = record.own, record.tallies.expected
+    if own.hazard.exposure is None or not expected.any():
+        return 1.0
+    alone = _posterior(record, record.shape, np.ones(len(expected))) if own.curve.is_adjusted else 1.0
+    return float(np.sum(expected * alone) / (expected @ weakness))
+
+
+def _with_shifts(own: TypeHazard, tallies: Tallies, learning: float) -> TypeHazard:
+    """Under multipliers or the experts' factors, which need failures that name their segment."""
+    if not learning and len(own.records.unlinked) and own.records.is_segment.any():
+        own = replace(own, hazard=replace(own.hazard, history=History()))
+    spells, hazard = own.records.spells, own.hazard
+    exposure = exposure_by_state(own.records, own.factor(spells) * hazard.by_length(spells["length_km"].to_numpy()))
+    total = np.sum(exposure * hazard.expected(np.arange(len(exposure), dtype=float), 1.0)[:, 0])
+    return replace(own, expected=tallies.expected * tallies.linked_share, expected_total=float(total))
+
+
+def _linked_lately(adjusted: Adjusted) -> float:
+    """The share of the last years' failures that name their segment, leaning on that of all the years."""
+    records = adjusted.records
+    since = records.spells["exit_day"].max() - _RECENT_YEARS * DAYS_A_YEAR
+    named = (records.linked["day"] >= since).sum() / records.forgotten.kept_share
+    unnamed = adjusted.shares @ (records.unlinked["day"] >= since).to_numpy()
+    return float((named + 5 * adjusted.linked_share) / (named + unnamed + 5))

@@ -14,7 +14,8 @@ from cable_pipeline.tables import fits as described
 from cable_pipeline.tables.description import Table
 
 _LARGEST = 1e300
-_BASIS = {
+BASIS = {
+    "borrowed": "too few failures, so its aging is borrowed from other types",
     "borrowed_shape": "shape borrowed from another type",
     "engineering_prior": "rests on the engineering prior",
     "constant_rate": "too few failures to see aging",
@@ -46,29 +47,35 @@ def _covered(records: TypeRecords) -> tuple[float, float]:
     return records.data.covered_ages() if records.data.exposure else (0.0, 0.0)
 
 
-def rates_at_ends(records: TypeRecords, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
-    """Two ages that sum up a hazard, and its rates there."""
-    first, last = _covered(records)
+def ages_to_quote(covered: tuple[float, float], *, is_fitted: bool) -> np.ndarray:
+    """Two ages that sum up a hazard."""
+    first, last = covered
     step = age_step(last)
-    ages = (
-        np.array([10.0, 50.0])
-        if fit.method in ("stated", "prior") or not last
-        else np.round(np.array([first + (last - first) / 10, last]) / step).clip(1) * step
-    )
+    if not (is_fitted and last):
+        return np.array([10.0, 50.0])
+    return np.round(np.array([first + (last - first) / 10, last]) / step).clip(1) * step
+
+
+def rates_at_ends(records: TypeRecords, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
+    ages = ages_to_quote(_covered(records), is_fitted=fit.method not in ("stated", "prior"))
     return ages, fit.model.hazard(ages)
 
 
-def _in_words(records: TypeRecords, fit: Fit) -> str:
-    (young, old), (early, late) = rates_at_ends(records, fit)
-    per = "per km-year" if records.unit == "km" else "per unit-year"
+def rates_in_words(ages: np.ndarray, rates: np.ndarray, unit: str) -> str:
+    (young, old), (early, late) = ages, rates
     if abs(late - early) <= 0.05 * early:
-        words = f"a steady {early:.2g} failures {per}"
-    else:
-        words = (
-            f"{early:.2g} failures {per} at age {young:g}, {'rising' if late > early else 'falling'} to "
-            f"{late:.2g} at {old:g}"
-        )
-    return f"{words} ({_BASIS.get(fit.status, fit.model.name.replace('_', ' '))})"
+        return f"a steady {_rate(early)} failures per {unit}-year"
+    trend = "rising" if late > early else "falling"
+    return f"{_rate(early)} failures per {unit}-year at age {young:g}, {trend} to {_rate(late)} at {old:g}"
+
+
+def _rate(value: float) -> str:
+    return np.format_float_positional(value, 2, fractional=False, trim="-") if 1e-7 < value < 1e7 else f"{value:.2g}"
+
+
+def _in_words(records: TypeRecords, fit: Fit) -> str:
+    basis = BASIS.get(fit.status, fit.model.name.replace("_", " "))
+    return f"{rates_in_words(*rates_at_ends(records, fit), records.unit)} ({basis})"
 
 
 def _fit_rows(records: TypeRecords, fits: TypeFits) -> Iterator[dict[str, Any]]:

@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from cable_pipeline.hazards.averaging import Averaged, Member
 from cable_pipeline.hazards.cable import CableHazard, History, Shift
 from cable_pipeline.hazards.fit import Fit
 from cable_pipeline.hazards.frailty import Frailty
 from cable_pipeline.hazards.mechanisms import MechanismHazard
 from cable_pipeline.hazards.models import MODELS
+from cable_pipeline.hazards.year_effects import YearEffects
 from cable_pipeline.warehouse.store import Store
 
 
@@ -20,11 +22,24 @@ class Fitted:
     hazard: CableHazard
     frailty: Frailty | None
     years_on_record: float
+    year_effects: YearEffects | None = None
 
 
 _CLASSES = {
     kind.__name__: kind
-    for kind in (Fitted, CableHazard, History, Shift, Fit, Frailty, MechanismHazard, *MODELS.values())
+    for kind in (
+        Fitted,
+        CableHazard,
+        History,
+        Shift,
+        Fit,
+        Frailty,
+        MechanismHazard,
+        Averaged,
+        Member,
+        YearEffects,
+        *MODELS.values(),
+    )
 }
 
 

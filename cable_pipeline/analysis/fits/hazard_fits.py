@@ -1,4 +1,4 @@
-"""The stage that fits the hazards, compares types, and says what is doubtful."""
+"""The stage that fits the hazards, compares types, and keeps each type's hazard for the later stages."""
 
 import itertools
 from collections.abc import Iterator
@@ -7,13 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cable_pipeline.analysis.findings import Finding, listed
-from cable_pipeline.analysis.fits.failure_history import TypeHazard, with_history
-from cable_pipeline.analysis.fits.fit_tables import fit_tables, rates_at_ends
+from cable_pipeline.analysis.findings import Finding
+from cable_pipeline.analysis.fits.adjusted_records import Adjusted
+from cable_pipeline.analysis.fits.doubts import doubts
+from cable_pipeline.analysis.fits.fit_tables import fit_tables
 from cable_pipeline.analysis.fits.fitted_hazards import Fitted, keep_fitted
-from cable_pipeline.analysis.fits.selection import FALLBACKS, TypeFits, fit_types
+from cable_pipeline.analysis.fits.model import fit_model
+from cable_pipeline.analysis.fits.model_tables import model_tables
+from cable_pipeline.analysis.fits.pools import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.stock import STOCK_HISTORY
-from cable_pipeline.analysis.fits.type_records import DAYS_A_YEAR, TypeRecords, all_records, positions
+from cable_pipeline.analysis.fits.type_hazards import TypeHazard
+from cable_pipeline.analysis.fits.type_records import TypeRecords, usable_records
 from cable_pipeline.errors import InputError, suggestion
 from cable_pipeline.hazards.covariance import design_effect
 from cable_pipeline.hazards.fit import NotEstimable
@@ -27,22 +31,31 @@ from cable_pipeline.warehouse.store import Store, sql_file
 
 def fit_hazards(store: Store, project: Project) -> list[Finding]:
     settings = project.settings
-    records = all_records(store, settings)
-    fits = fit_types(records, project.folder)
-    hazards = with_history(records, fits)
+    records = usable_records(store, settings)
     with np.errstate(over="ignore"):
+        model = fit_model(records, project.folder, all_plain_fits=True)
+        hazards = model.hazards.values()
         store.write_all(
             {
-                **fit_tables(records, fits),
-                described.TYPE_COMPARISONS: list(_comparisons(records, settings)),
-                described.FAILURE_HISTORY: [_history_row(own) for own in hazards.values() if len(own.records.spells)],
-                STOCK_HISTORY: [_stock_history(store, own) for own in hazards.values()],
+                **fit_tables(model.registered, model.plain),
+                **model_tables(model, settings),
+                described.TYPE_COMPARISONS: list(_comparisons(model.registered, settings)),
+                described.FAILURE_HISTORY: [
+                    _history_row(own, model.adjustment.types[own.records.name])
+                    for own in hazards
+                    if len(own.records.spells)
+                ],
+                STOCK_HISTORY: [_stock_history(store, own) for own in hazards],
             }
         )
-    keep_fitted(
-        store, {name: Fitted(own.hazard, own.frailty, _years_on_record(own.records)) for name, own in hazards.items()}
-    )
-    return _findings(records, fits)
+    fitted = {
+        own.records.name: Fitted(
+            own.hazard, own.frailty, _years_on_record(own.records), model.years if own.curve.is_adjusted else None
+        )
+        for own in hazards
+    }
+    keep_fitted(store, fitted)
+    return list(doubts(model))
 
 
 def _years_on_record(records: TypeRecords) -> float:
@@ -52,7 +65,7 @@ def _years_on_record(records: TypeRecords) -> float:
 
 def _comparisons(records: dict[str, TypeRecords], settings: Settings) -> Iterator[dict[str, Any]]:
     by_key = {name_key(name): own for name, own in records.items()}
-    for name in itertools.chain(*settings.forecast.compare):
+    for name in itertools.chain(*settings.forecast.compare) if records else ():
         if name_key(name) not in by_key:
             raise InputError(
                 f'cable.toml, forecast.compare: there is no cable type "{name}". {suggestion(name, records)}'
@@ -84,7 +97,7 @@ def _comparisons(records: dict[str, TypeRecords], settings: Settings) -> Iterato
         }
 
 
-def _history_row(own: TypeHazard) -> dict[str, Any]:
+def _history_row(own: TypeHazard, adjusted: Adjusted) -> dict[str, Any]:
     frailty = (
         {"frailty_shape": own.frailty.shape, "lower": own.frailty.lower, "upper": own.frailty.upper}
         if own.frailty
@@ -96,61 +109,12 @@ def _history_row(own: TypeHazard) -> dict[str, Any]:
         **frailty,
         "is_pooled": own.is_pooled,
         "scale": own.hazard.scale * own.posterior_scale,
-        "observed_failures": own.records.data.failures,
-        "expected_failures": own.expected_total(),
+        "observed_failures": adjusted.failures,
+        "expected_failures": own.expected_total,
     }
 
 
 def _stock_history(store: Store, own: TypeHazard) -> pd.DataFrame:
-    records = own.records
-    stock = store.frame(sql_file("fits/type_stock"), cable_type=records.name, factors=records.settings.hazard.factors)
-    expected = np.r_[own.expected, 0][positions(records.spells["phase"], stock["phase"])]
-    return pd.DataFrame({"stock_row": stock["stock_row"], "factor": own.factor(stock), "expected": expected})
-
-
-def _findings(records: dict[str, TypeRecords], fits: dict[str, TypeFits]) -> list[Finding]:
-    findings = []
-    selected = {name: own.selected for name, own in fits.items() if own.selected}
-    if unfitted := [name for name in fits if name not in selected]:
-        findings.append(
-            Finding(
-                "types_are_fitted",
-                f"No hazard for {listed(unfitted)}: it needs outages, yearly failures, a stated hazard or a design.",
-            )
-        )
-    if thin := [
-        f"{name} ({fit.status.replace('_', ' ')})" for name, fit in selected.items() if fit.status in FALLBACKS
-    ]:
-        findings.append(
-            Finding(
-                "types_are_fitted",
-                f"These types have too few failures for a fit of their own, and use a fallback: {listed(thin)}.",
-            )
-        )
-    for name, fit in selected.items():
-        choice, (_, (early, late)) = records[name].settings.hazard, rates_at_ends(records[name], fit)
-        if fit.status == "at_limit":
-            findings.append(
-                Finding(
-                    "types_are_fitted",
-                    f"{name}: the fit stopped at the limit of its "
-                    f"{' and '.join(fit.at_limit) or 'doubling time'}; another model may suit it better.",
-                )
-            )
-        elif fit.status == "ok" and (fit.method != choice.method or choice.model not in (None, fit.model.name)):
-            findings.append(
-                Finding(
-                    "types_are_fitted",
-                    f"{name}: "
-                    f"the chosen fit failed (see results.hazard_fits), so {fit.model.name} by likelihood is used.",
-                )
-            )
-        if fit.status == "ok" and late < 0.9 * early:
-            findings.append(
-                Finding(
-                    "hazards_do_not_fall",
-                    f"{name}: the hazard falls with age. "
-                    "That often means that the worst cable has already been replaced (survivor bias).",
-                )
-            )
-    return findings
+    stock = store.frame(sql_file("fits/type_stock"), cable_type=own.records.name)
+    known = own.with_records(stock)
+    return pd.DataFrame({"stock_row": stock["stock_row"], "factor": known["factor"], "expected": known["expected"]})

@@ -1,6 +1,6 @@
-"""Fitting every model to every type, selecting one, and falling back where the records are too thin."""
+"""The plain fits: every model on each type's records as they stand, one selected, and fallbacks for thin records."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from cable_pipeline.hazards.fit import Fit, NotEstimable
 from cable_pipeline.hazards.life_data import LifeData, Pooled
 from cable_pipeline.hazards.likelihood import fit_likelihood, log_likelihood
 from cable_pipeline.hazards.mechanisms import MechanismHazard, update_prior
-from cable_pipeline.hazards.models import MODELS, Exponential, PiecewiseLinear, Weibull
+from cable_pipeline.hazards.models import MODELS, Exponential, HazardModel, Weibull
 from cable_pipeline.hazards.regression import fit_least_squares, fit_rank_regression
 from cable_pipeline.hazards.statistics import no_failure_bound, poisson_bounds
 from cable_pipeline.settings.models import Hazard
@@ -41,30 +41,14 @@ class TypeFits:
     def find(self, model: str, method: str = "likelihood") -> Fit | None:
         return next((fit for fit in self.fits if (fit.model.name, fit.method) == (model, method)), None)
 
-    def reference(self, oldest: float) -> PiecewiseLinear:
-        """The piecewise linear hazard that the experts' factors act on."""
-        assert self.selected
-        fitted = None if self.selected.status in (*FALLBACKS, "stated") else self.find("piecewise_linear")
-        for fit in (self.selected, fitted):
-            if fit and isinstance(fit.model, PiecewiseLinear) and fit.status != "not_converged":
-                return fit.model
-        ages = np.arange(max(oldest, 70)) + 0.5
-        try:
-            line = fit_least_squares("piecewise_linear", ages, np.minimum(self.selected.model.hazard(ages), 1e3)).model
-        except NotEstimable:
-            line = PiecewiseLinear(1.0, 0.0, 1e9)
-        assert isinstance(line, PiecewiseLinear)
-        return line
 
-
-def fit_types(records: Mapping[str, TypeRecords], folder: Path) -> dict[str, TypeFits]:
-    """Types with enough records go first, so that the others can borrow from them."""
+def fit_types(records: Mapping[str, TypeRecords], folder: Path, wanted: Iterable[str]) -> dict[str, TypeFits]:
+    """The wanted types. Those with enough records go first, so that the others can borrow from them."""
     # Small fits spend their time in the interpreter, where threads only get in one another's way.
     workers = int(all(len(own.spells) < _THREADED_SPELLS for own in records.values()))
-    results = dict(zip(records, on_all_cores(_fit_type, records.values(), workers), strict=True))
-    by_km = [own.data for own in records.values() if own.unit == "km"]
-    exposure = sum(data.exposure for data in by_km)
-    network_rate = (sum(data.failures for data in by_km) or np.log(2)) / exposure if exposure else None
+    names = list(wanted)
+    results = dict(zip(names, on_all_cores(_fit_type, [records[name] for name in names], workers), strict=True))
+    network_rate = _network_rate([own for own in records.values() if own.unit == "km"])
     shapes = {
         name_key(name): fit
         for name, fits in results.items()
@@ -79,18 +63,22 @@ def fit_types(records: Mapping[str, TypeRecords], folder: Path) -> dict[str, Typ
     return results
 
 
+def _network_rate(types: list[TypeRecords]) -> float | None:
+    exposure = sum(own.km_years.sum() if len(own.spells) else own.data.exposure for own in types)
+    failures = sum(own.failures["failures"].sum() if len(own.spells) else own.data.failures for own in types)
+    return float((failures or np.log(2)) / exposure) if exposure else None
+
+
 def _fit_type(records: TypeRecords) -> TypeFits:
     choice, data, result = records.settings.hazard, records.data, TypeFits()
     free = free_parameters(choice, records.name)
-    enough = data.failures >= (choice.min_failures or (15 if records.unit == "km" else 5))
-    if choice.model and not free:
-        model = MODELS[choice.model](**choice.fixed)
+    enough = has_enough(records, data.failures)
+    if model := stated_model(records):
         result.selected = Fit(
             model, "stated", "stated", data.failures, log_likelihood(model, data) if data.exposure else np.nan
         )
         result.fits.append(result.selected)
-    # With only its level left to find, the chosen model needs a single failure.
-    level_only = bool(choice.model and choice.fixed and free == {MODELS[choice.model].level} and data.failures)
+    level_only = needs_level_only(choice) and data.failures > 0
     models = dict.fromkeys([*choice.models, *filter(None, [choice.model])])
     for method in dict.fromkeys([*choice.methods, choice.method, "likelihood"]):
         for name in (name for name in models if name in _SUITS[method]):
@@ -112,6 +100,20 @@ def _fit_type(records: TypeRecords) -> TypeFits:
             sound, key=lambda fit: fit.aic if fit.squared_error is None else fit.squared_error, default=None
         )
     return result
+
+
+def has_enough(records: TypeRecords, failures: float) -> bool:
+    return failures >= (records.settings.hazard.min_failures or (15 if records.unit == "km" else 5)) - 1e-6
+
+
+def stated_model(records: TypeRecords) -> HazardModel | None:
+    choice = records.settings.hazard
+    return MODELS[choice.model](**choice.fixed) if choice.model and not free_parameters(choice, records.name) else None
+
+
+def needs_level_only(choice: Hazard) -> bool:
+    """With only its level left to find, the chosen model needs a single failure."""
+    return bool(choice.model and choice.fixed and free_parameters(choice, "") == {MODELS[choice.model].level})
 
 
 def free_parameters(choice: Hazard, cable_type: str) -> set[str]:

@@ -18,6 +18,12 @@ from cable_pipeline.tables import fits
         fits.FAILURE_HISTORY,
         fits.LIFE_STATISTICS,
         fits.TYPE_COMPARISONS,
+        fits.DECISION_HAZARDS,
+        fits.DECISION_CURVES,
+        fits.MODEL_WEIGHTS,
+        fits.MODEL_TERMS,
+        fits.YEAR_FACTORS,
+        fits.GROUP_FRAILTIES,
     ],
     deps=[life_data],
     reads=["hazard", "engineering", "experts", "forecast", "uncertainty.seed"],
@@ -25,20 +31,24 @@ from cable_pipeline.tables import fits
     checks={
         "types_are_fitted": "Every type has a fit of its own.",
         "hazards_do_not_fall": "No selected hazard falls with age.",
+        "factors_precede_failures": "No column in hazard.factors seems to have been filled in from the failures.",
     },
 )
 def hazard_fits(work: Work) -> list[Finding]:
-    """Every hazard model fitted to each cable type, with the selected one marked, and the effect of past failures."""
+    """Every model fitted to each cable type, and their corrected average, which forecasts and decisions use."""
     return fit_hazards(work.store, work.project)
 
 
 @stage(
-    [fits.BACKTEST, fits.BACKTEST_CAPTURE],
+    [fits.BACKTEST, fits.BACKTEST_CAPTURE, fits.BACKTEST_CUT_OFFS],
     deps=[hazard_fits],
-    checks={"forecast_met_backtest": "A refit on earlier records forecast the later failures within its band."},
+    checks={
+        "forecast_met_backtest": "Each refit on earlier records forecast the later failures within its band.",
+        "ranking_met_backtest": "The refits found the cable that failed better than chance and past failures alone.",
+    },
 )
 def backtest(work: Work) -> list[Finding]:
-    """The same models refitted on the earlier records, and judged on the failures that followed."""
+    """The whole model refitted up to several cut-off years, and judged on the failures that followed each."""
     return run_backtest(work.store, work.project)
 
 

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.fits.factors import Factor, choose_factors
+from cable_pipeline.analysis.fits.forgotten import ForgottenCable, forgotten_cable
+from cable_pipeline.analysis.fits.pools import DAYS_A_YEAR, Pools, find_pools
 from cable_pipeline.analysis.records.type_names import stands_without_records
+from cable_pipeline.analysis.records.usability import none_can_be_used
 from cable_pipeline.errors import InputError
-from cable_pipeline.hazards.grouping import group, group_mean
-from cable_pipeline.hazards.life_data import LifeData, Pooled
+from cable_pipeline.hazards.life_data import LifeData
+from cable_pipeline.hazards.models import Exponential
 from cable_pipeline.settings import Settings, TypeSettings
 from cable_pipeline.warehouse.store import Store, sql_file
-
-DAYS_A_YEAR = 365.25
-_MOST_POOL_ENTRIES = 60_000
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class TypeRecords:
     failures: pd.DataFrame  # `spell` is a position in `spells`, or -1
     lifetimes: pd.DataFrame = field(default_factory=pd.DataFrame)
     rates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    forgotten: ForgottenCable = field(default_factory=ForgottenCable)
 
     @property
     def unit(self) -> str:
@@ -36,6 +37,41 @@ class TypeRecords:
     @cached_property
     def linked(self) -> pd.DataFrame:
         return self.failures[self.failures["spell"] >= 0]
+
+    @cached_property
+    def unlinked(self) -> pd.DataFrame:
+        return self.failures[self.failures["spell"] < 0]
+
+    @cached_property
+    def pools(self) -> Pools | None:
+        has_pools = len(self.unlinked) and len(self.spells)
+        return find_pools(self.spells, np.zeros(len(self.spells), int), self.unlinked) if has_pools else None
+
+    @cached_property
+    def is_segment(self) -> np.ndarray:
+        """By spell: it is not a piece of a vintage."""
+        return (self.spells["phase"] >= 0).to_numpy()
+
+    @cached_property
+    def km_years(self) -> np.ndarray:
+        spells = self.spells
+        return (spells["length_km"] * (spells["exit_age_years"] - spells["entry_age_years"])).to_numpy()
+
+    @cached_property
+    def stake_ages(self) -> np.ndarray:
+        """By spell, the age up to which a failure could have led to its being forgotten."""
+        spells = self.spells
+        return (spells["entry_age_years"] + (spells["stake_day"] - spells["entry_day"]) / DAYS_A_YEAR).to_numpy()
+
+    def column_of(self, factor: Factor) -> np.ndarray:
+        """By spell: the factor acts on it."""
+        if factor not in self._columns:
+            self._columns[factor] = factor.acts_on(self.spells)
+        return self._columns[factor]
+
+    @cached_property
+    def _columns(self) -> dict[Factor, np.ndarray]:
+        return {}
 
     @cached_property
     def counts(self) -> np.ndarray:
@@ -75,36 +111,57 @@ class TypeRecords:
             spells["length_km"],
             self.linked["spell"],
             self.linked["age_years"],
-            factors={factor.name: factor.acts_on(spells) for factor in self.factors},
+            factors={factor.name: self.column_of(factor) for factor in self.factors},
         )
-        unlinked = self.failures[self.failures["spell"] < 0]
-        return replace(data, pooled=_pools(spells, data.pattern, unlinked)) if len(unlinked) and len(spells) else data
+        if not (len(self.unlinked) and len(spells)):
+            return data
+        pools = find_pools(spells, data.pattern, self.unlinked)
+        return replace(data, pooled=pools.pooled(self.unlinked["failures"].to_numpy(), data.length, data.pattern))
+
+    def as_registered(self, shares: np.ndarray) -> "TypeRecords":
+        """The records for the plain fits: no cable with an estimated value, and these `shares` of unlinked failures."""
+        is_stated = ~self.spells["is_estimated"].to_numpy(bool)
+        counts = self.failures["failures"].to_numpy(copy=True)
+        if self.pools:
+            length, steady = self.spells["length_km"].to_numpy(), Exponential(1.0)
+            on_stated = self.pools.hazard(steady, length * is_stated) / self.pools.hazard(steady, length)
+            counts[self.failures["spell"] < 0] = shares * on_stated
+        return self._only(is_stated, self.failures.assign(failures=counts)[counts > 1e-9])
+
+    def _only(self, kept: np.ndarray, failures: pd.DataFrame) -> "TypeRecords":
+        """These spells, with those of these failures that may lie on them."""
+        spells, position = self.spells[kept].reset_index(drop=True), np.r_[np.cumsum(kept) - 1, -1]
+        failures = failures[np.r_[kept, kept.any()][failures["spell"]]]
+        if (by_feeder := failures["feeder_id"].notna()).any():
+            failures = failures[~by_feeder | failures["feeder_id"].isin(spells["feeder_id"].unique())]
+        return replace(self, spells=spells, failures=failures.assign(spell=position[failures["spell"]]))
 
     def before(self, day: int) -> "TypeRecords":
         """The records as they stood at the start of a day."""
-        kept = (self.spells["entry_day"] < day).to_numpy()
-        spells = self.spells[kept].reset_index(drop=True)
+        earlier = self._only((self.spells["entry_day"] < day).to_numpy(), self.failures[self.failures["day"] < day])
+        spells = earlier.spells
         cut = np.maximum(spells["exit_day"] - day, 0)
         spells = spells.assign(
             exit_day=spells["exit_day"] - cut, exit_age_years=spells["exit_age_years"] - cut / DAYS_A_YEAR
         )
-        failures = self.failures[self.failures["day"] < day]
-        position = np.r_[np.cumsum(kept) - 1, -1]
-        return replace(self, spells=spells, failures=failures.assign(spell=position[failures["spell"]]))
+        return replace(earlier, spells=spells)
 
 
-def all_records(store: Store, settings: Settings) -> dict[str, TypeRecords]:
+def usable_records(store: Store, settings: Settings) -> dict[str, TypeRecords]:
+    """Of every type. If no outage can be used there are none, so that no advice is given, unless all are stated."""
     names = [name for (name,) in store.execute(sql_file("fits/cable_types"))]
     names += [
         name
         for name, entry in settings.types.items()
         if name not in names and not entry.split_at and stands_without_records(settings, name)
     ]
+    if none_can_be_used(store) and not all(settings.for_type(name).hazard.fixed for name in names):
+        return {}
     return {name: load_records(store, settings, name) for name in sorted(names)}
 
 
 def load_records(store: Store, settings: Settings, name: str) -> TypeRecords:
-    spells = store.frame(sql_file("fits/type_spells"), cable_type=name, factors=settings.for_type(name).hazard.factors)
+    spells = store.frame(sql_file("fits/type_spells"), cable_type=name)
     failures = store.frame(sql_file("fits/type_failures"), cable_type=name)
     failures["spell"] = positions(spells["phase"], failures["phase"])
     lifetimes = store.frame("FROM core.lifetimes WHERE cable_type = $name ORDER BY file, line", name=name)
@@ -127,7 +184,9 @@ def load_records(store: Store, settings: Settings, name: str) -> TypeRecords:
             f'The cable type "{name}" has both {" and ".join(kinds)}, which cannot share one hazard. '
             "Give one of them another cable_type."
         )
-    return TypeRecords(name, settings.for_type(name), spells, failures, lifetimes, rates)
+    return TypeRecords(
+        name, settings.for_type(name), spells, failures, lifetimes, rates, forgotten_cable(store, settings, name)
+    )
 
 
 def positions(keys: pd.Series, wanted: pd.Series) -> np.ndarray:
@@ -136,42 +195,3 @@ def positions(keys: pd.Series, wanted: pd.Series) -> np.ndarray:
     lookup[keys.to_numpy()] = np.arange(len(keys))
     lookup[-1] = -1
     return lookup[wanted.to_numpy()]
-
-
-def _pools(spells: pd.DataFrame, pattern: np.ndarray, failures: pd.DataFrame) -> Pooled:
-    """For each failure without a segment, the stock that it may have hit. Days are rounded if there are many."""
-    length, entry, exit_ = (spells[name].to_numpy(float) for name in ("length_km", "entry_day", "exit_day"))
-    born = exit_ - spells["exit_age_years"].to_numpy() * DAYS_A_YEAR
-    day, span, counts = (failures[name].to_numpy(float) for name in ("day", "days", "failures"))
-    low, high = failures["age_min"].fillna(0).to_numpy(), failures["age_max"].fillna(1e4).to_numpy()
-    cohort = member = np.arange(len(spells))
-    for step in (1, 7, 30, 91, 365):
-        merged, kept = group(*(days[member] // step for days in (born.round(), entry, exit_)), pattern[member])
-        cohort, member = merged[cohort], member[kept]
-        pool, first = group(day // step, span, low, high)
-        if len(member) * len(first) <= _MOST_POOL_ENTRIES:
-            break
-    born, entry, exit_ = (group_mean(cohort, days, length) for days in (born, entry, exit_))
-    # A guess of one age means the year around it.
-    slack = np.maximum(1 - (high - low), 0)[first] / 2 + 1e-9
-    entries = []
-    for at, (start, days) in enumerate(zip(group_mean(pool, day, counts), span[first], strict=True)):
-        moments = start + days * ((np.arange(4) + 0.5) / 4 if days > 1 else np.array([0.5]))[:, None]
-        age = (moments - born) / DAYS_A_YEAR
-        standing = (moments >= entry) & (moments <= exit_ + 1) & (age > 0)
-        within = standing & (age >= low[first[at]] - slack[at]) & (age <= high[first[at]] + slack[at])
-        # A guess that fits no cable says nothing of the age, but the failure still happened.
-        moment, hit = np.nonzero(within if within.any() else standing if standing.any() else np.ones_like(within))
-        share = days / DAYS_A_YEAR / 4 if days > 1 else 1.0
-        entries.append(
-            (
-                np.full(len(hit), at),
-                np.maximum(np.round(age[moment, hit] * 2 * DAYS_A_YEAR), 1) / (2 * DAYS_A_YEAR),
-                hit,
-                np.full(len(hit), share),
-            )
-        )
-    in_pool, ages, hit, share = (np.concatenate(column) for column in zip(*entries, strict=True))
-    return Pooled(
-        np.bincount(pool, counts), in_pool, ages, np.bincount(cohort, length)[hit] * share, pattern[member][hit]
-    )

@@ -34,7 +34,7 @@ def _raw(name: str, description: str, sources: list[str], deps: tuple[Stage, ...
             *(f"inputs.{source}" for source in sources),
             "limits",
             "quality",
-            *["hazard.factors"] * ("register" in sources),
+            *["hazard.factors", "hazard.shared_by"] * ("register" in sources),
         ],
         checks=_READ_WELL | (_FRESH if sources[0] in ("register", "outages") else {}),
         notes=[f"files:{source}" for source in sources],

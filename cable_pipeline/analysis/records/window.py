@@ -68,7 +68,7 @@ def _complete_from(yearly: pd.DataFrame) -> datetime.date | None:
         return None
     # A log that starts late in a year is not short for that.
     first, counts = yearly["earliest_on"].min(), yearly["outages"].to_numpy(float, copy=True)
-    counts[0] /= max(1 - (first.dayofyear - 1) / 366, 0.1)
+    counts[0] /= max(1 - (first.day_of_year - 1) / 366, 0.1)
     year = first_complete_year(yearly["year"], counts)
     return datetime.date(year, 1, 1) if year > first.year else None
 

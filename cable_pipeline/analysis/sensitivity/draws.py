@@ -10,15 +10,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.policies.cases import ROUGH, Case, Link, load_cases
 from cable_pipeline.analysis.sensitivity.alignment import aligned, published_values
 from cable_pipeline.analysis.sensitivity.compute import answer_all
+from cable_pipeline.analysis.sensitivity.sweeps import LOST_SUPPLY_PRICES
 from cable_pipeline.analysis.study import generator_for
 from cable_pipeline.hazards.cable import CableHazard
-from cable_pipeline.hazards.forecast import with_draw
+from cable_pipeline.hazards.draws import HazardDraws, draw_hazards
 from cable_pipeline.policies.classes import Classes, classify
 from cable_pipeline.policies.model import CableModel
 from cable_pipeline.policies.options import JOBS
@@ -28,7 +29,8 @@ from cable_pipeline.tables.sensitivity import ACTION_CONFIDENCE, UNCERTAINTY, VA
 from cable_pipeline.warehouse.store import Store, sql_file
 
 TABLES = (UNCERTAINTY, ACTION_CONFIDENCE, VALUE_OF_INFORMATION)
-_GROUPS = ("hazard_fit", "failure_history", "expert_factors", "failure_cost", "work_cost")
+_GROUPS = ("hazard_fit", "extrapolation", "failure_history", "expert_factors", "failure_cost", "work_cost")
+_TELLING_AGES = np.array([0.6, 1.0, 1.3])  # as shares of the oldest in the data
 _ENOUGH = 100
 _FEWEST_TO_REGRESS = 50  # on fewer draws, any group of inputs seems to explain the changes
 _MOST_CELLS = 400_000  # draws times segments judged at once; the value of information rests on a sample of this size
@@ -40,31 +42,32 @@ class _Draws:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.count = settings, settings.uncertainty.draws
         self.used: dict[tuple[str, str], np.ndarray] = {}
+        self._hazards: dict[str, HazardDraws] = {}
 
     def score(self, group: str, name: str) -> np.ndarray:
         if (group, name) not in self.used:
             self.used[group, name] = generator_for(self.settings, group, name).standard_normal(self.count)
         return self.used[group, name]
 
-    def departures(self, link: Link) -> np.ndarray:
-        if (key := ("hazard_fit", link.name)) not in self.used:
-            self.used[key] = link.fitted.hazard.fit.draw(generator_for(self.settings, *key), self.count)
-        return self.used[key]
+    def hazards(self, link: Link) -> HazardDraws:
+        if link.name not in self._hazards:
+            generator = generator_for(self.settings, "hazard_fit", link.name)
+            base, extrapolation = link.fitted.hazard, ndtr(self.score("extrapolation", ""))
+            self._hazards[link.name] = drawn = draw_hazards(base, generator, self.count, extrapolation)
+            # For the value of information, a draw of the fit is summed up by its hazard at a few ages.
+            ages = min(base.held_from - base.extrapolate_years, 60) * _TELLING_AGES
+            unheld = replace(drawn, extrapolate_years=np.full(self.count, base.extrapolate_years))
+            self.used["hazard_fit", link.name] = unheld.log_ratios(ages)
+        return self._hazards[link.name]
 
     def model(self, case: Case, draw: int) -> CableModel:
         def hazard_of(link: Link) -> CableHazard:
-            hazard, frailty = with_draw(link.fitted.hazard, self.departures(link)[draw]), link.fitted.frailty
-            if hazard.level_variance:
-                hazard = replace(
-                    hazard,
-                    level=hazard.level
-                    * np.exp(hazard.level_variance**0.5 * self.score("hazard_fit", f"level {link.name}")[draw]),
-                )
+            hazard, frailty = self.hazards(link)[draw], link.fitted.frailty
             if frailty is None or frailty.lower == frailty.upper:
                 return hazard
             score = self.score("failure_history", link.name)[draw] / ndtri(0.5 + link.settings.hazard.confidence / 2)
-            shape = frailty.shape * ((frailty.upper if score > 0 else frailty.lower) / frailty.shape) ** abs(score)
-            return replace(hazard, history=replace(hazard.history, frailty_shape=shape))
+            ratio = ((frailty.upper if score > 0 else frailty.lower) / frailty.shape) ** abs(score)
+            return replace(hazard, history=replace(hazard.history, frailty_shape=hazard.history.frailty_shape * ratio))
 
         failure, work = (
             self.settings.uncertainty.cost_spread ** (self.score(group, "")[draw] / ndtri(0.9))
@@ -78,7 +81,7 @@ class _Draws:
 
 
 def _at_costs(model: CableModel, failure: float, work: float) -> CableModel:
-    factors = dict.fromkeys(("failure", "failure_per_customer"), failure) | dict.fromkeys(
+    factors = dict.fromkeys(("failure", *LOST_SUPPLY_PRICES), failure) | dict.fromkeys(
         ("replace_per_km", "rejuvenate_per_km", "per_job"), work
     )
     costs = replace(model.costs, **{name: getattr(model.costs, name) * factor for name, factor in factors.items()})

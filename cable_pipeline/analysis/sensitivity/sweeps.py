@@ -26,35 +26,52 @@ from cable_pipeline.warehouse.store import Store, sql_file
 
 _COSTS = {
     "failure_cost": "failure",
-    "customer_cost": "failure_per_customer",
     "replacement_cost": "replace_per_km",
     "test_cost": "test",
     "discount_rate": "discount_rate",
     "repeat_rate": "repeat_rate",
 }
+LOST_SUPPLY_PRICES = ("failure_per_customer", "failure_per_customer_minute", "failure_per_kwh")
 _SHIFTS = {"steady_rate": "steady", "onset": "onset", "doubling_time": "doubling"}
 _REPEAT_RATES = [0.1, 0.2, 0.3]  # tried when the base has none, since a multiple of nothing shows nothing
+_EXTRAPOLATIONS = [10.0, 25.0]
 _TOLERANCE = 1e-10
 
 Variation = tuple[tuple[str, float], ...]
 
 
 def base_value(model: CableModel, parameter: str) -> float:
-    return getattr(model.costs, _COSTS[parameter]) if parameter in _COSTS else 1.0
+    if parameter == "extrapolate_years":
+        return model.hazard.extrapolate_years
+    prices = [getattr(model.costs, name) for name in _prices(parameter)]
+    return next((price for price in prices if price), 0.0) if prices else 1.0
+
+
+def _prices(parameter: str) -> tuple[str, ...]:
+    """The costs that a parameter moves together. Its value is the first of them that is not 0."""
+    if parameter == "customer_cost":
+        return LOST_SUPPLY_PRICES
+    return (_COSTS[parameter],) if parameter in _COSTS else ()
 
 
 def varied(model: CableModel, parameter: str, value: float) -> CableModel:
     """A cost moves in the same proportion for the cable that replaces this type. A hazard moves for this type alone."""
     hazard, successor = model.hazard, model.successor
-    if parameter in _COSTS:
+    if names := _prices(parameter):
         base = base_value(model, parameter)
         successor = successor and varied(
             successor, parameter, base_value(successor, parameter) * value / base if base else value
         )
-        change: dict[str, Any] = {_COSTS[parameter]: value}
+        change: dict[str, Any] = (
+            {name: getattr(model.costs, name) / base * value for name in names} if base else {names[0]: value}
+        )
         return replace(model, costs=replace(model.costs, **change), successor=successor)
     if parameter in _SHIFTS:
         return replace(model, hazard=replace(hazard, change=replace(hazard.change, **{_SHIFTS[parameter]: value})))
+    if parameter == "extrapolate_years":
+        return replace(
+            model, hazard=hazard.extrapolated(value), successor=successor and varied(successor, parameter, value)
+        )
     if parameter == "failure_acceleration":
         one, more = (Shift(*np.exp(shift.logs * value)) for shift in hazard.history.shifts)
         shape = min(hazard.history.frailty_shape / max(value, 1e-9), NO_EFFECT)
@@ -80,14 +97,16 @@ def _sharpened(hidden: Hidden, accuracy: float) -> Hidden:
 def _values(case: Case, parameter: Any, choice: Sensitivity) -> list[float]:
     """The values to try, with the base among them; none if the input plays no part."""
     base = base_value(case.model, parameter)
-    tried = choice.values.get(parameter) or (
-        _REPEAT_RATES if parameter == "repeat_rate" and not base else [base * f for f in choice.factors]
-    )
+    usual = _REPEAT_RATES if parameter == "repeat_rate" and not base else [base * f for f in choice.factors]
+    if parameter == "extrapolate_years":
+        usual = [0, *(usual if base else _EXTRAPOLATIONS)]
+    tried = choice.values.get(parameter) or usual
     low, high = SWEEP_RANGES.get(parameter, (0, np.inf))
     values = sorted({base, *(float(f"{value:.12g}") for value in tried if low <= value <= high)})
     is_idle = (parameter.startswith("test_") and "test" not in case.model.actions) or (
-        parameter == "customer_cost" and not case.stock.customers.any()
+        parameter == "customer_cost" and not (case.stock.customers.any() or case.stock.energy_kwh.any())
     )
+    is_idle |= parameter == "extrapolate_years" and not np.isfinite(case.model.hazard.held_from)
     return values if len(values) > 1 and not is_idle else []
 
 

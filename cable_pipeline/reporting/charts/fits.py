@@ -1,4 +1,4 @@
-"""Charts of the stock, the hazards, the backtest and the forecast."""
+"""Charts of the stock, the backtest and the forecast."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -28,66 +28,6 @@ def stock(results: Results) -> Figure | None:
         below = below + table[name].to_numpy()
     label(axes, "Age (years)", "In service (km per 2 years)")
     legend_below(figure, [axes])
-    return figure
-
-
-def hazards(results: Results) -> Figure | None:
-    names = results.types[:CHARTED_TYPES]
-    if not names:
-        return None
-    figure, all_axes = panels(len(names))
-    for name, axes in zip(names, all_axes, strict=True):
-        curve = results(
-            "SELECT curves.*, unit, status, covered_to_years FROM results.hazard_curves AS curves JOIN "
-            "results.hazard_fits USING (cable_type, model, method) WHERE is_selected AND cable_type = $name "
-            "ORDER BY age_years",
-            name=name,
-        )
-        observed = results.stored("observed_rates", cable_type=name)
-        fit = curve.iloc[0]
-        reach = fit["covered_to_years"] + max(results.settings.for_type(name).hazard.extrapolate_years, 10)
-        curve = (
-            curve[curve["age_years"] <= reach] if fit["status"] in ("ok", "at_limit") and fit["unit"] == "km" else curve
-        )
-        covered = curve[curve["is_covered"]]
-        axes.fill_between(curve["age_years"], curve["lower"], curve["upper"], color=GREY, alpha=0.15, linewidth=0)
-        axes.plot(
-            curve["age_years"], curve["failures_per_km_year"], color=GREY, linestyle="--", label="Beyond the data"
-        )
-        top = curve["failures_per_km_year"].quantile(0.98) * 1.1
-        if len(covered):
-            axes.fill_between(
-                covered["age_years"],
-                covered["lower"],
-                covered["upper"],
-                color=BLUE,
-                alpha=0.2,
-                linewidth=0,
-                label="Confidence band",
-            )
-            axes.plot(covered["age_years"], covered["failures_per_km_year"], color=BLUE, linewidth=2, label="Fitted")
-        if len(observed):
-            middle = (observed["from_age_years"] + observed["to_age_years"]) / 2
-            errors = [observed["observed_rate"] - observed["lower"], observed["upper"] - observed["observed_rate"]]
-            axes.errorbar(
-                middle,
-                observed["observed_rate"],
-                errors,
-                fmt="o",
-                color=INK,
-                markersize=3.5,
-                elinewidth=0.6,
-                label="Observed",
-                clip_on=True,
-            )
-            firm = observed.loc[
-                observed["observed_failures"] >= min(3, observed["observed_failures"].max()), "observed_rate"
-            ]
-            top = max(min(top, 3 * firm.max()), 1.4 * firm.max()) if firm.max() > 0 else top * 3
-        axes.set(ylim=(0, top or 1), xlim=(0, None))
-        basis = fit["model"] if fit["status"] in ("ok", "at_limit") else fit["status"]
-        label(axes, "Age (years)", f"Failures per {fit['unit']}-year", f"{short(name)} ({basis.replace('_', ' ')})")
-    legend_below(figure, all_axes)
     return figure
 
 

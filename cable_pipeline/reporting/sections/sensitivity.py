@@ -15,6 +15,7 @@ def sensitivity(results: Results) -> Section:
             *_two_way(results),
             table(results, "All uncertain inputs drawn together", "uncertainty"),
             table(results, "What exact knowledge would save on the planned segments", "information"),
+            table(results, "Install dates that are worth looking up", "dates_to_verify", "results.dates_to_verify", 15),
             table(results, "Scenarios", "scenarios"),
         ],
     )

@@ -1,6 +1,7 @@
 -- Mark the outages on cable that was replaced and forgotten before the first extract: its id is gone from the register,
 -- or now stands there for newer cable. An unknown id is not taken so if it has another form than the register's ids,
--- was rejected from it, lies on a feeder that it lacks, or if hardly any of the log's ids are known.
+-- was rejected from it, lies on a feeder that it lacks, or if hardly any of the log's ids are known. Under 1% of the
+-- outages that name an id are as likely slips of the keyboard, and too few to matter.
 WITH lost AS (
     SELECT outage_id, segment_id, feeder_id, excluded_because, date_precision
     FROM core.failures, core.study
@@ -18,10 +19,8 @@ is_formless AS (SELECT count(*) > 0.5 * (SELECT count(DISTINCT segment_id) FROM 
 ids_join AS (
     SELECT count(DISTINCT segment_id) FILTER (segment_key IS NOT NULL) >= 0.1 * count(DISTINCT segment_id) AS ids_join
     FROM core.failures
-)
-UPDATE core.failures
-SET hit_forgotten_cable = true
-WHERE outage_id IN (
+),
+forgotten AS (
     SELECT outage_id
     FROM lost, is_formless, ids_join
     WHERE CASE excluded_because
@@ -41,3 +40,7 @@ WHERE outage_id IN (
             )
     END
 )
+UPDATE core.failures
+SET hit_forgotten_cable = true
+WHERE outage_id IN (FROM forgotten)
+    AND (SELECT count(*) FROM forgotten) >= 0.01 * (SELECT count(*) FROM core.failures WHERE is_counted AND known_by = 'segment')

@@ -1,5 +1,5 @@
 SELECT
-    coalesce('not counted: ' || excluded_because, 'counted, linked by ' || linked_by, 'counted by type alone') AS "Outcome",
+    coalesce('not counted: ' || excluded_because, 'counted, linked by ' || linked_by, 'counted by ' || known_by || ' alone') AS "Outcome",
     count(*) AS "Outages"
 FROM core.failures
 GROUP BY ALL

@@ -1,0 +1,148 @@
+"""The proportional factors and the exponent on length, by Fisher scoring on each spell's failures."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from cable_pipeline.analysis.fits.adjusted_records import Adjusted
+from cable_pipeline.analysis.fits.factors import UNDATED, Factor, choose_factors, levels_of, other_columns
+from cable_pipeline.hazards.frailty import Tallies
+from cable_pipeline.hazards.support import Term, supported
+
+_STEPS = 2
+_WIDE, _MODEST = 3.0, 0.5  # prior standard deviations of a log factor: one that the user names, and one that we try
+_LENGTH, _FIRST_FACTOR = 2, 3  # the first two columns stand for the curve's own level and steepness
+_EXPONENTS = 0.1, 1.5
+_LEAST_EXPECTED = 10
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """The factors to estimate for one type."""
+
+    named: tuple[Factor, ...]
+    offered: tuple[Factor, ...] = ()  # from the register's other columns, each used as far as it is supported
+    suspect_columns: tuple[str, ...] = ()  # named or other, that seem to have been filled in from the failures
+
+    @property
+    def factors(self) -> tuple[Factor, ...]:
+        return self.named + self.offered
+
+    def without(self, columns: set[str]) -> "Candidates":
+        return replace(self, offered=tuple(factor for factor in self.offered if factor.column not in columns))
+
+
+@dataclass(frozen=True)
+class Regression:
+    candidates: Candidates
+    estimates: np.ndarray
+    covariance: np.ndarray
+    dispersion: float  # what the frailty that neighbours share adds to the variances
+
+    def terms(self, length_exponent: float, failures: float) -> dict[Factor, Term]:
+        """The factors, given the exponent that all types share."""
+        with_length = self.covariance[_LENGTH] / self.covariance[_LENGTH, _LENGTH]
+        estimates = self.estimates + with_length * (length_exponent - 1 - self.estimates[_LENGTH])
+        errors, offered = np.sqrt(np.diag(self.covariance) * self.dispersion), self.candidates.offered
+        return {
+            factor: supported(estimate, error, failures, len(offered))
+            if factor in offered
+            else Term(estimate, error, 1)
+            for factor, estimate, error in zip(
+                self.candidates.factors,
+                estimates[_FIRST_FACTOR:].tolist(),
+                errors[_FIRST_FACTOR:].tolist(),
+                strict=True,
+            )
+        }
+
+
+def find_candidates(own: Adjusted) -> Candidates:
+    records, choice = own.records, own.records.settings.hazard
+    others = [
+        column for column in other_columns(records.spells) if column not in (*choice.not_factors, choice.shared_by)
+    ]
+    means = own.tallies_under(own.curve).named_mean(own.frailty_shape)
+    suspect = [
+        column for column in others if _follows_failures(levels_of(records.spells, column), records.counts, means)
+    ]
+    tried = [column for column in others if column not in (*suspect, *choice.factors)]
+    # Failures that name only a feeder tell of factors too. Their shares are dealt out as whole ones.
+    counts = records.counts + np.diff(np.floor(np.cumsum(own.on_feeders(own.curve))), prepend=0).astype(int)
+    named = choose_factors(choice.factors, records.spells, counts)
+    offered = choose_factors(tried, records.spells, counts, named)
+    undated = [UNDATED] if 0 < records.column_of(UNDATED).mean() < 1 else []
+    return Candidates((*named, *undated), tuple(offered), tuple(suspect))
+
+
+def _follows_failures(level: np.ndarray, failures: np.ndarray, means: np.ndarray) -> bool:
+    """Whether a column sorts the failed segments from the others better than any cause of failure could.
+
+    A cause leaves chance its part: at best the failures within each of its levels are Poisson. A column that was filled
+    in afterwards has a level in which too many segments have failed for that, or a large one in which next to none has.
+    """
+    observed, expected = (
+        np.bincount(level, failures),
+        np.bincount(level, means) * failures.sum() / max(means.sum(), 1e-300),
+    )
+    chance = -np.expm1(-means * (observed / np.maximum(np.bincount(level, means), 1e-300))[level])
+    failed, by_chance = np.bincount(level, failures > 0), np.bincount(level, chance)
+    too_many = (failed >= _LEAST_EXPECTED) & (
+        failed - by_chance > 3 * np.sqrt(np.bincount(level, chance * (1 - chance)))
+    )
+    next_to_none = (expected >= max(2 * _LEAST_EXPECTED, 0.1 * failures.sum())) & (observed < 0.1 * expected)
+    return bool(too_many.any() or next_to_none.any())
+
+
+def regress(own: Adjusted, candidates: Candidates) -> Regression:
+    """Start from the estimates so far."""
+    records, tallies = own.records, own.tallies_under(own.curve)
+    length = records.spells["length_km"].to_numpy()
+    log_rate = np.log(np.maximum(tallies.expected / (own.size * np.maximum(records.km_years / length, 1e-6)), 1e-9))
+    log_length = np.log(length / own.usual_km) * records.is_segment.all()
+    smooth = np.column_stack([np.ones(len(length)), log_rate - np.median(log_rate), log_length])
+    flags = [sparse.csc_array(records.column_of(factor)[:, None], dtype=float) for factor in candidates.factors]
+    design = sparse.hstack([sparse.csc_array(smooth), *flags], "csr")
+    spreads = [_WIDE if factor.column in records.settings.hazard.factors else _MODEST for factor in candidates.factors]
+    prior = 1 / np.square([_WIDE, _WIDE, 1.0, *spreads])
+    so_far = [own.terms.get(factor, Term()) for factor in candidates.factors]
+    applied = np.array([0, 0, own.length_exponent - 1, *(term.applied for term in so_far)])
+    estimates = np.r_[applied[:_FIRST_FACTOR], [term.estimate for term in so_far]]
+    for _ in range(_STEPS):
+        score, information = _score(own, tallies, design, np.exp(design @ (estimates - applied)))
+        covariance = np.linalg.inv(information + np.diag(prior))
+        step = covariance @ (score - prior * estimates)
+        estimates = estimates + step / max(1, np.abs(step).max())
+    return Regression(candidates, estimates, covariance, own.shared_dispersion)
+
+
+def _score(
+    own: Adjusted, tallies: Tallies, design: sparse.csr_array, moved: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The gradient and the information, with each spell's hazard moved by a factor.
+
+    A failure without a segment tells only as much as the mean of each column over its pool does.
+    """
+    now, shape = (
+        replace(tallies, expected=tallies.expected * moved, at_stake=tallies.at_stake * moved),
+        own.frailty_shape,
+    )
+    score = design.T @ (now.failures - now.accounted_for(shape))
+    information = (design.T @ (design * (now.named_mean(shape) / now.dispersion(shape))[:, None])).toarray()
+    if pools := own.records.pools:
+        means = pools.means(own.curve, own.size * moved, design)
+        score, information = score + own.shares @ means, information + means.T * own.shares @ means
+    return score, information
+
+
+def length_term(regressions: list[Regression], failures: float) -> Term:
+    """The exponent on length less 1, for all types together."""
+    precisions = np.array([1 / own.covariance[_LENGTH, _LENGTH] - 1 for own in regressions]).clip(0)
+    if precisions.sum() < 1:
+        return Term()
+    # Each type's estimate holds the prior once, which is taken out here.
+    estimate = np.dot(precisions + 1, [own.estimates[_LENGTH] for own in regressions]) / precisions.sum()
+    return supported(
+        np.clip(1 + estimate, *_EXPONENTS) - 1, np.sqrt(regressions[0].dispersion / precisions.sum()), failures
+    )

@@ -1,0 +1,149 @@
+"""One backtest: the whole model refitted on the records up to a cut-off, and judged on the years that followed."""
+
+import datetime
+import functools
+import operator
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cable_pipeline.analysis.fits.adjusted_records import Adjusted
+from cable_pipeline.analysis.fits.adjustment import shared_among_types
+from cable_pipeline.analysis.fits.fitted_hazards import Fitted
+from cable_pipeline.analysis.fits.forecasts import Totals, simulate
+from cable_pipeline.analysis.fits.model import Model, fit_model
+from cable_pipeline.analysis.fits.pools import DAYS_A_YEAR
+from cable_pipeline.analysis.fits.type_hazards import TypeHazard, stressor_groups
+from cable_pipeline.analysis.fits.type_records import TypeRecords
+from cable_pipeline.hazards.forecast import Stock, expected_failures
+from cable_pipeline.settings import Project, Settings
+
+RANKINGS = ("model", "age", "past_failures")
+_LEAST_FAILURES = 15
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    fitted_until: datetime.date
+    judged_until: datetime.date
+    totals: pd.DataFrame  # a row for each type, and last one for all together
+    ranked: pd.DataFrame  # the segments then in service: their scores, their length and their later `hits`
+
+    def capture(self, ranking: str, shares: np.ndarray) -> np.ndarray:
+        return captured(self.ranked[ranking], self.ranked["length"], self.ranked["hits"], shares)
+
+
+def hold_out(
+    records: Mapping[str, TypeRecords], fitted_until: datetime.date, judged_until: datetime.date, project: Project
+) -> HeldOut | None:
+    """None if too few failures precede the cut-off."""
+    day, end = (_day_after(date) for date in (fitted_until, judged_until))
+    earlier = {name: own.before(day) for name, own in records.items()}
+    if (
+        pd.concat([own.failures for own in earlier.values()]).drop_duplicates("failure")["failures"].sum()
+        < _LEAST_FAILURES
+    ):
+        return None
+    model = fit_model(earlier, project.folder)
+    judged = {name: own.before(end) for name, own in records.items() if name in model.hazards}
+    forecasts = {name: found for name, own in judged.items() if (found := _forecast(own, model, day, project.settings))}
+    if not forecasts:
+        return None
+    observed = _observed(judged, model, day)
+    rows = [
+        {"cable_type": name, **_row(own.totals, observed[name], project.settings)} for name, own in forecasts.items()
+    ]
+    whole = functools.reduce(operator.add, (own.totals for own in forecasts.values()))
+    rows.append(_row(whole, round(sum(observed[name] for name in forecasts), 6), project.settings))
+    ranked = pd.concat([own.ranked for own in forecasts.values()])
+    return HeldOut(fitted_until, judged_until, pd.DataFrame(rows).assign(fitted_until=fitted_until), ranked)
+
+
+def _day_after(date: datetime.date) -> int:
+    return (date - datetime.date(1970, 1, 1)).days + 1
+
+
+@dataclass(frozen=True)
+class _Forecast:
+    totals: Totals
+    ranked: pd.DataFrame
+
+
+def _forecast(records: TypeRecords, model: Model, day: int, settings: Settings) -> _Forecast | None:
+    """For the spells that run on past the day, as they stood then or when they began."""
+    earlier, later = model.hazards[records.name], records.spells[records.spells["exit_day"] > day]
+    if later.empty:
+        return None
+    start = np.maximum(later["entry_day"], day)
+    years, years_at_stake = (
+        np.maximum(later[name] - start, 0).to_numpy() / DAYS_A_YEAR for name in ("exit_day", "stake_day")
+    )
+    stock = Stock(
+        age=np.maximum(later["exit_age_years"].to_numpy() - years, 0),
+        length=later["length_km"].to_numpy(),
+        stressor_group=stressor_groups(later),
+        count=np.ones(len(later)),
+        **earlier.with_records(later),
+    )
+    edges = np.linspace(0, years.max(), max(round(years.max()), 1) + 1)
+    in_full, expected = (
+        expected_failures(earlier.hazard, stock, edges, limit).sum(axis=0) for limit in (np.inf, years)
+    )
+    if records.forgotten.forgetting and (adjusted := model.adjustment.types.get(records.name)):
+        expected = expected * _share_not_forgotten(earlier, adjusted, stock, years, years_at_stake)
+    weighted = replace(stock, count=np.maximum(expected / np.maximum(in_full, 1e-300), 1e-12))
+    fitted = Fitted(earlier.hazard, None, 0.0, model.years if earlier.curve.is_adjusted else None)
+    totals = simulate(records.name, fitted, weighted, edges, settings).cumulative()
+    hits = np.bincount(records.linked.loc[records.linked["day"] >= day, "spell"], minlength=len(records.spells))
+    scores = {"model": in_full / stock.length, "age": stock.age, "past_failures": stock.failures}
+    ranked = pd.DataFrame({**scores, "length": stock.length, "hits": hits[later.index]})
+    was_in_service = ((later["entry_day"] < day) & (later["phase"] >= 0)).to_numpy()
+    return _Forecast(Totals(np.array([expected.sum()]), totals.drawn[:, -1:]), ranked[was_in_service])
+
+
+def _share_not_forgotten(
+    earlier: TypeHazard, adjusted: Adjusted, stock: Stock, years: np.ndarray, years_at_stake: np.ndarray
+) -> np.ndarray:
+    """Like is compared with like: these segments were all kept, so they failed less than their hazard says."""
+    shape, linked = adjusted.frailty_shape, adjusted.linked_share
+    [at_stake] = expected_failures(earlier.hazard, stock, np.array([0, years_at_stake.max()]), years_at_stake)
+    named = np.maximum(linked * at_stake, 1e-12)
+    if_kept = earlier.records.forgotten.forgetting.failures_if_kept(
+        shape, stock.failures, named / (shape + stock.failures)
+    )
+    return 1 - linked * (1 - if_kept / named) * np.minimum(years_at_stake / years, 1)
+
+
+def _observed(records: Mapping[str, TypeRecords], model: Model, day: int) -> dict[str, float]:
+    """The failures from the day on. Those of no known type are shared out as the refitted curves have it."""
+    types = {
+        name: Adjusted(own, own.unlinked["failures"].to_numpy(), model.hazards[name].hazard.fit.model)
+        for name, own in records.items()
+    }
+    return {
+        name: float(
+            (own.records.linked["day"] >= day).sum() + own.shares @ (own.records.unlinked["day"] >= day).to_numpy()
+        )
+        for name, own in shared_among_types(types).items()
+    }
+
+
+def _row(totals: Totals, observed: float, settings: Settings) -> dict[str, Any]:
+    band = {end: float(bound.item()) for end, bound in totals.band(settings.hazard.confidence).items()}
+    is_within = band["lower"] <= observed <= band["upper"]
+    return {
+        "observed_failures": observed,
+        "expected_failures": totals.expected.item(),
+        **band,
+        "is_within_band": is_within,
+    }
+
+
+def captured(score: pd.Series, length: pd.Series, failures: pd.Series, shares: np.ndarray) -> np.ndarray:
+    """The share of failures on the top shares of length. Segments with equal scores count in proportion."""
+    tie = np.unique(-score.to_numpy(), return_inverse=True)[1]
+    reached, caught = (np.r_[0, np.cumsum(np.bincount(tie, weights))] for weights in (length, failures))
+    return np.interp(shares, reached / reached[-1], caught / caught[-1])

@@ -1,0 +1,99 @@
+"""The whole model that forecasts and decisions use, from the records of all types. The backtest refits all of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cable_pipeline.analysis.fits.adjustment import OWN_FRAILTY_FAILURES, Adjustment, adjust, year_effects
+from cable_pipeline.analysis.fits.decision_curves import adjusted_curves, plain_curve
+from cable_pipeline.analysis.fits.failure_history import with_failure_history
+from cable_pipeline.analysis.fits.groups import Groups
+from cable_pipeline.analysis.fits.pools import DAYS_A_YEAR
+from cable_pipeline.analysis.fits.selection import TypeFits, fit_types
+from cable_pipeline.analysis.fits.type_hazards import TypeHazard, type_hazard
+from cable_pipeline.analysis.fits.type_records import TypeRecords
+from cable_pipeline.hazards.averaging import log_hazard
+from cable_pipeline.hazards.frailty import frailty_factor
+from cable_pipeline.hazards.year_effects import YearEffects
+
+
+@dataclass(frozen=True)
+class Model:
+    hazards: dict[str, TypeHazard]  # of each type that has one per km
+    adjustment: Adjustment
+    groups: Groups | None
+    years: YearEffects
+    registered: dict[str, TypeRecords]  # what the plain fits see
+    plain: dict[str, TypeFits]
+
+
+def fit_model(records: Mapping[str, TypeRecords], folder: Path, *, all_plain_fits: bool = False) -> Model:
+    """Unless all are wanted, plain fits are made only for the types whose decisions rest on one."""
+    adjustment = adjust(records)
+    types = adjustment.types
+    curves = adjusted_curves(records, types)
+    wanted = [name for name in records if all_plain_fits or name not in curves]
+    registered = {
+        name: own.as_registered(types[name].shares) if name in types and wanted else own
+        for name, own in records.items()
+    }
+    plain = fit_types(registered, folder, wanted)
+    for name in wanted:
+        if name not in curves and (selected := plain[name].selected) and records[name].unit == "km":
+            curves[name] = plain_curve(registered[name], selected)
+    hazards = {name: type_hazard(records[name], curves[name], types.get(name)) for name in records if name in curves}
+    hazards, groups = with_failure_history(hazards, types)
+    years = year_effects(
+        [(types[name], own.fit.model) for name, own in curves.items() if own.basis in ("average", "chosen")]
+    )
+    return Model(
+        {name: _at_coming_level(own, years) for name, own in hazards.items()},
+        adjustment,
+        groups,
+        years,
+        registered,
+        plain,
+    )
+
+
+def _at_coming_level(own: TypeHazard, years: YearEffects) -> TypeHazard:
+    """With the level of the years ahead, and the doubt that forgotten cable and estimated dates put on it."""
+    if own.curve.is_adjusted:
+        own = own.at_level(1, own.records.forgotten.forgetting.level_variance + _variance_from_dates(own))
+    if own.records.settings.hazard.recent_years is not None and own.hazard.exposure is not None:
+        return _at_recent_level(own, own.records.settings.hazard.recent_years)
+    return own.at_level(years.level) if own.curve.is_adjusted else own
+
+
+def _at_recent_level(own: TypeHazard, years: float) -> TypeHazard:
+    """Scale the hazard by the failures of the latest years, over their share of all, where there are enough."""
+    records = own.records
+    since = records.spells["exit_day"].max() - years * DAYS_A_YEAR
+    counts = records.failures["failures"]
+    recent = counts[records.failures["day"] >= since].sum()
+    if recent < OWN_FRAILTY_FAILURES:
+        return own
+    weakness = own.record_factor * frailty_factor(own.hazard.history.frailty_shape, records.counts, own.expected)
+    share = own.curve_expects(since) @ weakness / (own.curve_expects() @ weakness)
+    return own.at_level(recent / counts.sum() / share, max(1 / recent - 1 / counts.sum(), 0))
+
+
+def _variance_from_dates(own: TypeHazard) -> float:
+    """Of the log of the type's failures. The estimated dates on one feeder are taken to err together."""
+    spells = own.records.spells
+    undated = spells[spells["is_date_estimated"]]
+    if undated.empty:
+        return 0.0
+    model, age, doubt = (
+        own.hazard.fit.model,
+        undated["exit_age_years"].to_numpy() + 1,
+        undated["date_doubt_years"].to_numpy(),
+    )
+    error = (log_hazard(model, age + doubt) - log_hazard(model, np.maximum(age - doubt, 1))) / 2
+    rate = spells["length_km"] * own.factor(spells) * model.hazard(spells["exit_age_years"].to_numpy() + 1)
+    shares = pd.Series(rate[undated.index] * error / rate.sum())
+    on_feeders = shares.groupby(undated["feeder_id"]).sum()
+    return float(np.sum(on_feeders**2) + np.sum(shares[undated["feeder_id"].isna()] ** 2))

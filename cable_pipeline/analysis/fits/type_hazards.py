@@ -1,0 +1,171 @@
+"""From a type's curve to its hazard under stressors and factors, before any segment's own record is seen."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from cable_pipeline.analysis.experts import record_shifts, shift
+from cable_pipeline.analysis.fits.adjusted_records import Adjusted
+from cable_pipeline.analysis.fits.decision_curves import DecisionCurve
+from cable_pipeline.analysis.fits.factors import Factor
+from cable_pipeline.analysis.fits.groups import groups_of
+from cable_pipeline.analysis.fits.pools import DAYS_A_YEAR
+from cable_pipeline.analysis.fits.selection import FALLBACKS
+from cable_pipeline.analysis.fits.type_records import TypeRecords, positions
+from cable_pipeline.hazards.cable import RECORD_STATES, CableHazard, History, Shift
+from cable_pipeline.hazards.fit import NotEstimable
+from cable_pipeline.hazards.forecast import Stock, expected_failures
+from cable_pipeline.hazards.frailty import Frailty
+from cable_pipeline.hazards.models import HazardModel, PiecewiseLinear
+from cable_pipeline.hazards.regression import fit_least_squares
+from cable_pipeline.tables.inputs import STRESSORS
+
+_FALLBACK_COVERS_YEARS = 60.0  # a borrowed shape or a catalog says more of old age than a type's own few records do
+
+
+@dataclass(frozen=True)
+class TypeHazard:
+    """A type's hazard, and what its records say of each spell."""
+
+    records: TypeRecords
+    curve: DecisionCurve
+    hazard: CableHazard
+    covered_years: tuple[float, float]
+    mean_factor: float
+    expected: np.ndarray  # by spell, over its records
+    record_factor: np.ndarray  # by spell: what its group and the failures near it add to its own record
+    group_factors: pd.Series = field(default_factory=lambda: pd.Series(dtype=float))
+    frailty: Frailty | None = None
+    is_pooled: bool = False
+    posterior_scale: float = 1.0  # so that with their records the segments still expect what happened
+    expected_total: float = 0.0  # by the whole model, over the records
+
+    def factor(self, rows: pd.DataFrame) -> np.ndarray:
+        """The proportional factors of these spells or segments, besides the stressors."""
+        return _other_factors(self.curve, rows) / self.mean_factor
+
+    def with_records(self, rows: pd.DataFrame) -> dict[str, np.ndarray]:
+        """The `factor`, `failures` and `expected` of these segments as a `Stock`, with or without a spell."""
+        spell = positions(self.records.spells["phase"], rows["phase"])
+        from_record = np.r_[self.record_factor, 1][spell]
+        if len(self.group_factors) and (spell < 0).any():
+            from_record[spell < 0] = groups_of(self.records, rows[spell < 0]).map(self.group_factors).fillna(1)
+        return {
+            "factor": self.factor(rows) * from_record * self.posterior_scale,
+            "failures": np.r_[self.records.counts, 0][spell],
+            "expected": np.r_[self.expected, 0][spell],
+        }
+
+    def curve_expects(self, first_day: float = -np.inf, last_day: pd.Series | None = None) -> np.ndarray:
+        """Each spell's failures between two days, if it were average for its age, length, stressors and factors."""
+        spells = self.records.spells
+        skipped = np.maximum(first_day - spells["entry_day"].to_numpy(), 0)
+        days = (spells["exit_day"] if last_day is None else last_day) - spells["entry_day"]
+        years, nothing = np.maximum(days.to_numpy() - skipped, 0) / DAYS_A_YEAR, np.zeros(len(spells))
+        stock = Stock(
+            age=spells["entry_age_years"].to_numpy() + skipped / DAYS_A_YEAR,
+            length=spells["length_km"].to_numpy(),
+            stressor_group=stressor_groups(spells),
+            factor=self.factor(spells),
+            failures=nothing,
+            expected=nothing,
+            count=nothing + 1,
+        )
+        [expected] = expected_failures(
+            replace(self.hazard, history=History()), stock, np.array([0, years.max(initial=0)]), years
+        )
+        return expected
+
+    def at_level(self, multiple: float, variance: float = 0.0) -> "TypeHazard":
+        hazard = self.hazard
+        level, level_variance = float(hazard.level * multiple), float(hazard.level_variance + variance)
+        return replace(self, hazard=replace(hazard, level=level, level_variance=level_variance))
+
+
+def stressor_groups(rows: pd.DataFrame) -> np.ndarray:
+    severe_environment, high_utilization = (rows[name].to_numpy(int) for name in STRESSORS)
+    return severe_environment + 2 * high_utilization
+
+
+def type_hazard(records: TypeRecords, curve: DecisionCurve, adjusted: Adjusted | None) -> TypeHazard:
+    settings, fit, spells = records.settings, curve.fit, records.spells
+    data = adjusted.data if adjusted else records.data
+    covered = data.covered_ages() if data.exposure else (0.0, 0.0)
+    is_fallback = curve.basis in (*FALLBACKS, "borrowed")
+    held_from = max(covered[1], _FALLBACK_COVERS_YEARS * is_fallback) + settings.hazard.extrapolate_years
+    held_from = np.inf if curve.basis == "stated" else held_from
+    fitted = [curve.factors.get(Factor(name)) for name in STRESSORS]
+    severe_environment, high_utilization = (
+        Shift(steady=factor) if factor else shift(getattr(settings.experts, name), name)
+        for name, factor in zip(STRESSORS, fitted, strict=True)
+    )
+    hazard = CableHazard(
+        fit,
+        _reference(fit.model, min(max(data.oldest, 70), held_from)),
+        History(settings.hazard.history, shifts=record_shifts(settings)),
+        (severe_environment, high_utilization),
+        held_from=held_from,
+        extrapolate_years=settings.hazard.extrapolate_years,
+        fitted_stressors=(fitted[0] is not None, fitted[1] is not None),
+        factor_shares=tuple(
+            float(records.counts @ factor.acts_on(spells) / max(records.counts.sum(), 1))
+            for factor in records.factors
+            if factor.name in fit.factors
+        ),
+    )
+    if adjusted and curve.is_adjusted:
+        hazard = replace(hazard, length_exponent=adjusted.length_exponent, usual_km=adjusted.usual_km)
+    factors = _other_factors(curve, spells)
+    by_length = hazard.by_length(spells["length_km"].to_numpy())
+    mean_factor = (
+        float(np.average(factors, weights=records.km_years * by_length)) if records.km_years.sum() > 0 else 1.0
+    )
+    if len(spells) and curve.basis not in ("stated", "engineering_prior", "no_failures"):
+        hazard = replace(hazard, exposure=exposure_by_state(records, factors * by_length / mean_factor))
+    ones = np.ones(len(spells))
+    return TypeHazard(records, curve, replace(hazard, level=mean_factor), covered, mean_factor, 0 * ones, ones)
+
+
+def _reference(model: HazardModel, oldest: float) -> PiecewiseLinear:
+    """The piecewise linear hazard that the experts' factors act on: the one nearest to the curve up to this age."""
+    if isinstance(model, PiecewiseLinear):
+        return model
+    ages = np.arange(max(oldest, 5)) + 0.5
+    try:
+        line = fit_least_squares("piecewise_linear", ages, np.minimum(model.hazard(ages), 1e3)).model
+    except NotEstimable:
+        line = PiecewiseLinear(1.0, 0.0, 1e9)
+    assert isinstance(line, PiecewiseLinear)
+    return line
+
+
+def _other_factors(curve: DecisionCurve, rows: pd.DataFrame) -> np.ndarray:
+    result = np.ones(len(rows))
+    for factor, value in curve.factors.items():
+        if factor.name not in STRESSORS and abs(value - 1) > 1e-4:
+            result[factor.acts_on(rows)] *= value
+    return result
+
+
+def exposure_by_state(records: TypeRecords, factor: np.ndarray) -> np.ndarray:
+    """Km-years, weighted by factor, by year of age, failure record and stressor group."""
+    spells, linked = records.spells, records.linked
+    everyone, spell = np.arange(len(spells)), linked["spell"].to_numpy()
+    nth = linked.groupby("spell").cumcount().to_numpy()
+    spell, age, nth = spell[nth < 2], linked["age_years"].to_numpy()[nth < 2], nth[nth < 2]
+    # Each stretch in one record state adds its length up to its end, and takes it away up to its start.
+    events = [
+        (everyone, spells["exit_age_years"].to_numpy(), np.minimum(records.counts, 2), 1),
+        (everyone, spells["entry_age_years"].to_numpy(), 0, -1),
+        (spell, age, nth, 1),
+        (spell, age, nth + 1, -1),
+    ]
+    shape = (int(spells["exit_age_years"].max()) + 2, RECORD_STATES, 4)
+    weight, group = spells["length_km"].to_numpy() * factor, stressor_groups(spells)
+    total = np.zeros(shape)
+    for rows, ages, record, sign in events:
+        cell = (ages.astype(int) * RECORD_STATES + record) * 4 + group[rows]
+        whole, part = (np.bincount(cell, weight[rows] * share, total.size).reshape(shape) for share in (1, ages % 1))
+        total += sign * (np.cumsum(whole[::-1], axis=0)[::-1] - whole + part)
+    return np.maximum(total, 0)

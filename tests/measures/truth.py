@@ -1,0 +1,110 @@
+"""Running the stages on a simulated network, and what a planner who knew its true curves would see."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cable_pipeline.analysis.fits.fitted_hazards import Fitted
+from cable_pipeline.analysis.policies.cases import Case, Link
+from cable_pipeline.assets import graph
+from cable_pipeline.hazards import Fit, PiecewiseLinear
+from cable_pipeline.hazards.cable import CableHazard, History, Shift
+from cable_pipeline.hazards.frailty import frailty_factor
+from cable_pipeline.policies.classes import Segments
+from cable_pipeline.simulation import failures
+from cable_pipeline.simulation.network import RECORDS_START
+from cable_pipeline.simulation.world import NEW_CABLE
+
+REPLACE_ONLY = ('policy.actions=["replace"]', "operations.settle_seconds=0", "operations.workers=1")
+
+
+def run_stages(work, names):
+    """The named stages and those that they rest on, without the charts and previews of the Dagster UI."""
+    wanted = [graph.BY_NAME[name] for name in names.split()]
+    needed = {stage for last in wanted for stage in (*last.upstream(), last)}
+    return [finding for stage in graph.STAGES if stage in needed for finding in stage.run(work)]
+
+
+def positions(store, keys):
+    """Where the segments with these keys lie in the network's table."""
+    ids = store.frame("SELECT segment_key, segment_id FROM core.segments").set_index("segment_key")["segment_id"]
+    return ids[keys].str[1:].astype(int).to_numpy() - 1
+
+
+def true_record(network):
+    """Each segment's aging failures, those that the true curve expected of it, and its factor besides its frailty."""
+    segments, world, outages = network.segments, network.world, network.outages
+    own = outages[
+        (outages["cause"] == "insulation") & ~outages["is_forgotten"] & (outages["occurred_on"] >= RECORDS_START)
+    ]
+    counts = np.bincount(own["segment"], minlength=len(segments))
+    entry = np.maximum(failures.ages_on(segments, RECORDS_START), 0)
+    exit_ = failures.ages_on(segments, np.fmin(segments["retired_on"].to_numpy("datetime64[D]"), network.end + 1))
+    size = failures.true_size(segments.assign(frailty=1.0, feeder_frailty=1.0), world)
+    expected = size * (
+        failures.cumulative(segments, world, np.maximum(exit_, entry)) - failures.cumulative(segments, world, entry)
+    )
+    shared = np.ones(len(segments))
+    if world.feeder_frailty_shape:
+        shared = _feeder_posterior(segments["feeder"].to_numpy(), counts, expected, world)
+    return counts, expected * shared, shared
+
+
+def _feeder_posterior(feeder, counts, expected, world):
+    """The exact mean of each feeder's frailty, by quadrature."""
+    shape, own, nodes = world.feeder_frailty_shape, world.frailty_shape, np.geomspace(0.005, 20, 80)
+    logs = np.array(
+        [
+            shape * (np.log(node) - node)
+            + np.bincount(feeder, counts * np.log(node) - (own + counts) * np.log1p(node * expected / own))
+            for node in nodes
+        ]
+    )
+    weights = np.exp(logs - logs.max(axis=0))
+    return (nodes @ weights / weights.sum(axis=0))[feeder]
+
+
+def risk_by_true_parameters(network, years=5):
+    counts, expected, shared = true_record(network)
+    average = replace(network, segments=network.segments.assign(frailty=1.0, feeder_frailty=shared))
+    return average.true_failures(years) * frailty_factor(network.world.frailty_shape, counts, expected)
+
+
+def true_cases(network, settings):
+    """The decision models of the segments in service, whose keys are their positions in the network's table."""
+    segments, world = network.segments, network.world
+    counts, expected, shared = true_record(network)
+    links = {
+        name: Link(name, settings.for_type(name), Fitted(_true_hazard(name, world), None, 21.0))
+        for name in world.hazards
+    }
+    cases = []
+    for name, link in links.items():
+        rows = np.flatnonzero((segments["cable_type"] == name) & segments["retired_on"].isna())
+        own = segments.iloc[rows]
+        stock = Segments.standard(
+            own["length_km"].to_numpy(),
+            age=failures.ages_on(own, network.end + 1),
+            stressor_group=(own["severe_environment"] + 2 * own["high_utilization"].astype(int)).to_numpy(),
+            factor=shared[rows],
+            failures=counts[rows],
+            expected=expected[rows],
+            customers=own["customers"].to_numpy(float),
+            critical=own["critical"].to_numpy(float),
+        )
+        if len(rows):
+            cases.append(Case((link,) if name == NEW_CABLE else (link, links[NEW_CABLE]), rows, stock, 0.1))
+    return cases
+
+
+def _true_hazard(name, world):
+    return CableHazard(
+        Fit(world.hazards[name], "stated", "stated", 0, np.nan),
+        PiecewiseLinear(1.0, 0.0, 1e9),
+        History("fitted", world.frailty_shape),
+        tuple(Shift(steady=factor) for factor in world.stressor_factors.values()),
+        held_from=150.0,
+        fitted_stressors=(True, True),
+        length_exponent=world.length_exponent,
+        usual_km=failures.USUAL_KM,
+    )
