@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from cable_pipeline.errors import InputError
+from cable_pipeline.errors import InputError, PipelineError
 from cable_pipeline.ingest.extract import Rereading, rejected_table
 from cable_pipeline.ingest.history.known import ACCUMULATED, WINDOWS, statement
 from cable_pipeline.settings.records import Limits
@@ -102,8 +102,10 @@ class _Search:
         with Rereading.of(self.archive, manifest, self.limits) as rereading:
             try:
                 return _Rows.of(rereading.staged(self.source), self.source)
-            except InputError:
-                return None
+            except PipelineError as error:
+                if isinstance(error, InputError) or self.archive.standing(manifest) != "stands":
+                    return None
+                raise  # a damaged file must not pass for a change in the export
 
 
 def _changed_alike(own: Any, before: Any, after: Any) -> Any:

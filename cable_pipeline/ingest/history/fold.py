@@ -108,7 +108,8 @@ def _fold_outages(store: Store, parameters: dict[str, Any]) -> None:
     with rebuilt(store, known.OUTAGES, statement("fold/outages"), **parameters):
         days = [OutageDay(*row) for row in store.execute(statement("fold/outage_days"))]
         covered = pa.Table.from_pylist([asdict(day) for day in covered_days(days)], _COVERED)
-        store.execute(statement("fold/withdraw_outages"), covered_days=covered, made_id=_MADE_ID, **parameters)
+        set_aside(store, "renamed_outages", statement("fold/renamed_outages"), made_id=_MADE_ID)
+        store.execute(statement("fold/withdraw_outages"), covered_days=covered, **parameters)
         _list_changes(store, "outage", parameters)
 
 

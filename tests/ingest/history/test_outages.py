@@ -84,6 +84,14 @@ def test_a_window_by_closing_day_has_a_ragged_edge_that_withdraws_nothing(tmp_pa
     assert len(night.outages()) == ((closed > 0) & (closed <= today)).sum()
 
 
+@pytest.mark.thorough
+def test_a_new_ticket_system_replaces_the_old_ids_once_confirmed(night):
+    renamed = tickets(*((f"new {name}", *rest) for name, *rest in LOG[20:]))
+    with pytest.raises(InputError, match="lost 40 of the 60 rows"):
+        night("2026-03-02", outages=renamed)
+    assert len(night("2026-03-02", accept_shrink=True).outages()) == 60
+
+
 def test_tickets_that_are_numbered_anew_keep_the_earlier_outages_and_their_evidence(tmp_path):
     night, header = Nights(tmp_path, evidence=""), "outage_id,role,cause"
     night(

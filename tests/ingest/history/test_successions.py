@@ -149,6 +149,22 @@ def test_a_former_id_that_is_given_to_new_cable_keeps_that_cables_failures(night
     assert (lengths(night), failures(night)) == ({"A": 2, "B": 0.55, "N": 1}, {"N": 20, "A": 1})
 
 
+@pytest.mark.thorough
+def test_an_earlier_life_stays_retired_with_its_failures_when_the_next_is_renumbered(night):
+    for on, name in (("2026-03-03", "A"), ("2026-03-09", "N")):
+        renewed = register("B 0.55") + f"{name},EPR,2026-03-02,1,F,\n"
+        night(on, register=renewed, outages=tickets("new,2026-03-03,A"), until="life_data")
+    assert night.rows("SELECT segment_id FROM life.stock ORDER BY 1") == [("B",), ("N",)]
+    assert failures(night) == {"A": 20, "N": 1}
+
+
+@pytest.mark.thorough
+def test_an_outage_without_an_id_that_is_given_the_successors_id_counts_once(tmp_path):
+    night = Nights(tmp_path)("2026-03-01", register=register("A 1"), outages=tickets(",2026-03-01,A"))
+    night("2026-03-02", register=register("A1 0.7", "A2 0.3"), outages=tickets(",2026-03-01,A2"))
+    assert failures(night) == {"A2": 1}
+
+
 def test_former_ids_link_the_outages_of_a_first_extract_but_new_cable_inherits_nothing(tmp_path):
     rows = ["N,XLPE,1980-01-01,1,,A", "B,PILC,1950-01-01,1,2025-01-01,", "C,EPR,2025-01-01,1,,B"]
     night = Nights(tmp_path)(

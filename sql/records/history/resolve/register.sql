@@ -11,6 +11,12 @@ WITH succeeded AS (
     )
     GROUP BY ALL
 ),
+-- An earlier life ends when the next begins, also if that one has passed to another id.
+next_lives AS (
+    SELECT segment_id, last_dated_on, lead(last_dated_on) OVER (PARTITION BY segment_id ORDER BY last_dated_on) AS next_laid
+    FROM known.register
+    WHERE segment_id IN (SELECT segment_id FROM known.register WHERE superseded_on IS NOT NULL)
+),
 last_failures AS (
     SELECT segment_id, vanished_by, max(occurred_on) AS failed_on
     FROM known.register
@@ -21,11 +27,13 @@ last_failures AS (
 )
 SELECT lives.* EXCLUDE (vanished_by, superseded_on, last_dated_on) REPLACE (
     coalesce(remainder_km, length) AS length,
+    least(retired_on, next_laid) AS retired_on,
     CASE WHEN vanished_on IS NOT NULL
         THEN greatest(least(greatest(vanished_on, failed_on), $records_end), installed_on)
     END AS vanished_on
 )
 FROM known.register AS lives
+LEFT JOIN next_lives USING (segment_id, last_dated_on)
 LEFT JOIN last_failures USING (segment_id, vanished_by)
 LEFT JOIN succeeded ON succeeded.former_id = lives.segment_id AND former_installed_on IS NOT DISTINCT FROM installed_on
 WHERE succeeded.former_id IS NULL OR remainder_km IS NOT NULL OR coalesce(retired_on, vanished_on, superseded_on) IS NULL
