@@ -48,7 +48,7 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[checkout]"
 	$(BIN)/python -m compileall -q cable_pipeline
 	$(BIN)/python -m cable_pipeline.policies.compile
-	$(BIN)/python -m cable_pipeline.network.compile
+	$(BIN)/python -m cable_pipeline.bundling.compile
 	touch $@
 
 .venv/installed-dev: .venv/installed

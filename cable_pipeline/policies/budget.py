@@ -38,6 +38,17 @@ class Schedule:
 
     year: Array
     job: Array
+    project: Array | None = None  # once the jobs are grouped, a number that the items of each project share
+
+    @property
+    def leaders(self) -> Array:
+        """One item of each project."""
+        assert self.project is not None
+        planned = np.flatnonzero(self.year != UNSCHEDULED)
+        return planned[np.unique(self.project[planned], return_index=True)[1]]
+
+    def only(self, items: Array) -> "Schedule":
+        return Schedule(self.year[items], self.job[items], None if self.project is None else self.project[items])
 
 
 def budget_prices(offers: Offers, budgets: Array, start: Array | None = None, *, rough: bool = False) -> Array:

@@ -1,6 +1,6 @@
 """The recommendation in a few sentences, for the summary and the top of the report."""
 
-from cable_pipeline.reporting.plan_words import reliability_sentences
+from cable_pipeline.reporting.plan_words import project_sentences, reliability_sentences
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.reporting.totals_words import totals_sentences
 
@@ -31,6 +31,7 @@ def _plan(results: Results) -> list[str]:
         jobs = ", ".join(parts[:-1]) + " and " * (len(parts) > 1) + parts[-1]
         when = f"In {first}" if results.settings.budget.annual else f"No budget is set. With no limit, in {first}"
         sentences = [f"{when}, {jobs}, for {results.money(headline['first_year_cost'])}."]
+        sentences += project_sentences(results)
     else:
         due = results.store.value("SELECT count(*) FROM results.unfunded")
         sentences = [

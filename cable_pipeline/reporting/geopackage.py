@@ -1,8 +1,8 @@
-"""The segments in service, with their risk and planned work, as a layer for a GIS."""
+"""Two layers for a GIS: the segments in service, with their risk and planned work, and the projects."""
 
 from pathlib import Path
 
-import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyogrio
 import pyogrio.errors
@@ -21,19 +21,31 @@ def write_geopackage(store: Store, path: Path) -> None:
     """Nothing is written for a project without routes."""
     if (crs := main_system(store)) is None:
         return
-    odd = store.frame(sql_file("reporting/odd_routes"), crs=crs)
+    for layer, query, routes, key in (
+        ("segments", "geopackage", "odd_routes", "segment_id"),
+        ("projects", "project_layer", "project_routes", "project_id"),
+    ):
+        merged = _merged(store.frame(sql_file(f"reporting/{routes}"), crs=crs), key, crs)
+        rows = store.query(sql_file(f"reporting/{query}"), merged_routes=merged).to_arrow_reader(100_000)
+        _write_layer(rows, path, layer, crs)
+
+
+def _merged(routes: pd.DataFrame, key: str, crs: str) -> pa.Table:
+    """One multi-line for each value of the key."""
     lines, row = shapely.get_parts(
-        reprojected(shapely.from_wkb(odd["geometry"].to_numpy()), odd["crs"].to_numpy(), crs), return_index=True
+        reprojected(shapely.from_wkb(routes["geometry"].to_numpy()), routes["crs"].to_numpy(), crs), return_index=True
     )
-    ids, owner = np.unique(odd["segment_id"].to_numpy()[row], return_inverse=True)
+    owner, ids = pd.factorize(routes[key].to_numpy()[row])
     shapes = shapely.to_wkb(shapely.multilinestrings(lines, indices=owner)) if len(ids) else []
-    merged = pa.table({"segment_id": pa.array(ids, pa.string()), "geometry": pa.array(shapes, pa.binary())})
-    rows = store.query(sql_file("reporting/geopackage"), merged_routes=merged).to_arrow_reader(100_000)
+    return pa.table({key: pa.array(ids, pa.string()), "geometry": pa.array(shapes, pa.binary())})
+
+
+def _write_layer(rows: pa.RecordBatchReader, path: Path, layer: str, crs: str) -> None:
     try:
         pyogrio.write_arrow(
             rows,
             path,
-            layer="segments",
+            layer=layer,
             driver="GPKG",
             geometry_name="geometry",
             geometry_type="MultiLineString",

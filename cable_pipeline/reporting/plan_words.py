@@ -1,9 +1,27 @@
-"""Sentences on what the plan means for supply."""
+"""Sentences on the plan's projects, and on what it means for supply."""
 
 from cable_pipeline.reporting.budget_words import rounded_up
 from cable_pipeline.reporting.results import Results
 
 _NAMES = {"saifi": "SAIFI at {:g}", "saidi_minutes": "SAIDI at {:g} minutes"}
+
+
+def project_sentences(results: Results) -> list[str]:
+    """For a plan with work in its first year."""
+    years = results("FROM results.plan_years WHERE strategy = 'plan' ORDER BY year")
+    first = years.iloc[0]
+    sentence = f"That is {first['projects']:,.0f} project{'s' * bool(first['projects'] != 1)}"
+    if follow_up := results.store.value(
+        "SELECT sum(expected_follow_up) FROM results.work_plan WHERE year = $year", year=int(first["year"])
+    ):
+        sentence += f", and includes {results.money(follow_up)} for the work that tests are expected to call for"
+    if not (highest := years["overspend_chance"].max()) >= 0.005:
+        return [f"{sentence}."]
+    chance = f"The chance of overspending is {first['overspend_chance']:.0%} in {first['year']}"
+    if highest > first["overspend_chance"] + 0.005:
+        chance += f", and up to {highest:.0%} later"
+    remedy = "; budget.overspend_chance can cap it" * (results.settings.budget.overspend_chance is None)
+    return [f"{sentence}. {chance}{remedy}."]
 
 
 def reliability_sentences(results: Results) -> list[str]:

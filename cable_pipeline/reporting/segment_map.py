@@ -7,13 +7,15 @@ import numpy as np
 import shapely
 
 from cable_pipeline.ingest.geometry import local_system, reprojected
-from cable_pipeline.reporting.charts.frame import ACTION_COLOURS
+from cable_pipeline.reporting.charts.frame import ACTION_COLOURS, BLUE
 from cable_pipeline.reporting.results import Results
 
 MOST_SEGMENTS = 20_000
 _RISK_COLOURS = ("#C9CDD1", "#E5CF52", "#5EC962", "#21918C", "#440154")  # grey, then viridis from light to dark
+_LATER_COLOUR = "#E8B86A"
 _RISK_QUANTILES = (0.5, 0.75, 0.9, 0.97)
 _SIMPLIFY_M = 2
+_DETAILS = ("segment_id", "cable_type", "metres", "risk", "band", "action", "year", "reason", "project_id")
 
 
 def map_data(results: Results) -> dict[str, Any] | None:
@@ -40,15 +42,16 @@ def map_data(results: Results) -> dict[str, Any] | None:
         risk=rows["risk"].round(3),
         metres=(rows["length_km"] * 1000).round().astype(int),
     )
-    details = details.fillna({"action": "none", "year": 0}).astype({"year": int})
+    details = details.fillna({"action": "none", "year": 0, "project_id": ""}).astype({"year": int})
+    first_year = results.store.value("SELECT min(year) FROM results.plan_years")
     total = results.headline["segments"]
     return {
-        "segments": details[["segment_id", "cable_type", "metres", "risk", "band", "action", "year", "reason"]]
-        .to_numpy()
-        .tolist(),
+        "segments": details[list(_DETAILS)].to_numpy().tolist(),
+        "first_year": first_year,
         "paths": [[int(at), path.tolist()] for at, path in zip(owner, paths, strict=True)],
         "legends": {
             "risk": [[name, colour] for name, colour in zip(labels, _RISK_COLOURS, strict=False)],
+            "project": [["none", _RISK_COLOURS[0]], ["later", _LATER_COLOUR], [str(first_year), BLUE]],
             "action": [
                 [action, _RISK_COLOURS[0] if action == "none" else colour] for action, colour in ACTION_COLOURS.items()
             ],

@@ -14,6 +14,7 @@ from cable_pipeline.warehouse.store import sql_file
 MOST_ROWS = 10_000
 _SHEETS = (
     ("Work list", "results.work_plan", sql_file("reporting/work_list")),
+    ("Projects", "results.projects", "FROM results.projects ORDER BY year, net_benefit DESC, project_id"),
     (
         "Unfunded",
         "results.unfunded",
@@ -21,6 +22,7 @@ _SHEETS = (
     ),
     ("Cash flows", "results.plan_years", "FROM results.plan_years ORDER BY strategy <> 'plan', strategy, year"),
     ("By feeder", "results.plan_by_feeder", "FROM results.plan_by_feeder ORDER BY year, cost DESC, feeder_id"),
+    ("By area", "results.plan_by_area", "FROM results.plan_by_area ORDER BY year, area"),
     ("Reliability", "results.reliability", "FROM results.reliability ORDER BY strategy <> 'plan', strategy, year"),
     ("Replacement schedule", "results.totals_schedule", "FROM results.totals_schedule ORDER BY cable_type, year"),
     (
@@ -32,8 +34,8 @@ _SHEETS = (
     ("Assumptions", "meta.assumptions", "FROM meta.assumptions"),
     ("Rejected rows", "quality.rejected_rows", "FROM quality.rejected_rows ORDER BY source, file, line"),
 )
-_ALWAYS = ("Work list", "Unfunded", "Cash flows", "Assumptions", "Rejected rows")  # the rest, only with rows
-_MONEY = ("cost", "benefit", "spend", "budget", "customer_minutes")
+_ALWAYS = ("Work list", "Projects", "Unfunded", "Cash flows", "Assumptions", "Rejected rows")  # others need rows
+_MONEY = ("cost", "benefit", "spend", "budget", "customer_minutes", "price", "expected_follow_up")
 
 
 def write_workbook(results: Results, path: Path) -> None:

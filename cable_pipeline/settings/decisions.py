@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from cable_pipeline.settings.section import Amount, Amounts, Chances, Positive, Section, Share, Word, Words
+from cable_pipeline.settings.section import Amount, Amounts, Chances, Counts, Positive, Section, Share, Word, Words
 
 Work = Literal["test", "rejuvenate", "replace"]
 Parameter = Literal[
@@ -33,6 +33,8 @@ class Costs(Section):
     """Injecting a km."""
     per_job: Amount | None = None
     """Fixed cost of each replacement or rejuvenation. Default: what replacing 15 m costs."""
+    per_project: Amount = 0
+    """Setting up a project, paid once however many segments it has. It is the same for all types."""
     failure: Amount = 18_500
     """Each failure; with `failure_per_customer`, the utility's own part."""
     failure_per_customer: Amount = 0
@@ -126,6 +128,13 @@ class Forced(Section):
     """Its calendar year. Default: the plan's first."""
 
 
+class Area(Section):
+    feeders: Words = Field(min_length=1)
+    """Its feeders. `*` stands for any text, as in "N-*"."""
+    annual: Amounts
+    """Money for its work, within the whole budget: one figure, or one for each year."""
+
+
 class Budget(Section):
     annual: Amounts | None = None
     """Money for planned work: one figure, or one for each year. Default: no limit."""
@@ -133,6 +142,15 @@ class Budget(Section):
     """Years in the plan. Default: 10, or as many as `annual` lists if that is more than one."""
     first_year: int | None = Field(default=None, ge=1900, le=2300)
     """The calendar year of the first figure in a list. Figures for years that have passed are left out of the plan."""
+    km: Amounts | None = None
+    """The most km to replace or inject, with those expected after tests: one figure, or one for each year."""
+    projects: Counts | None = None
+    """The most projects: one figure, or one for each year."""
+    most_project_km: Positive | None = None
+    """The greatest length of a project. A longer segment is a project by itself."""
+    overspend_chance: Share | None = None
+    """The greatest chance that the work which tests call for takes a year over its budget. Default: any."""
+    areas: dict[str, Area] = {}
     force: list[Forced] = []
     forbid: Words = []
     """Segments on which no work may be planned."""
@@ -140,6 +158,11 @@ class Budget(Section):
     @property
     def is_by_year(self) -> bool:
         return len(self.annual or []) > 1
+
+    @property
+    def has_lists(self) -> bool:
+        limits = (self.annual, self.km, self.projects, *(area.annual for area in self.areas.values()))
+        return any(len(figures or []) > 1 for figures in limits)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -7,6 +7,7 @@ from cable_pipeline.tables.description import (
     SEGMENT_ID,
     SEGMENT_KEY,
     YEAR,
+    Column,
     flag,
     number,
     table,
@@ -19,6 +20,9 @@ _MINUTES = number(
     "customer_minutes", "Expected customer minutes without supply from them; null if no input gives customers."
 ).optional
 _COST = number("cost", "Cost of the job. For a test, with the expected cost of the work that its result calls for.")
+_OWN_PRICE = number("own_price", "The job's own price.")
+_FOLLOW_UP = number("expected_follow_up", "The rest of `cost`: the expected cost of the work that a test calls for.")
+PROJECT_ID = Column("project_id", "id", "`P-` and the first of the project's segment ids.")
 _STRATEGY = text("strategy", "plan or no_work; and where replacing is open, oldest_first or most_failures_first.")
 LIFECYCLE = number("lifecycle_cost", "Present cost of the plan's years, and of the best policy for ever after them.")
 SAVING = number("saving", "Lifecycle cost with no work in the plan's years, less this one.")
@@ -33,6 +37,8 @@ SEGMENT_ADVICE = table(
     _COST,
     number("net_benefit", "Present cost of waiting a period, less that of acting now; 0 if waiting is best."),
     text("reason", "Why, in one sentence."),
+    _OWN_PRICE,
+    _FOLLOW_UP,
 )
 WORK_PLAN = table(
     "results.work_plan",
@@ -47,7 +53,27 @@ WORK_PLAN = table(
     _COST,
     number("net_benefit", "Present value saved by the job, over no work on the segment in the plan's years."),
     flag("is_forced", "`budget.force` asked for it."),
+    _OWN_PRICE,
+    _FOLLOW_UP,
+    number("follow_up_chance", "For a test, the chance that it calls for work.").optional,
+    PROJECT_ID,
     key="year segment_key",
+)
+PROJECTS = table(
+    "results.projects",
+    "The plan as connected stretches, each with one action and one year.",
+    PROJECT_ID,
+    YEAR,
+    ACTION,
+    whole("segments", "Its segments."),
+    LENGTH_KM,
+    number("cost", "The cost of its jobs, and of setting it up."),
+    number("net_benefit", "Present value saved by its jobs, less that of setting it up."),
+    number("setup_cost", "The part of `cost` that is `costs.per_project`."),
+    number("expected_follow_up", "The part that is the expected cost of the work that its tests call for."),
+    text("feeders", "Its feeders, with commas between.").optional,
+    text("area", "Its area under `budget.areas`.").optional,
+    key="year project_id",
 )
 UNFUNDED = table(
     "results.unfunded",
@@ -61,6 +87,8 @@ UNFUNDED = table(
     _COST,
     whole("planned_year", "The year in which the segment gets this or another job, if any.").optional,
     number("cost_of_deferring", "Present value lost, against doing the advised job now."),
+    _OWN_PRICE,
+    _FOLLOW_UP,
     key="segment_key",
 )
 PLAN_SUMMARY = table(
@@ -85,18 +113,22 @@ PLAN_YEARS = table(
     YEAR,
     number("budget", "The year's budget; null is no limit.").optional,
     whole("jobs", "Jobs."),
-    number("spend", "Their cost."),
+    number("spend", "Their cost, with that of setting up the projects."),
     number("km_replaced", "Length replaced, with that expected after tests."),
     number("km_rejuvenated", "Length injected, with that expected after tests."),
     whole("tests", "Segments tested."),
     FAILURES,
     number("failure_cost", "Their cost."),
     _MINUTES,
+    whole("projects", "Their projects; null for a rule of thumb where projects cost nothing.").optional,
+    number(
+        "overspend_chance", "The chance that the work which tests call for takes the spend over the budget."
+    ).optional,
     key="strategy year",
 )
 PLAN_BY_FEEDER = table(
     "results.plan_by_feeder",
-    "The plan's totals by feeder and year.",
+    "The plan's totals by feeder and year, without the cost of setting up projects.",
     FEEDER_ID,
     YEAR,
     whole("jobs", "Jobs."),
@@ -104,6 +136,16 @@ PLAN_BY_FEEDER = table(
     number("cost", "Their cost."),
     number("net_benefit", "Present value that they save."),
     key="feeder_id year",
+)
+PLAN_BY_AREA = table(
+    "results.plan_by_area",
+    "The plan's totals in each area under `budget.areas`.",
+    text("area", "The area."),
+    YEAR,
+    number("budget", "Its budget."),
+    whole("projects", "Projects."),
+    number("spend", "Their cost."),
+    key="area year",
 )
 BUDGET_CURVE = table(
     "results.budget_curve",

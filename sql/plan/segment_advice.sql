@@ -1,7 +1,15 @@
 SELECT
     segment_key, segment_id, cable_type, advised::VARCHAR AS action, advised_cost AS cost, advised_benefit AS net_benefit,
+    advised_price AS own_price, advised_cost - advised_price AS expected_follow_up,
     concat(
-        'Aged ', round(age_years)::INTEGER, ' with ',
+        'Aged ', CASE WHEN is_date_estimated THEN 'about ' END, round(age_years)::INTEGER,
+        ' (' || nullif(concat_ws(
+            ' and ',
+            CASE WHEN is_date_estimated THEN 'date' END,
+            CASE WHEN is_type_estimated THEN 'type' END,
+            CASE WHEN is_length_estimated THEN 'length' END
+        ), '') || ' estimated)',
+        ' with ',
         CASE past_failures WHEN 0 THEN 'no failures' WHEN 1 THEN '1 failure' ELSE past_failures || ' failures' END, ' on record',
         CASE WHEN severe_environment THEN ', in a severe environment' END,
         CASE WHEN high_utilization THEN ', heavily loaded' END,
@@ -25,5 +33,6 @@ SELECT
     ) AS reason
 FROM jobs
 JOIN life.stock USING (segment_key)
+JOIN (SELECT segment_key, is_date_estimated, is_type_estimated, is_length_estimated FROM core.segments) USING (segment_key)
 JOIN periods USING (cable_type)
 ORDER BY segment_key

@@ -25,9 +25,17 @@ FROM (
     SELECT 5, 'risk', round(expected_failures_5y, 3) || ' failures expected in five years', 'results.segment_risk'
     FROM results.segment_risk WHERE segment_id = $segment_id
     UNION ALL
-    SELECT 6, 'advice', reason, 'results.segment_advice' FROM results.segment_advice WHERE segment_id = $segment_id
+    SELECT 6, 'supply',
+        concat_ws(
+            ', ', round(customers_interrupted)::BIGINT || ' customers', round(customer_minutes)::BIGINT || ' customer minutes',
+            round(energy_kwh)::BIGINT || ' kWh'
+        ) || ' lost by a failure',
+        'results.segment_consequence'
+    FROM results.segment_consequence WHERE segment_id = $segment_id
     UNION ALL
-    SELECT 7, 'plan', concat(action, ' in ', year, ' for ', round(cost)::BIGINT), 'results.work_plan'
+    SELECT 7, 'advice', reason, 'results.segment_advice' FROM results.segment_advice WHERE segment_id = $segment_id
+    UNION ALL
+    SELECT 8, 'plan', concat(action, ' in ', year, ' for ', round(cost)::BIGINT, ', in project ', project_id), 'results.work_plan'
     FROM results.work_plan WHERE segment_id = $segment_id
 )
 ORDER BY step, finding

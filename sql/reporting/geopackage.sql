@@ -7,9 +7,11 @@ WITH routes AS (
 SELECT
     stock.segment_id, stock.cable_type, stock.feeder_id, stock.length_km, age_years, past_failures,
     expected_failures_5y, expected_failures_5y / stock.length_km AS expected_5y_per_km,
-    advice.action AS advice, plan.action AS planned_action, plan.year AS planned_year, plan.cost AS planned_cost, geometry
+    advice.action AS advice, plan.action AS planned_action, plan.year AS planned_year, plan.cost AS planned_cost,
+    project_id, is_date_estimated, geometry
 FROM life.stock AS stock
 LEFT JOIN routes ON routes.segment_id = stock.segment_id
+LEFT JOIN core.segments USING (segment_key)
 LEFT JOIN results.segment_risk USING (segment_key)
 LEFT JOIN results.segment_advice AS advice USING (segment_key)
 LEFT JOIN results.work_plan AS plan USING (segment_key)

@@ -39,10 +39,12 @@ def test_report_opens_offline_sorts_searches_and_picks_on_the_map(demo, page):
     )
     for _ in range(2):
         page.locator("#jobs th", has_text="Cost").click()
-    dearest = published(demo).one("SELECT arg_max(segment_id, cost) FROM results.work_plan")
+    dearest = published(demo).one("SELECT arg_max(segment_id, own_price) FROM results.work_plan")
     assert page.locator("#jobs tbody tr").first.locator("td").nth(1).inner_text() == dearest
     page.fill("#search", dearest.lower())
-    assert page.locator("#jobs tbody tr:visible").count() == 1
+    assert page.locator("#jobs tbody tr:visible").count() == published(demo).one(
+        "SELECT count(*) FROM results.work_plan WHERE contains(segment_id || project_id, ?)", dearest
+    )
 
     data = json.loads(page.locator("#map-data").text_content())
     points = shapely.points([path[at : at + 2] for _, path in data["paths"] for at in range(0, len(path), 2)])
@@ -54,6 +56,9 @@ def test_report_opens_offline_sorts_searches_and_picks_on_the_map(demo, page):
     x, y = (path[0] + path[-2] - left - right) / 2 * scale, (path[1] + path[-1] - bottom - top) / 2 * scale
     canvas.click(position={"x": box["width"] / 2 + x, "y": box["height"] / 2 - y})
     assert page.locator("#map-detail").inner_text().startswith(f"{dearest}: {data['segments'][owner][1]}")
+    assert ", in project P-" in page.locator("#map-detail").inner_text()
+    page.select_option("#map-colour", "project")
+    assert page.locator("#map-legend").inner_text().startswith("Projects:")
     before = canvas.screenshot()
     page.click("#zoom-in")
     assert canvas.screenshot() != before
@@ -100,7 +105,7 @@ def test_summary_report_workbook_and_database_agree(demo):
 
 
 def test_geopackage_holds_each_segment_in_the_sources_system(demo):
-    about, rows = pyogrio.read_arrow(demo / "output" / "segments.gpkg")
+    about, rows = pyogrio.read_arrow(demo / "output" / "segments.gpkg", "segments")
     database, frame = published(demo), rows.to_pandas()
     assert (about["crs"], len(rows)) == ("EPSG:32626", database.one("SELECT count(*) FROM life.stock"))
     assert frame["planned_action"].count() == database.one("SELECT count(*) FROM results.work_plan")
@@ -154,9 +159,9 @@ def test_users_text_stays_text_everywhere(tmp_path, page, capsys):
         row[1] for row in openpyxl.load_workbook(tmp_path / "output" / "plan.xlsx")["Work list"].iter_rows(min_row=2)
     ]
     assert sorted((cell.value, cell.data_type) for cell in cells) == sorted((text, "s") for text in NASTY)
-    assert sorted(pyogrio.read_arrow(tmp_path / "output" / "segments.gpkg")[1]["segment_id"].to_pylist()) == sorted(
-        NASTY
-    )
+    assert sorted(
+        pyogrio.read_arrow(tmp_path / "output" / "segments.gpkg", "segments")[1]["segment_id"].to_pylist()
+    ) == sorted(NASTY)
     with workspace(tmp_path) as work:
         preview = stage_metadata(work.store, work.settings, [EVIDENCE], None)["preview"]
     assert [record.data["note"] for record in preview.records] == NASTY

@@ -8,14 +8,12 @@ from typing import Any
 import numpy as np
 
 from cable_pipeline.analysis.plan.jobs import Jobs
-from cable_pipeline.analysis.plan.planner import Plan, Planner
+from cable_pipeline.analysis.plan.planner import Plan, Planner, nothing
 from cable_pipeline.policies.budget import Schedule
 from cable_pipeline.policies.options import REPLACING
 
 _MULTIPLES = (0, 0.25, 0.5, 1, 2, 4)
 _PRECISION = 1.02
-_MOST_CANDIDATES = 20_000  # beyond this, the other budgets are planned for lots of like segments
-_LOTS_A_BUDGET = 100
 
 
 @dataclass(frozen=True)
@@ -43,6 +41,7 @@ class BudgetTrials:
 
     planner: Planner
     _planned: dict[float, Trial] = field(default_factory=dict)
+    _idle: dict[tuple[int, Goal], np.ndarray] = field(default_factory=dict)
 
     @cached_property
     def floor(self) -> float:
@@ -60,8 +59,7 @@ class BudgetTrials:
 
     @cached_property
     def _coarse(self) -> Planner:
-        is_large = len(self.planner.candidates) > _MOST_CANDIDATES
-        return self.planner.in_lots(self.typical / _LOTS_A_BUDGET) if is_large else self.planner
+        return self.planner.coarse(np.full(self.planner.jobs.years, self.typical))
 
     def spread(self, plan: Plan) -> list[Trial]:
         """The plan from the floor to the ceiling. Its own budget is among them if that is the same in every year."""
@@ -79,8 +77,12 @@ class BudgetTrials:
         return self._planned[budget]
 
     def yearly(self, trial: Trial, goal: Goal) -> np.ndarray:
-        jobs = trial.planner.jobs
-        return jobs.failures(trial.schedule, goal.weight(jobs))
+        """A coarse planner says what its work avoids. What there is to avoid is known for the whole network."""
+        for jobs in (self.planner.jobs, own := trial.planner.jobs):
+            if (id(jobs), goal) not in self._idle:
+                self._idle[id(jobs), goal] = jobs.failures(nothing(len(jobs.keys)), goal.weight(jobs))
+        unsampled = self._idle[id(self.planner.jobs), goal] - self._idle[id(own), goal]
+        return np.maximum(own.failures(trial.schedule, goal.weight(own)) + unsampled, 0)
 
     def peak(self, trial: Trial, goal: Goal) -> float:
         return float(self.yearly(trial, goal)[goal.from_year :].max())
@@ -107,7 +109,7 @@ class BudgetTrials:
 
         if self.meets(least := riskiest_first(self.floor), goal):
             return least
-        most = riskiest_first(self.floor + 1.01 * float(jobs.price[REPLACING].sum()))
+        most = riskiest_first(self.floor + 1.01 * coarse.price_of_all)
         return self._bisected(riskiest_first, goal, self.floor, most) if self.meets(most, goal) else None
 
     def confirmed(self, trial: Trial | None, goal: Goal) -> Trial | None:
@@ -115,7 +117,7 @@ class BudgetTrials:
         if trial is None or self._coarse is not self.planner:
             return trial
         for budget in trial.budget * _PRECISION ** np.array([0, 1, 2, 4, 8, 16]):
-            planner = replace(self.planner, _prices=None)
+            planner = replace(self.planner)
             exact = Trial("plan", budget, planner, planner.best(np.full(planner.jobs.years, budget)).schedule)
             if self.meets(exact, goal):
                 return exact
@@ -142,7 +144,10 @@ def budget_curve(trials: BudgetTrials, plan: Plan) -> list[dict[str, Any]]:
         {
             "strategy": trial.strategy,
             "annual_budget": trial.budget,
-            **trial.planner.totals(trial.schedule),
+            "spend": trial.planner.spend_by_year(trial.schedule).sum(),
+            "saving": (saving := trial.planner.saving(trial.schedule)),
+            "lifecycle_cost": trials.planner.jobs.idle_cost - saving,
+            "failures": trials.yearly(trial, level).sum(),
             "peak_failures": trials.peak(trial, level),
             "holds_failures": trials.meets(trial, level),
             "is_least_that_holds": trial is least,

@@ -5,6 +5,7 @@ import math
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.plan.planner import Planner
 from cable_pipeline.analysis.policies.cases import Case
+from cable_pipeline.settings import Settings
 from cable_pipeline.warehouse.store import Store, sql_file
 
 _WIDE_GAP = 0.05
@@ -17,12 +18,16 @@ def idle_years(cases: list[Case], years: int) -> float:
     return max(math.ceil(years / period - 1e-9) * period for period in periods)
 
 
-def check_plan(store: Store, planner: Planner, cases: list[Case]) -> list[Finding]:
+def check_plan(store: Store, settings: Settings, planner: Planner, cases: list[Case]) -> list[Finding]:
     findings, years = [], planner.jobs.years
     gap = store.value("SELECT saving_gap FROM results.plan_summary WHERE strategy = 'plan'")
     if math.isfinite(planner.budgets[0]) and gap > _WIDE_GAP:
         message = f"Another plan might save up to {gap:.0%} more than this one."
-        findings.append(Finding("plan_is_near_its_bound", message))
+        if settings.budget.most_project_km:
+            message += " The bound allows for budget.most_project_km only in part, so it overstates that."
+        findings.append(
+            Finding("plan_is_near_its_bound", message, "note" if settings.budget.most_project_km else "warning")
+        )
     if (idle := idle_years(cases, years)) > years + 1e-6:
         message = (
             f"The plan's {years} years end within a period, so its savings are against {idle:g} years without work, "

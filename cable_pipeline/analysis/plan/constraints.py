@@ -1,10 +1,15 @@
 """What a plan must keep to: each year's budget, and the work that is forced or barred."""
 
+from dataclasses import fields
+
 import numpy as np
 
 from cable_pipeline.analysis.findings import Finding, listed
+from cable_pipeline.analysis.network.touching import load_touches
 from cable_pipeline.analysis.plan.jobs import Jobs, load_jobs
+from cable_pipeline.analysis.plan.limits import areas_of, check_limits, further_limits, project_terms
 from cable_pipeline.analysis.plan.planner import Planner, nothing
+from cable_pipeline.analysis.plan.project_planner import ProjectPlanner
 from cable_pipeline.analysis.policies.cases import CASE_SETTINGS, load_cases
 from cable_pipeline.analysis.study import first_year
 from cable_pipeline.errors import InputError
@@ -36,13 +41,13 @@ def make_planner(store: Store, settings: Settings) -> tuple[Planner | None, list
             f"records end: {listed(overtaken['segment_id'])}."
         )
         findings.append(Finding("named_segments_exist", message, "note"))
-    if budget.is_by_year and budget.first_year is None:
+    if budget.has_lists and budget.first_year is None:
         message = (
-            f"The figures of budget.annual are taken for {start} to {start + len(budgets) - 1}, and will move on a "
+            f"The lists under [budget] are taken for {start} to {start + len(budgets) - 1}, and will move on a "
             f"year when the records do. Set budget.first_year = {start} to hold them to those years."
         )
         findings.append(Finding("budget_is_stated", message))
-    if not budget.is_by_year and (budget.first_year or start) > start:
+    if not budget.has_lists and (budget.first_year or start) > start:
         message = (
             f"budget.first_year has no effect on a single figure: the plan starts in {start}. For years without money, "
             "list them in budget.annual as 0."
@@ -50,7 +55,27 @@ def make_planner(store: Store, settings: Settings) -> tuple[Planner | None, list
         findings.append(Finding("budget_is_stated", message))
     if budget.annual is None:
         findings.append(Finding("budget_is_stated", "budget.annual is not set, so the plan has no limit.", "note"))
-    return Planner(jobs, budgets, forced, forbidden | is_overtaken, is_overtaken, start), findings
+    planner = Planner(jobs, budgets, forced, forbidden | is_overtaken, is_overtaken, start)
+    planner, on_limits = _with_limits(store, settings, planner)
+    return planner, findings + on_limits + check_limits(settings)
+
+
+def _with_limits(store: Store, settings: Settings, alone: Planner) -> tuple[Planner, list[Finding]]:
+    """The planner of projects, if there is a fee to share or a limit besides money."""
+    jobs = alone.jobs
+    limits = further_limits(settings.budget, alone.first_year, jobs.years)
+    if not (settings.costs.per_project or np.isfinite(limits.yearly).any() or limits.most_chance is not None):
+        return alone, []
+    area, findings = areas_of(store, settings.budget, jobs.keys)
+    touches = load_touches(store, jobs.keys)
+    return ProjectPlanner(
+        **{field.name: getattr(alone, field.name) for field in fields(alone) if field.init},
+        terms=project_terms(settings, jobs.years),
+        limits=limits,
+        touches=touches.within(area) if area.any() else touches,
+        area=area,
+        weight=np.ones(len(area)),
+    ), findings
 
 
 def yearly_budgets(budget: Budget, start: int) -> np.ndarray:

@@ -109,6 +109,10 @@ class Jobs:
         )
         return shares
 
+    def own_price(self, plan: Schedule) -> np.ndarray:
+        """Without the work that a test may call for."""
+        return np.where(plan.year >= 0, self.price[plan.job, np.arange(len(plan.job))], 0)
+
     def spend(self, plan: Schedule) -> np.ndarray:
         planned, spend = np.flatnonzero(plan.year >= 0), np.zeros(len(plan.year))
         spend[planned] = (self.shares(plan) * self.price[:, planned]).sum(axis=0)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from cable_pipeline.analysis.plan.jobs import Jobs
+from cable_pipeline.bundling.overspend import overspend_chance
 from cable_pipeline.errors import InputError
 from cable_pipeline.policies.budget import (
     UNSCHEDULED,
@@ -16,9 +17,11 @@ from cable_pipeline.policies.budget import (
     schedule,
     schedule_in_order,
 )
-from cable_pipeline.policies.options import REPLACING
+from cable_pipeline.policies.options import REJUVENATING, REPLACING, TESTING
 
 _MOST_PRICED = 10_000  # beyond this many candidates, prices are found on their classes
+_MOST_CANDIDATES = 20_000  # beyond this, other budgets are planned for lots of like segments
+_LOTS_A_BUDGET = 100
 
 
 def nothing(size: int) -> Schedule:
@@ -29,6 +32,7 @@ def nothing(size: int) -> Schedule:
 class Plan:
     schedule: Schedule
     saving_bound: float
+    prices: np.ndarray  # by year: what one more unit of its money would save
 
 
 @dataclass
@@ -41,7 +45,7 @@ class Planner:
     barred: np.ndarray
     overtaken: np.ndarray  # barred, since the register shows it as retired or injected after the records end
     first_year: int
-    _prices: np.ndarray | None = field(default=None, repr=False)
+    _prices: np.ndarray | None = field(default=None, init=False, repr=False)
 
     @cached_property
     def free(self) -> np.ndarray:
@@ -75,24 +79,44 @@ class Planner:
     def unlimited_spend(self) -> np.ndarray:
         return self.spend_by_year(self._unlimited)
 
-    def in_lots(self, dearest: float) -> "Planner":
-        """A much quicker planner that takes or leaves lots of like segments, each costing about so much at most."""
-        of_class = self.jobs.of_class
+    @property
+    def price_of_all(self) -> float:
+        """Enough to replace every segment."""
+        return float(self.jobs.price[REPLACING].sum())
+
+    def coarse(self, budgets: np.ndarray) -> "Planner":
+        """For a large network, a quicker planner that takes or leaves lots of like segments within such budgets."""
+        if len(self.candidates) <= _MOST_CANDIDATES:
+            return self
+        of_class, dearest = self.jobs.of_class, budgets.mean() / _LOTS_A_BUDGET
         lots = np.ceil(np.bincount(of_class, self.jobs.price.max(axis=0)) / dearest).clip(1, len(of_class)).astype(int)
         lot = np.arange(len(of_class)) % lots[of_class]
         jobs, first = self.jobs.by_class(lot, self.forced.year, self.forced.job, self.barred)
-        forced = Schedule(self.forced.year[first], self.forced.job[first])
+        forced = self.forced.only(first)
         return replace(self, jobs=jobs, forced=forced, barred=self.barred[first], overtaken=self.overtaken[first])
 
     def totals(self, plan: Schedule) -> dict[str, float]:
         """Over all the plan's years."""
-        saving = float(self.jobs.saving(plan).sum())
+        saving = self.saving(plan)
         return {
             "spend": self.spend_by_year(plan).sum(),
             "failures": self.jobs.failures(plan).sum(),
             "lifecycle_cost": self.jobs.idle_cost - saving,
             "saving": saving,
         }
+
+    def saving(self, plan: Schedule) -> float:
+        return float(self.jobs.saving(plan).sum())
+
+    def overspend_chances(self, plan: Schedule, budgets: np.ndarray) -> np.ndarray:
+        """By year, the chance that the work that tests call for takes the spend over the budget."""
+        planned, rooms = np.flatnonzero(plan.year >= 0), budgets - self.spend_by_year(plan)
+        odds, prices = self.jobs.shares(plan)[REJUVENATING:], self.jobs.price[REJUVENATING:, planned]
+        chances = []
+        for year, room in enumerate(rooms):
+            follows = (plan.year[planned] == year) & (plan.job[planned] == TESTING) & (odds > 0)
+            chances.append(overspend_chance(odds[follows], prices[follows], room + odds[follows] @ prices[follows]))
+        return np.array(chances)
 
     def spend_by_year(self, plan: Schedule) -> np.ndarray:
         planned = plan.year >= 0
@@ -108,7 +132,7 @@ class Planner:
             priced = offers if self._priced is self._offers else self._priced.within(np.where(left > 0, np.inf, -1))
             self._prices = prices = budget_prices(priced, left, self._prices, rough=rough)
             plan = self._with_forced(schedule(offers, left, prices), self.candidates)
-        return Plan(plan, saving_bound(offers, left, prices) + float(self.jobs.saving(self.forced).sum()))
+        return Plan(plan, saving_bound(offers, left, prices) + float(self.jobs.saving(self.forced).sum()), prices)
 
     def ranking(self, priority: np.ndarray, tie_break: np.ndarray) -> np.ndarray:
         """The segments with a positive priority that may be replaced, the highest first."""

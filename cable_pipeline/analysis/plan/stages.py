@@ -18,9 +18,10 @@ from cable_pipeline.analysis.stage import Work, stage
         "plan_fills_its_periods": "The plan's years are a whole number of the policy's periods.",
         "plan_covers_the_stock": "All the cable in service is known by segment.",
         "plan_agrees_with_the_forecast": "Without work, the plan expects the forecast's failures to within 10%.",
+        "limits_apply": "Each limit under [budget], and each area's feeders, has its effect.",
         "targets_apply": "The inputs give the customers that a target for SAIFI or SAIDI needs.",
     },
 )
 def work_plan(work: Work) -> list[Finding]:
-    """Advice for each segment, the least-cost schedule within each year's budget, and what other budgets would buy."""
+    """Advice for each segment, the least-cost projects within each year's limits, and what other budgets would buy."""
     return plan_work(work.store, work.settings)

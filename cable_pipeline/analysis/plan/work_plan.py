@@ -1,6 +1,7 @@
 """The stage that advises on each segment and plans the work within the budget."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from cable_pipeline.analysis.plan.budget_curve import BudgetTrials, budget_curve
 from cable_pipeline.analysis.plan.checks import check_plan, idle_years
 from cable_pipeline.analysis.plan.constraints import make_planner
 from cable_pipeline.analysis.plan.planner import Planner, nothing
+from cable_pipeline.analysis.plan.projects import grouped, write_projects
 from cable_pipeline.analysis.plan.reliability import check_targets, customers_served, indices, least_budgets
 from cable_pipeline.analysis.policies.cases import Case, load_cases
 from cable_pipeline.policies.budget import UNSCHEDULED, Schedule
@@ -30,11 +32,13 @@ PLAN_MARGINS = table(
 )
 TABLES = (
     described.WORK_PLAN,
+    described.PROJECTS,
     described.SEGMENT_ADVICE,
     described.UNFUNDED,
     described.PLAN_SUMMARY,
     described.PLAN_YEARS,
     described.PLAN_BY_FEEDER,
+    described.PLAN_BY_AREA,
     described.BUDGET_CURVE,
     described.RELIABILITY,
     described.RELIABILITY_TARGETS,
@@ -48,6 +52,7 @@ def plan_work(store: Store, settings: Settings) -> list[Finding]:
         return findings
     jobs, budgets, cases = planner.jobs, planner.budgets, load_cases(store, settings)
     plan = planner.best(budgets)
+    plan = replace(plan, schedule=grouped(store, settings, planner, plan.schedule))
     spent = np.where(np.isfinite(budgets), budgets, planner.spend_by_year(plan.schedule) * (1 + 1e-9))
     trials, served = BudgetTrials(planner), customers_served(store, settings.reliability, jobs)
     (curve, targets), rules_of_thumb, _ = side_by_side(
@@ -70,9 +75,10 @@ def plan_work(store: Store, settings: Settings) -> list[Finding]:
             described.RELIABILITY_TARGETS: targets,
         }
     )
+    write_projects(store, settings, planner)
     store.build(described.PLAN_BY_FEEDER, sql_file("plan/plan_by_feeder"))
     store.keep_note("work_resumes_in", int(planner.first_year + idle_years(cases, jobs.years) + 1e-6))
-    return findings + check_plan(store, planner, cases) + check_targets(settings.reliability, served)
+    return findings + check_plan(store, settings, planner, cases) + check_targets(settings.reliability, served)
 
 
 def _write_jobs(store: Store, planner: Planner, plan: Schedule, cases: list[Case]) -> None:
@@ -86,6 +92,7 @@ def _write_jobs(store: Store, planner: Planner, plan: Schedule, cases: list[Case
             "segment_key": jobs.keys,
             "advised": pd.Categorical.from_codes(action, ACTIONS),
             "advised_cost": jobs.spend(advised),
+            "advised_price": jobs.own_price(advised),
             "advised_benefit": (choices[0, NONE, jobs.of_class] - choices[0, action, jobs.of_class]) * jobs.scale,
             "lost_by_deferring": np.maximum(jobs.saving(advised) - saving, 0),
             "failures_1y": jobs.classes.idle_failures[0, jobs.of_class] * jobs.risk,
@@ -93,7 +100,12 @@ def _write_jobs(store: Store, planner: Planner, plan: Schedule, cases: list[Case
             "year": np.where(plan.year >= 0, planner.first_year + plan.year, np.nan),
             "planned": pd.Categorical.from_codes(plan.job, JOBS),
             "planned_cost": jobs.spend(plan),
+            "planned_price": jobs.own_price(plan),
             "planned_benefit": saving,
+            "follow_up_chance": np.where(
+                plan.job == TESTING, jobs.classes.follow_up.sum(axis=1)[plan.year, jobs.of_class], np.nan
+            ),
+            "project": plan.project,
             "is_barred": planner.barred,
             "is_overtaken": planner.overtaken,
             "has_test": jobs.has_test,
@@ -120,7 +132,7 @@ def _write_jobs(store: Store, planner: Planner, plan: Schedule, cases: list[Case
 
 def _by_year(planner: Planner, plan: Schedule) -> pd.DataFrame:
     jobs, planned = planner.jobs, np.flatnonzero(plan.year >= 0)
-    shares = jobs.shares(plan)
+    shares, has_budget = jobs.shares(plan), np.isfinite(planner.budgets)
     done = {
         "jobs": None,
         "tests": shares[TESTING],
@@ -130,9 +142,11 @@ def _by_year(planner: Planner, plan: Schedule) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "year": planner.first_year + np.arange(jobs.years),
-            "budget": np.where(np.isfinite(planner.budgets), planner.budgets, np.nan),
+            "budget": np.where(has_budget, planner.budgets, np.nan),
             **{name: np.bincount(plan.year[planned], amounts, jobs.years) for name, amounts in done.items()},
+            "projects": np.nan if plan.project is None else np.bincount(plan.year[plan.leaders], minlength=jobs.years),
             "spend": planner.spend_by_year(plan),
+            "overspend_chance": np.where(has_budget, planner.overspend_chances(plan, planner.budgets), np.nan),
             "failures": jobs.failures(plan),
             "failure_cost": jobs.failures(plan, jobs.failure_cost),
             "customer_minutes": jobs.failures(plan, jobs.customer_minutes) if jobs.customers.any() else np.nan,

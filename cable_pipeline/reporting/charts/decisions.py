@@ -87,6 +87,9 @@ def cash_flows(results: Results) -> Figure | None:
                 label="Test and follow-up" if action == "test" else action.capitalize(),
             )
         below = below + amounts
+    if (setting_up := plan["spend"].to_numpy() / scale - below).max() > 1e-6 * below.max():
+        left.bar(plan["year"], setting_up, bottom=below, color=GREY, label="Setting up")
+        below = below + setting_up
     if plan["budget"].max() / scale <= 3 * below.max():
         left.hlines(plan["budget"] / scale, plan["year"] - 0.5, plan["year"] + 0.5, color=INK, label="Budget")
     if not below.any():

@@ -13,6 +13,22 @@ from cable_pipeline.warehouse.store import sql_file
 MOST_JOBS = 2000
 
 
+def projects(results: Results) -> Section:
+    if not results.store.value("SELECT count(*) FROM results.projects"):
+        return Section("Projects", "")
+    return Section(
+        "Projects",
+        "A project is a connected stretch with one action and one year. A test is budgeted with the expected cost of "
+        "the work that it may call for, so a year with tests may cost more or less than is planned."
+        f"{currency(results)}",
+        [
+            table(results, "The first projects", "projects", "results.projects", 25),
+            table(results, "Year by year", "plan_years", "results.plan_years"),
+            table(results, "The first year by area", "areas", "results.plan_by_area"),
+        ],
+    )
+
+
 def work_list(results: Results) -> Section:
     return Section(
         "Work list",
@@ -25,7 +41,7 @@ def segment_map(results: Results) -> Section:
     segments = map_data(results)
     return Section(
         "Map",
-        "Scroll or use the buttons to zoom, drag to move, and click a segment for its advice.",
+        "Scroll or use the buttons to zoom, drag to move, and click a segment for its advice and its project.",
         [SegmentMap(segments) if segments else None],
     )
 
@@ -65,17 +81,24 @@ def _planned_jobs(results: Results) -> Grid | None:
         "segment_id": "Segment",
         "cable_type": "Type",
         "feeder_id": "Feeder",
-        "installed_on": "Laid",
+        "project_id": "Project",
+        "laid": "Laid",
         "length_km": "Length (km)",
         "action": "Action",
-        "cost": "Cost",
+        "own_price": "Cost",
+        "expected_follow_up": "Expected after test",
         "net_benefit": "Net benefit",
         "share_worthwhile": "Draws in which it pays, %",
     }
-    rows = results(f"{sql_file('reporting/work_list')} LIMIT {MOST_JOBS}")[list(headers)].rename(columns=headers)
+    rows = results(f"{sql_file('reporting/work_list')} LIMIT {MOST_JOBS}")
+    laid = rows["installed_on"].dt
+    rows = rows.assign(
+        laid=laid.strftime("%Y-%m-%d").mask(rows["is_date_estimated"], laid.strftime("about %Y")),
+        expected_follow_up=rows["expected_follow_up"].where(rows["action"] == "test"),
+    )
     return grid(
         "Planned jobs",
-        rows,
+        rows[list(headers)].rename(columns=headers),
         MOST_JOBS,
         "results.work_plan",
         results.store.value("SELECT count(*) FROM results.work_plan"),

@@ -2,12 +2,18 @@
   const canvas = document.getElementById("segment-map");
   if (!canvas) return;
   const data = JSON.parse(document.getElementById("map-data").textContent);
-  const segments = data.segments.map(([id, type, metres, risk, band, action, year, reason]) => (
-    { id, type, metres, risk, band, action, year, reason }
+  const segments = data.segments.map(([id, type, metres, risk, band, action, year, reason, project]) => (
+    { id, type, metres, risk, band, action, year, reason, project }
   ));
   const pen = canvas.getContext("2d");
   const colourBy = document.getElementById("map-colour");
   const PICK_PIXELS = 24;
+  const MOST_NAMES = 30;
+  const COLOURINGS = {
+    risk: { title: "Expected failures per km in five years:", shows: (segment, name, rank) => segment.band === rank },
+    action: { title: "Planned in any year:", shows: (segment, name) => segment.action === name },
+    project: { title: "Projects:", shows: ({ year }, name, rank) => rank === (year === data.first_year ? 2 : year ? 1 : 0) },
+  };
   const view = { x: 0, y: 0, scale: 1 };
   let picked = null;
 
@@ -34,17 +40,30 @@
     pen.fillText(metres >= 1000 ? `${metres / 1000} km` : `${metres} m`, 30, canvas.height - 42);
   }
 
+  function nameProjects() {
+    const inView = new Map();
+    for (const [owner, path] of data.paths) {
+      const [x, y] = toScreen(path[0], path[1]);
+      const isSeen = x > 0 && x < canvas.width && y > 0 && y < canvas.height;
+      if (isSeen && segments[owner].year === data.first_year) inView.set(segments[owner].project, [x + 12, y - 12]);
+    }
+    Object.assign(pen, { fillStyle: "#222", font: "22px sans-serif" });
+    if (inView.size <= MOST_NAMES) inView.forEach((place, project) => pen.fillText(project, ...place));
+  }
+
   function draw() {
-    const byRisk = colourBy.value === "risk";
+    const { title, shows } = COLOURINGS[colourBy.value];
     pen.clearRect(0, 0, canvas.width, canvas.height);
     const legend = document.getElementById("map-legend");
-    legend.textContent = byRisk ? "Expected failures per km in five years:" : "Planned in any year:";
+    legend.textContent = title;
     data.legends[colourBy.value].forEach(([name, colour], rank) => {
-      stroke((segment) => (byRisk ? segment.band === rank : segment.action === name), colour, rank ? 3 + rank : 2.5);
+      stroke((segment) => shows(segment, name, rank), colour, rank ? 3 + rank : 2.5);
       const swatch = document.createElement("i");
       swatch.style.background = colour;
       legend.append(swatch, name);
     });
+    if (picked?.project) stroke((segment) => segment.project === picked.project, "#222", 9);
+    if (colourBy.value === "project") nameProjects();
     if (picked) stroke((segment) => segment.id === picked.id, "#d55e00", 12);
     drawScaleBar();
   }
@@ -85,7 +104,9 @@
         if (gap < nearest) [nearest, picked] = [gap, segments[owner]];
       }
     }
-    const plan = picked && (picked.year ? `Planned: ${picked.action} in ${picked.year}.` : "No work is planned.");
+    const plan = picked?.year
+      ? `Planned: ${picked.action} in ${picked.year}, in project ${picked.project}.`
+      : "No work is planned.";
     document.getElementById("map-detail").textContent = picked
       ? `${picked.id}: ${picked.type}, ${picked.metres} m. ${picked.reason} ${plan}`
       : "No segment is picked.";

@@ -238,7 +238,7 @@ def test_the_shortcuts_for_a_large_network_give_nearly_the_same_plan_and_curve(s
     savings, least = curve()
     with (
         mock.patch("cable_pipeline.analysis.plan.planner._MOST_PRICED", 0),
-        mock.patch("cable_pipeline.analysis.plan.budget_curve._MOST_CANDIDATES", 0),
+        mock.patch("cable_pipeline.analysis.plan.planner._MOST_CANDIDATES", 0),
     ):
         assert curve() == (pytest.approx(savings, rel=0.03), pytest.approx(least, rel=0.05))
 
