@@ -5,6 +5,6 @@ SELECT
     coalesce(list_position($devices::VARCHAR[], device), 0) - 1 AS device,
     coalesce(list_position($devices::VARCHAR[], far_device), 0) - 1 AS far_device,
     network.customers, load_kw
-FROM raw.network AS network
+FROM core.network AS network
 LEFT JOIN life.stock USING (segment_id)
-ORDER BY network.rowid
+ORDER BY file, line

@@ -23,7 +23,7 @@ _TOLLS: dict[str, Callable[[Jobs], np.ndarray]] = {
 
 def customers_served(store: Store, stated: Reliability, jobs: Jobs) -> float | None:
     """None if the indices cannot be given."""
-    served = stated.customers_served or store.value("SELECT round(sum(customers), 6) FROM raw.network")
+    served = stated.customers_served or store.value("SELECT round(sum(customers), 6) FROM core.network")
     return served if served and jobs.customers.any() else None
 
 
