@@ -11,6 +11,7 @@ NAMES = (
     "coverage",
     "records",
     "plan",
+    "projects",
     "totals",
     "water_mains",
     "history",

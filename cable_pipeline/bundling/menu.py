@@ -104,21 +104,23 @@ def drawn_on(menu: Menu, terms: Terms, option: Array, pays_fee: Array, shape: tu
 
 
 @compiled
-def fill_net_values(menu: Menu, charges: Charges, most_km: float, first_year: int, values: Array) -> None:
-    """`net_values` of every segment and option from this year on; minus infinity for a job that cannot fit."""
+def fill_net_values(menu: Menu, charges: Charges, most_km: float, rows: Array, first_year: int, values: Array) -> None:
+    """`net_values` of these segments for each option from this year on; minus infinity for a job that cannot fit."""
     saving, work, chance, of_class, scale, price, length, area, weight, forced = menu
     money, km_price, variance_price, _, fee_per_km, money_left, km_left = charges
-    for segment in range(len(of_class)):
-        own, place, many = of_class[segment], area[segment], weight[segment]
-        size, is_free = min(length[segment], most_km) * many, forced[segment] == NO_JOB
+    for segment in rows:
+        own, place, many, must = of_class[segment], area[segment], weight[segment], forced[segment]
+        whole_km, size, each = length[segment] * many, min(length[segment], most_km) * many, 1 / many
         for year in range(first_year, len(km_price)):
+            most_spend, most_work = money_left[place, year] * many, km_left[year] * many
+            on_money, on_km, on_size = money[place, year], km_price[year], fee_per_km[place, year] * size
             for job in range(JOB_COUNT):
                 option = year * JOB_COUNT + job
-                odds, work_price = chance[own, option], price[segment, work[own, option]]
-                spend = odds * work_price + (price[segment, TESTING] if job == TESTING else 0.0)
-                km, variance = odds * length[segment] * many, odds * (1 - odds) * work_price**2 / many
-                charge = money[place, year] * spend + km_price[year] * km + variance_price[year] * variance
-                fits = spend <= money_left[place, year] * many and km <= km_left[year] * many
-                is_open = fits if is_free else option == forced[segment]
-                value = saving[own, option] * scale[segment] - charge - fee_per_km[place, year] * size
+                spend, km, charge = price[segment, job], whole_km, on_size
+                if job == TESTING:
+                    odds, work_price = chance[own, option], price[segment, work[own, option]]
+                    spend, km = spend + odds * work_price, odds * km
+                    charge += variance_price[year] * odds * (1 - odds) * work_price**2 * each
+                value = saving[own, option] * scale[segment] - on_money * spend - on_km * km - charge
+                is_open = (spend <= most_spend) & (km <= most_work) if must == NO_JOB else option == must
                 values[segment, option] = value if is_open else -np.inf

@@ -10,7 +10,7 @@ from cable_pipeline.bundling.stretches import Stretches, Tree, best_stretches, s
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.network.touches import Touches
 
-_BLOCK = 80  # neighbouring segments that are sampled together
+_BLOCK = 200  # neighbouring segments that are sampled together
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def sample_weights(touches: Touches, promise: Array, size: int) -> Array:
     block = np.empty(touches.size, int)
     block[order[order < touches.size]] = np.arange(touches.size) // _BLOCK
     worth = np.bincount(block, promise)
-    worth = worth + 0.1 * worth.mean() + 1e-9
+    worth = worth + 0.05 * (worth.mean() or 1)
     chance = np.minimum(worth / worth.sum() * size / _BLOCK, 1)
     ranked = np.argsort(worth, kind="stable")
     is_drawn = np.zeros(len(worth), bool)

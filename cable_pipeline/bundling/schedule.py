@@ -11,11 +11,12 @@ from cable_pipeline.bundling.ledger import Ledger
 from cable_pipeline.bundling.menu import JOB_COUNT, MONEY, NO_JOB, Charges, charges_at, drawn_on, net_values, use_of
 from cable_pipeline.bundling.overspend import overspend_chance
 from cable_pipeline.bundling.problem import Problem
-from cable_pipeline.bundling.stretches import Stretches, best_stretches
+from cable_pipeline.bundling.stretches import Stretches, Tree, best_stretches
 from cable_pipeline.hazards.models import Array
 
 _STEPS = (1.5, 1.15, 1.05, 1.01, 0.99, 0.96, 0.92, 0.85, 0.7, 0.45, 0.0)  # multiples of a year's prices
 _ROUGH_STEPS = (1.1, 0.97, 0.8, 0.0)
+_USUAL_LAST_STEP = 0.92
 _FULL = 2e-3  # a year is full once what it has left is worth this share of its limits
 _CERTAINTY = 1e9  # so many standard deviations that the reserve covers every test's work
 _MOST_ROUNDS = 8
@@ -35,7 +36,7 @@ def schedule_projects(
         ledger = _filled(problem, limits, prices, caution, steps)
         if most_chance is None or rough:
             break
-        is_over = (_overspend_chances(ledger, limits[MONEY]) > most_chance) & (caution < _CERTAINTY)
+        is_over = (_overspend_chances(ledger, np.maximum(limits[MONEY], 0)) > most_chance) & (caution < _CERTAINTY)
         if not is_over.any():
             break
         caution = np.where(is_over, caution + 0.1 * 1.6**attempt if attempt < _MOST_ROUNDS else _CERTAINTY, caution)
@@ -69,19 +70,31 @@ def _filled(problem: Problem, limits: Array, prices: Array, caution: Array, step
     ledger = Ledger(problem, limits, caution)
     reserve = _reserve_for_variance(problem, limits, prices, caution)
     for year in np.flatnonzero(limits[MONEY] >= 0).tolist():
-        is_priced = prices[:, year] > 0
-        whole = prices[is_priced, year] @ limits[is_priced, year]
-        for step in steps:
-            lowered = prices.copy()
-            lowered[:, year] *= step
-            charges = charges_at(lowered, problem.terms, ledger.left)._replace(variance=lowered[MONEY] * reserve)
-            menu = problem.menu._replace(forced=ledger.option)
-            has_more = _take_stretches(
-                ledger, best_stretches(menu, problem.tree, charges, problem.terms.most_km, year), charges, year
-            )
-            if (whole == 0 and not has_more) or prices[is_priced, year] @ ledger.left[is_priced, year] < _FULL * whole:
-                break
+        _fill_year(ledger, year, limits[:, year], prices, reserve, steps)
     return ledger
+
+
+def _fill_year(
+    ledger: Ledger, year: int, limits: Array, prices: Array, reserve: Array, steps: tuple[float, ...]
+) -> None:
+    problem, is_priced = ledger.problem, prices[:, year] > 0
+
+    def at_step(step: float, tree: Tree) -> tuple[Stretches, Charges]:
+        lowered = prices.copy()
+        lowered[:, year] *= step
+        charges = charges_at(lowered, problem.terms, ledger.left)._replace(variance=lowered[MONEY] * reserve)
+        return best_stretches(
+            problem.menu._replace(forced=ledger.option), tree, charges, problem.terms.most_km, year
+        ), charges
+
+    # What does not want this year at the usual last step will not at a higher one, so those can pass it by.
+    waiting = problem.tree.around(ledger.option == NO_JOB)
+    likely = waiting.around(at_step(_USUAL_LAST_STEP, waiting)[0].option // JOB_COUNT == year)
+    whole = prices[is_priced, year] @ limits[is_priced]
+    for step in steps:
+        had_any = _take_stretches(ledger, *at_step(step, likely if step >= _USUAL_LAST_STEP else waiting), year)
+        if prices[is_priced, year] @ ledger.left[is_priced, year] < _FULL * whole or not (whole or had_any):
+            return
 
 
 def _reserve_for_variance(problem: Problem, limits: Array, prices: Array, caution: Array) -> Array:

@@ -29,6 +29,13 @@ class Tree(NamedTuple):
     node_start: Array
     segments: Array
     cuts: Array  # by segment: how many of its nodes it is parted from, to break a ring
+    root: Array  # by segment
+
+    def around(self, is_marked: Array) -> "Tree":
+        """Only the trees of the forest that hold a marked segment. The other segments then get no job."""
+        is_kept = np.zeros(len(self.root), bool)
+        is_kept[self.root[is_marked]] = True
+        return self._replace(order=self.order[is_kept[self.root[self.order]]])
 
 
 @dataclass(frozen=True)
@@ -57,7 +64,9 @@ def spanning_tree(touches: Touches, appeal: Array) -> Tree:
     start, by_owner = listed_by(forest.parent[size:], size)
     node_start, by_node = listed_by(forest.parent[below] - size, nodes)
     cuts = np.diff(touches.start) - np.diff(start) - np.bincount(below, minlength=size)
-    return Tree(forest.order[forest.order < size], start, by_owner, node_start, below[by_node], cuts)
+    return Tree(
+        forest.order[forest.order < size], start, by_owner, node_start, below[by_node], cuts, forest.root[:size]
+    )
 
 
 def best_stretches(
@@ -66,7 +75,7 @@ def best_stretches(
     """Options before `first_year` are closed. `mend_rings` waives a fee at each cut, to bound rings too."""
     first = first_year * JOB_COUNT
     gains = np.empty((len(menu.forced), menu.saving.shape[1]))
-    fill_net_values(menu, charges, most_km, first_year, gains)
+    fill_net_values(menu, charges, most_km, tree.order, first_year, gains)
     fees = np.repeat(charges.fee, JOB_COUNT, axis=1)
     if mend_rings:
         cut = np.flatnonzero(tree.cuts)
@@ -80,9 +89,9 @@ def _up(
     tree: Tree, gains: Array, fees: Array, area: Array, weight: Array, is_forced: Array, first: int
 ) -> tuple[Array, float]:
     """Turn net values into gains. Gives each segment's best option if it must pay its own fee, and the total value."""
-    order, start, nodes, node_start, segments, _ = tree
+    order, start, nodes, node_start, segments = tree[:5]
     options = gains.shape[1]
-    alone, total, fee = np.full(len(order), NO_JOB), 0.0, np.empty(options)
+    alone, total, fee = np.full(len(area), NO_JOB), 0.0, np.empty(options)
     for segment in order[::-1]:
         for option in range(first, options):
             fee[option] = fees[area[segment], option] * weight[segment]
@@ -144,8 +153,8 @@ def _add_hub(gains: Array, above: int, below: Array, fee: Array, first: int) -> 
 @compiled
 def _down(tree: Tree, gains: Array, fees: Array, area: Array, weight: Array, chosen: Array, first: int) -> Array:
     """Change `chosen` wherever joining a project gains. Gives each segment's leader."""
-    order, start, nodes, node_start, segments, _ = tree
-    leader, gained = np.arange(len(order)), np.zeros(len(order))
+    order, start, nodes, node_start, segments = tree[:5]
+    leader, gained = np.arange(len(area)), np.zeros(len(area))
     for segment in order:
         for at in range(start[segment], start[segment + 1]):
             low, high = node_start[nodes[at]], node_start[nodes[at] + 1]

@@ -168,9 +168,13 @@ class Trace:
         self._zones: Forest = search(int(is_top.sum()), self._zone[first], self._zone[second], self._zone[-1:])
 
     def _at_vertices(self, load: Array) -> Array:
+        return np.bincount(self._load_points, load, self._source + 1) * (self._tree.rank != NOWHERE)
+
+    @cached_property
+    def _load_points(self) -> Array:
         vertex = self._vertex_of_node[self.model.to_node]
         vertex[self._closed] = self._segments + self._feeders.to_point
-        return np.bincount(vertex, load, self._source + 1) * (self._tree.rank != NOWHERE)
+        return vertex
 
     @cached_property
     def _hangs_on_parent(self) -> Array:

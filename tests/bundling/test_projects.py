@@ -9,10 +9,9 @@ from scipy import stats
 
 from cable_pipeline.bundling.menu import FIRST_AREA, KM, PROJECTS
 from cable_pipeline.bundling.overspend import overspend_chance
-from tests.measures.projects import SHAPES, against_highs, best_by_highs, is_connected, random_planner
+from tests.measures.projects import SHAPES, SMALL_CASES, against_highs, best_by_highs, is_connected, random_planner
 
 LIMITS = ("km", "projects", "areas", "size", "chance", "forced")
-SMALL_CASES = [(), ("size",), ("km", "projects"), ("areas", "forced")]
 
 
 @pytest.mark.parametrize("seeds", [[0], pytest.param(range(1, 4), marks=pytest.mark.thorough)], ids=["one", "more"])
@@ -106,7 +105,7 @@ def test_a_large_plan_is_near_its_bound_and_a_sample_prices_it_as_well(shape):
 
     with mock.patch("cable_pipeline.bundling.exact._MOST_SEGMENTS", 0):
         saving, bound = saving_and_bound()
-        with mock.patch("cable_pipeline.analysis.plan.project_planner._SAMPLE", 800):
+        with mock.patch("cable_pipeline.analysis.plan.project_planner._SAMPLE", 2000):
             sampled = saving_and_bound()
     assert saving > 0.99 * bound
     assert sampled == pytest.approx((saving, bound), rel=0.015)

@@ -14,6 +14,7 @@ from cable_pipeline.network.touches import touching
 from cable_pipeline.policies.budget import Schedule
 
 SHAPES = ("path", "tree", "ring", "feeders")
+SMALL_CASES = [(), ("size",), ("km", "projects"), ("areas", "forced")]  # what each is limited in
 
 
 def random_jobs(draw, size, years):
