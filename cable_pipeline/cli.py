@@ -79,6 +79,13 @@ def _parser() -> argparse.ArgumentParser:
         help="give it a flaw of real records, such as forgetting, blank-dates or feeder-only; may be repeated",
     )
 
+    approve = command("approve", "freeze the first year's projects, as last published; or amend those that are frozen")
+    approve.add_argument("--year", type=int, metavar="YYYY", help="approve this year of the plan, not its first")
+    approve.add_argument(
+        "--add", action="append", default=[], metavar="ID", help="approve this addition from results.plan_changes"
+    )
+    approve.add_argument("--drop", action="append", default=[], metavar="ID", help="give up this approved project")
+
     withdraw = command("withdraw", "take a bad extract out of the history; with no date, list the extracts")
     withdraw.add_argument("date", nargs="?", type=datetime.date.fromisoformat, metavar="YYYY-MM-DD")
     withdraw.add_argument("--extract", dest="number", type=int, metavar="N", help="choose it by its number in the list")

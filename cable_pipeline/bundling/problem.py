@@ -63,7 +63,7 @@ def sample_weights(touches: Touches, promise: Array, size: int) -> Array:
     order = touches.forest().order
     block = np.empty(touches.size, int)
     block[order[order < touches.size]] = np.arange(touches.size) // _BLOCK
-    worth = np.bincount(block, promise)
+    worth = np.bincount(block, promise).astype(float)
     worth = worth + 0.05 * (worth.mean() or 1)
     chance = np.minimum(worth / worth.sum() * size / _BLOCK, 1)
     ranked = np.argsort(worth, kind="stable")

@@ -1,6 +1,6 @@
 """The recommendation in a few sentences, for the summary and the top of the report."""
 
-from cable_pipeline.reporting.plan_words import project_sentences, reliability_sentences
+from cable_pipeline.reporting.plan_words import approval_sentences, project_sentences, reliability_sentences
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.reporting.totals_words import totals_sentences
 
@@ -27,12 +27,14 @@ def _plan(results: Results) -> list[str]:
     parts = [
         f"{row.action} {row.jobs:,} segment{'s' * (row.jobs != 1)} ({row.km:,.1f} km)" for row in work.itertuples()
     ]
+    sentences = approval_sentences(results, int(first))
     if parts:
         jobs = ", ".join(parts[:-1]) + " and " * (len(parts) > 1) + parts[-1]
         when = f"In {first}" if results.settings.budget.annual else f"No budget is set. With no limit, in {first}"
-        sentences = [f"{when}, {jobs}, for {results.money(headline['first_year_cost'])}."]
+        when = f"Still to do in {first}:" if sentences else f"{when},"
+        sentences += [f"{when} {jobs}, for {results.money(headline['first_year_cost'])}."]
         sentences += project_sentences(results)
-    else:
+    elif not sentences:
         due = results.store.value("SELECT count(*) FROM results.unfunded")
         sentences = [
             f"In {first}, plan no work: "

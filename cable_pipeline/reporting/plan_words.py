@@ -1,9 +1,30 @@
 """Sentences on the plan's projects, and on what it means for supply."""
 
+from cable_pipeline.analysis.plan.progress import approved_years
 from cable_pipeline.reporting.budget_words import rounded_up
 from cable_pipeline.reporting.results import Results
 
 _NAMES = {"saifi": "SAIFI at {:g}", "saidi_minutes": "SAIDI at {:g} minutes"}
+
+
+def approval_sentences(results: Results, year: int) -> list[str]:
+    """Nothing unless this year is approved."""
+    if year not in approved_years(results.store):
+        return []
+    [(projects, done, cost)] = results.store.execute(
+        "SELECT count(*), count(*) FILTER (status = 'done'), coalesce(sum(cost), 0) FROM results.approved_projects "
+        "WHERE year = $year",
+        year=year,
+    )
+    changes = results("FROM results.plan_changes WHERE year = $year", year=year)
+    counts = " and ".join(f"{change} {count:,}" for change, count in changes.groupby("change").size().items())
+    advice = (
+        f"say to {counts}, for a gain of {results.money(changes['gain'].sum())}" if counts else "call for no change"
+    )
+    return [
+        f"The approved plan for {year} has {projects:,} project{'s' * (projects != 1)} for {results.money(cost)}, with "
+        f"{done:,} done. The latest records {advice}."
+    ]
 
 
 def project_sentences(results: Results) -> list[str]:

@@ -9,6 +9,7 @@ from cable_pipeline.reporting.results import HEADLINES, Results
 from cable_pipeline.reporting.sections import fits, history, plan, policies, records, sensitivity, thin_data
 
 _SECTIONS = (
+    plan.approved,
     plan.projects,
     plan.work_list,
     plan.segment_map,

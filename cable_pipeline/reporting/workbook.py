@@ -15,6 +15,8 @@ MOST_ROWS = 10_000
 _SHEETS = (
     ("Work list", "results.work_plan", sql_file("reporting/work_list")),
     ("Projects", "results.projects", "FROM results.projects ORDER BY year, net_benefit DESC, project_id"),
+    ("Progress", "results.plan_progress", "FROM results.plan_progress ORDER BY year DESC, project_id, segment_id"),
+    ("Changes", "results.plan_changes", "FROM results.plan_changes ORDER BY year, change, gain DESC, project_id"),
     (
         "Unfunded",
         "results.unfunded",
@@ -35,7 +37,7 @@ _SHEETS = (
     ("Rejected rows", "quality.rejected_rows", "FROM quality.rejected_rows ORDER BY source, file, line"),
 )
 _ALWAYS = ("Work list", "Projects", "Unfunded", "Cash flows", "Assumptions", "Rejected rows")  # others need rows
-_MONEY = ("cost", "benefit", "spend", "budget", "customer_minutes", "price", "expected_follow_up")
+_MONEY = ("cost", "benefit", "spend", "budget", "customer_minutes", "price", "gain", "spent", "expected_follow_up")
 
 
 def write_workbook(results: Results, path: Path) -> None:

@@ -1,5 +1,6 @@
 """The sections on money: costs, policies, the budget and their sensitivity."""
 
+import re
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -142,6 +143,8 @@ class Budget(Section):
     """Years in the plan. Default: 10, or as many as `annual` lists if that is more than one."""
     first_year: int | None = Field(default=None, ge=1900, le=2300)
     """The calendar year of the first figure in a list. Figures for years that have passed are left out of the plan."""
+    spent: dict[str, Amount] = {}
+    """What has gone of a year's budget, as { 2026 = 250000 }. Naming the current year starts the plan there."""
     km: Amounts | None = None
     """The most km to replace or inject, with those expected after tests: one figure, or one for each year."""
     projects: Counts | None = None
@@ -168,6 +171,8 @@ class Budget(Section):
     def _consistent(self) -> Self:
         if self.annual and self.is_by_year and self.years not in (None, len(self.annual)):
             raise ValueError(f"`annual` has {len(self.annual)} figures for {self.years} years; give one, or one a year")
+        if odd := [year for year in self.spent if not re.fullmatch("[12][0-9]{3}", year)]:
+            raise ValueError(f'"{odd[0]}" in `spent` is no year; write spent = {{ 2026 = 250000 }}')
         named = [job.segment_id for job in self.force] + list(dict.fromkeys(self.forbid))
         if twice := sorted({name for name in named if named.count(name) > 1}):
             raise ValueError(f"segment {twice[0]} is named twice in `force` and `forbid`; name it once")

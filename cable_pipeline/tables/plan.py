@@ -8,6 +8,7 @@ from cable_pipeline.tables.description import (
     SEGMENT_KEY,
     YEAR,
     Column,
+    day,
     flag,
     number,
     table,
@@ -23,6 +24,8 @@ _COST = number("cost", "Cost of the job. For a test, with the expected cost of t
 _OWN_PRICE = number("own_price", "The job's own price.")
 _FOLLOW_UP = number("expected_follow_up", "The rest of `cost`: the expected cost of the work that a test calls for.")
 PROJECT_ID = Column("project_id", "id", "`P-` and the first of the project's segment ids.")
+_AREA = text("area", "The project's area under `budget.areas`.").optional
+_CHANCE = number("follow_up_chance", "For a test, the chance that it calls for work.").optional
 _STRATEGY = text("strategy", "plan or no_work; and where replacing is open, oldest_first or most_failures_first.")
 LIFECYCLE = number("lifecycle_cost", "Present cost of the plan's years, and of the best policy for ever after them.")
 SAVING = number("saving", "Lifecycle cost with no work in the plan's years, less this one.")
@@ -55,7 +58,7 @@ WORK_PLAN = table(
     flag("is_forced", "`budget.force` asked for it."),
     _OWN_PRICE,
     _FOLLOW_UP,
-    number("follow_up_chance", "For a test, the chance that it calls for work.").optional,
+    _CHANCE,
     PROJECT_ID,
     key="year segment_key",
 )
@@ -72,8 +75,57 @@ PROJECTS = table(
     number("setup_cost", "The part of `cost` that is `costs.per_project`."),
     number("expected_follow_up", "The part that is the expected cost of the work that its tests call for."),
     text("feeders", "Its feeders, with commas between.").optional,
-    text("area", "Its area under `budget.areas`.").optional,
+    _AREA,
+    text("status", "`proposed`; or `approved` and then `done`, with the figures that it was approved with."),
     key="year project_id",
+)
+PLAN_PROGRESS = table(
+    "results.plan_progress",
+    "Each approved job, and whether the inputs show it as done.",
+    PROJECT_ID,
+    SEGMENT_ID,
+    text(
+        "status",
+        "`pending`, `done`, `overtaken` by other work, `overdue` after its year, or `missing` from the register.",
+    ),
+    YEAR,
+    ACTION,
+    LENGTH_KM,
+    number("cost", "Its cost as approved."),
+    day("done_on", "The day of the work.").optional,
+    number("spent", "The approved price of what is done, with any work that has followed a test."),
+    number("km_done", "The length that has been replaced, retired or injected."),
+    text("now_known_as", "The ids that hold its cable after a split or renumbering.").optional,
+    text("approved_at", "When it was approved, in UTC."),
+    key="year project_id segment_id",
+)
+PLAN_CHANGES = table(
+    "results.plan_changes",
+    "What the latest records say should change in an approved year. Nothing changes until `approve` is told to.",
+    text("change", "`add` or `drop`."),
+    PROJECT_ID,
+    YEAR,
+    ACTION,
+    whole("segments", "Its segments."),
+    LENGTH_KM,
+    number("cost", "The money that it takes, or that dropping it frees."),
+    number("gain", "Present value gained by the change. It is negative for a drop that only pays for an addition."),
+    number("net_benefit", "Present value that the project saves in this year, over no work in the plan's years."),
+    number("setup_cost", "The part of its cost that is `costs.per_project`."),
+    _AREA,
+    text("otherwise", "What its segments get if it is left out of this year."),
+    key="year change project_id",
+)
+ADDED_JOBS = table(
+    "results.added_jobs",
+    "The jobs of the projects that results.plan_changes would add.",
+    PROJECT_ID,
+    SEGMENT_KEY,
+    SEGMENT_ID,
+    _COST,
+    _OWN_PRICE,
+    _CHANCE,
+    key="project_id segment_id",
 )
 UNFUNDED = table(
     "results.unfunded",
@@ -111,7 +163,7 @@ PLAN_YEARS = table(
     "Undiscounted cash flows, failures and customer minutes in each year of each strategy.",
     _STRATEGY,
     YEAR,
-    number("budget", "The year's budget; null is no limit.").optional,
+    number("budget", "The year's budget, less what is spent of it; null is no limit.").optional,
     whole("jobs", "Jobs."),
     number("spend", "Their cost, with that of setting up the projects."),
     number("km_replaced", "Length replaced, with that expected after tests."),
@@ -142,8 +194,8 @@ PLAN_BY_AREA = table(
     "The plan's totals in each area under `budget.areas`.",
     text("area", "The area."),
     YEAR,
-    number("budget", "Its budget."),
-    whole("projects", "Projects."),
+    number("budget", "Its budget, less the approved work that is done."),
+    whole("projects", "Its projects that are not yet done."),
     number("spend", "Their cost."),
     key="area year",
 )

@@ -46,7 +46,7 @@ class BudgetTrials:
     @cached_property
     def floor(self) -> float:
         """The least budget that pays for the forced jobs."""
-        return float(self.planner.committed.max())
+        return float(self.planner.committed[~self.planner.is_closed].max(initial=0))
 
     @cached_property
     def ceiling(self) -> float:

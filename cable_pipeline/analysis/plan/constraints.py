@@ -1,17 +1,17 @@
 """What a plan must keep to: each year's budget, and the work that is forced or barred."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.network.touching import load_touches
+from cable_pipeline.analysis.plan.approval import less_work_done, plan_start, spent_by_year, with_approval
 from cable_pipeline.analysis.plan.jobs import Jobs, load_jobs
 from cable_pipeline.analysis.plan.limits import areas_of, check_limits, further_limits, project_terms
 from cable_pipeline.analysis.plan.planner import Planner, nothing
 from cable_pipeline.analysis.plan.project_planner import ProjectPlanner
 from cable_pipeline.analysis.policies.cases import CASE_SETTINGS, load_cases
-from cable_pipeline.analysis.study import first_year
 from cable_pipeline.errors import InputError
 from cable_pipeline.policies.budget import Schedule
 from cable_pipeline.policies.options import JOBS
@@ -24,8 +24,9 @@ _DEFAULT_YEARS = 10
 
 def make_planner(store: Store, settings: Settings) -> tuple[Planner | None, list[Finding]]:
     """None if no segment of the register has a hazard."""
-    budget, start = settings.budget, first_year(store)
+    budget, start = settings.budget, plan_start(store, settings.budget)
     budgets = yearly_budgets(budget, start)
+    budgets = np.maximum(budgets - spent_by_year(store, budget, start, len(budgets)), 0)
     if (jobs := _jobs(store, settings, len(budgets))) is None:
         return None, []
     overtaken = store.frame(sql_file("plan/overtaken"), end_year=start + jobs.years)
@@ -56,8 +57,9 @@ def make_planner(store: Store, settings: Settings) -> tuple[Planner | None, list
     if budget.annual is None:
         findings.append(Finding("budget_is_stated", "budget.annual is not set, so the plan has no limit.", "note"))
     planner = Planner(jobs, budgets, forced, forbidden | is_overtaken, is_overtaken, start)
+    planner, on_approval = with_approval(store, planner)
     planner, on_limits = _with_limits(store, settings, planner)
-    return planner, findings + on_limits + check_limits(settings)
+    return planner, findings + on_approval + on_limits + check_limits(settings)
 
 
 def _with_limits(store: Store, settings: Settings, alone: Planner) -> tuple[Planner, list[Finding]]:
@@ -71,7 +73,7 @@ def _with_limits(store: Store, settings: Settings, alone: Planner) -> tuple[Plan
     return ProjectPlanner(
         **{field.name: getattr(alone, field.name) for field in fields(alone) if field.init},
         terms=project_terms(settings, jobs.years),
-        limits=limits,
+        limits=replace(limits, yearly=less_work_done(store, limits.yearly, limits.area_names, alone.first_year)),
         touches=touches.within(area) if area.any() else touches,
         area=area,
         weight=np.ones(len(area)),
@@ -87,7 +89,7 @@ def yearly_budgets(budget: Budget, start: int) -> np.ndarray:
     if not 0 <= past < len(figures):
         raise InputError(
             f"cable.toml, budget.annual: its figures are for {start - past} to {start - past + len(figures) - 1}, but "
-            f"the plan starts in {start}, the year after the records end. Correct them, or budget.first_year."
+            f"the plan starts in {start}. Correct them, or budget.first_year."
         )
     return figures[past:]
 

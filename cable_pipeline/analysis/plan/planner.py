@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -35,6 +36,15 @@ class Plan:
     prices: np.ndarray  # by year: what one more unit of its money would save
 
 
+@dataclass(frozen=True)
+class Approval:
+    """The approved jobs that are still to do are among the forced ones. Nothing else is added to their years."""
+
+    is_closed: np.ndarray  # by year
+    project: np.ndarray  # by segment: a place in `ids`, or -1
+    ids: tuple[str, ...]
+
+
 @dataclass
 class Planner:
     """Plans for these jobs. The forced ones are part of every plan, and are paid for first."""
@@ -45,7 +55,24 @@ class Planner:
     barred: np.ndarray
     overtaken: np.ndarray  # barred, since the register shows it as retired or injected after the records end
     first_year: int
+    approval: Approval | None = None
     _prices: np.ndarray | None = field(default=None, init=False, repr=False)
+
+    @property
+    def is_closed(self) -> np.ndarray:
+        return self.approval.is_closed if self.approval else np.zeros(self.jobs.years, bool)
+
+    def part(self, rows: np.ndarray, jobs: Jobs) -> Self:
+        """The planner of these jobs, which stand for these segments."""
+        approval = self.approval and replace(self.approval, project=self.approval.project[rows])
+        return replace(
+            self,
+            jobs=jobs,
+            forced=self.forced.only(rows),
+            barred=self.barred[rows],
+            overtaken=self.overtaken[rows],
+            approval=approval,
+        )
 
     @cached_property
     def free(self) -> np.ndarray:
@@ -92,8 +119,7 @@ class Planner:
         lots = np.ceil(np.bincount(of_class, self.jobs.price.max(axis=0)) / dearest).clip(1, len(of_class)).astype(int)
         lot = np.arange(len(of_class)) % lots[of_class]
         jobs, first = self.jobs.by_class(lot, self.forced.year, self.forced.job, self.barred)
-        forced = self.forced.only(first)
-        return replace(self, jobs=jobs, forced=forced, barred=self.barred[first], overtaken=self.overtaken[first])
+        return self.part(first, jobs)
 
     def totals(self, plan: Schedule) -> dict[str, float]:
         """Over all the plan's years."""
@@ -126,7 +152,7 @@ class Planner:
         """The best policy's own schedule if it fits; otherwise the least-cost one that does."""
         left = self._left(budgets)
         offers, prices = self._offers.within(left), np.zeros(len(left))
-        if np.all(self.unlimited_spend <= budgets):
+        if np.all(self.unlimited_spend <= np.where(self.is_closed, self.committed, budgets)):
             plan = self._unlimited
         else:
             priced = offers if self._priced is self._offers else self._priced.within(np.where(left > 0, np.inf, -1))
@@ -153,13 +179,13 @@ class Planner:
         }
 
     def _left(self, budgets: np.ndarray) -> np.ndarray:
-        if (over := np.flatnonzero(self.committed > budgets)).size:
+        if (over := np.flatnonzero((self.committed > budgets) & ~self.is_closed)).size:
             raise InputError(
                 "cable.toml, budget.force: "
                 f"the jobs forced in {self.first_year + over[0]} cost {self.committed[over[0]]:,.0f}, "
                 f"over that year's budget of {budgets[over[0]]:,.0f}. Raise the budget, or force fewer."
             )
-        return budgets - self.committed
+        return np.where(self.is_closed, 0, budgets - self.committed)
 
     def _with_forced(self, chosen: Schedule, rows: np.ndarray) -> Schedule:
         year, job = self.forced.year.copy(), self.forced.job.copy()

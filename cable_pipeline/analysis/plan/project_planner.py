@@ -1,12 +1,13 @@
 """The planner for jobs that share a project's fee, or that must keep to limits besides each year's money."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from cable_pipeline.analysis.plan.jobs import Jobs
-from cable_pipeline.analysis.plan.planner import Plan, Planner, nothing
+from cable_pipeline.analysis.plan.planner import Plan, Planner
 from cable_pipeline.bundling import exact
 from cable_pipeline.bundling.ledger import Ledger
 from cable_pipeline.bundling.menu import FIRST_AREA, JOB_COUNT, KM, MONEY, NO_JOB, PROJECTS, Menu, Terms, drawn_on
@@ -19,7 +20,7 @@ from cable_pipeline.policies.budget import UNSCHEDULED, Schedule
 from cable_pipeline.policies.options import REJUVENATING, REPLACING, TESTING
 
 _BRIDGE = 3  # a sound segment may join a project if it is this many steps from one whose work is due
-_SAMPLE = 10_000  # segments; a network with over twice as many open to work is priced on a sample
+_SAMPLE = 20_000  # segments; a network with more than this open to work is priced on a sample
 _CLOSE_ENOUGH = 0.005
 
 
@@ -57,10 +58,10 @@ class ProjectPlanner(Planner):
                 return replace(alone, schedule=plan)
         problem, rows = self._problem, self._rows
         prices = limit_prices(self.coarse(budgets)._problem, limits, self._limit_prices, rough=rough)
-        if len(problem) > 2 * _SAMPLE:
+        if len(problem) > _SAMPLE:
             listed = shortlist(problem, limits, prices)
             problem, rows = problem.only(listed), rows[listed]
-            if len(problem) <= 2 * _SAMPLE:
+            if len(problem) <= _SAMPLE:
                 prices = limit_prices(problem, limits, prices, rough=rough)
         self._limit_prices = prices
         ledger = schedule_projects(problem, limits, prices, self.limits.most_chance, rough=rough)
@@ -81,7 +82,7 @@ class ProjectPlanner(Planner):
 
     def coarse(self, budgets: np.ndarray) -> "ProjectPlanner":
         """For a large network, a planner for a weighted sample of it."""
-        return self._sample if len(self._rows) > 2 * _SAMPLE and np.all(self.weight == 1) else self
+        return self._sample if len(self._rows) > _SAMPLE and np.all(self.weight == 1) else self
 
     @property
     def price_of_all(self) -> float:
@@ -90,8 +91,7 @@ class ProjectPlanner(Planner):
     def in_projects(self, plan: Schedule) -> Schedule:
         if plan.project is not None:
             return plan
-        rows = np.flatnonzero(plan.year >= 0)
-        return into_projects(self.jobs, plan, self.touches.only(rows), self.terms)
+        return into_projects(self, plan, self.touches.only, self.terms)
 
     def projects_by_year(self, plan: Schedule) -> np.ndarray:
         leaders = self.in_projects(plan).leaders
@@ -116,7 +116,15 @@ class ProjectPlanner(Planner):
 
     @cached_property
     def _forced_rows(self) -> np.ndarray:
-        return np.flatnonzero(self.forced.year >= 0)
+        """Those outside the closed years. Their neighbours may join them."""
+        return np.flatnonzero((self.forced.year >= 0) & ~self.is_closed[self.forced.year])
+
+    @cached_property
+    def _settled(self) -> Schedule:
+        """The work of the closed years."""
+        return self.in_projects(
+            Schedule(np.where(self.is_closed[self.forced.year], self.forced.year, UNSCHEDULED), self.forced.job)
+        )
 
     @cached_property
     def _rows(self) -> np.ndarray:
@@ -149,32 +157,30 @@ class ProjectPlanner(Planner):
         rows = np.flatnonzero(weight)
         jobs, weight = self.jobs.only(rows), weight[rows]
         return replace(
-            self,
-            jobs=replace(jobs, price=jobs.price * weight, scale=jobs.scale * weight, risk=jobs.risk * weight),
-            forced=self.forced.only(rows),
-            barred=self.barred[rows],
-            overtaken=self.overtaken[rows],
+            self.part(
+                rows, replace(jobs, price=jobs.price * weight, scale=jobs.scale * weight, risk=jobs.risk * weight)
+            ),
             touches=self.touches.only(rows).within(weight),
             area=self.area[rows],
             weight=weight,
         )
 
     def _promise(self) -> np.ndarray:
-        """By segment, its price over the least budget that would reach it, so that any budget is well sampled."""
+        """By segment, its saving over the least budget that would reach it, so that any budget is well sampled."""
         jobs, rows = self.jobs, self.candidates
         price = jobs.price[REPLACING, rows]
         saving = (
             np.where(jobs.classes.due, jobs.classes.saving, 0).max(axis=(0, 1))[jobs.of_class[rows]] * jobs.scale[rows]
         )
         order, promise = np.argsort(-saving / price), np.zeros(len(self.free))
-        promise[rows[order]] = price[order] / (np.cumsum(price[order]) + min(self.budgets.sum(), price.sum()))
+        promise[rows[order]] = saving[order] / (np.cumsum(price[order]) + min(self.budgets.sum(), price.sum()))
         return promise
 
     def _yearly(self, budgets: np.ndarray) -> np.ndarray:
         """All the limits, once the forced jobs are seen to fit them."""
         limits = self.limits.yearly.copy()
-        limits[MONEY] = self._left(budgets) + self.committed
-        if len(self._forced_rows) and (over := np.argwhere(self._forced_use > limits * (1 + 1e-9))).size:
+        limits[MONEY], limits[:, self.is_closed] = self._left(budgets) + self.committed, -1
+        if (over := np.argwhere((self._forced_use > limits * (1 + 1e-9)) & ~self.is_closed)).size:
             kind, year = over[0]
             raise InputError(
                 f"cable.toml, budget.force: the jobs forced in {self.first_year + year} take "
@@ -189,24 +195,32 @@ class ProjectPlanner(Planner):
 
     def _admits(self, plan: Schedule, limits: np.ndarray, budgets: np.ndarray) -> bool:
         most = self.limits.most_chance
-        is_safe = most is None or np.all(self.overspend_chances(plan, budgets) <= most)
-        return bool(is_safe and np.all(self.used(plan) <= np.maximum(limits, self._forced_use)))
+        is_safe = most is None or np.all((self.overspend_chances(plan, budgets) <= most) | self.is_closed)
+        return bool(is_safe and np.all((self.used(plan) <= np.maximum(limits, self._forced_use)) | self.is_closed))
 
     def _from_ledger(self, ledger: Ledger, rows: np.ndarray) -> Schedule:
-        plan, project = nothing(len(self.free)), np.full(len(self.free), -1)
+        plan = self._settled.only(np.arange(len(self.free)))
+        assert plan.project is not None
         taken = ledger.option != NO_JOB
         plan.year[rows[taken]], plan.job[rows[taken]] = np.divmod(ledger.option[taken], JOB_COUNT)
-        project[rows[taken]] = rows[ledger.leaders()[taken]]
-        return replace(plan, project=project)
+        plan.project[rows[taken]] = rows[ledger.leaders()[taken]]
+        return plan
 
 
-def into_projects(jobs: Jobs, plan: Schedule, touches: Touches, terms: Terms) -> Schedule:
-    """Group the jobs as they stand. `touches` is among the planned segments."""
-    rows, project = np.flatnonzero(plan.year >= 0), np.full(len(plan.year), -1)
+def into_projects(planner: Planner, plan: Schedule, touches: Callable[[np.ndarray], Touches], terms: Terms) -> Schedule:
+    """Group the jobs as they stand, given which of any segments touch.
+
+    A project is numbered by one of its segments. An approved one stays whole, and is numbered after the segments.
+    """
+    jobs, project = planner.jobs, np.full(len(plan.year), -1)
+    if planner.approval:
+        is_approved = (planner.approval.project >= 0) & (plan.year >= 0)
+        project[is_approved] = len(project) + planner.approval.project[is_approved]
+    rows = np.flatnonzero((plan.year >= 0) & (project < 0))
     if len(rows):
         menu = menu_of(jobs.only(rows), jobs.classes.saving, _options(plan)[rows])
         project[rows] = rows[
-            Ledger(Problem(menu, touches, terms), np.full((FIRST_AREA + 1, jobs.years), np.inf)).leaders()
+            Ledger(Problem(menu, touches(rows), terms), np.full((FIRST_AREA + 1, jobs.years), np.inf)).leaders()
         ]
     return replace(plan, project=project)
 

@@ -1,14 +1,17 @@
 """The plan's jobs as projects, and their tables."""
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from cable_pipeline.analysis.network.touching import load_touches
+from cable_pipeline.analysis.plan.jobs import Jobs
 from cable_pipeline.analysis.plan.limits import project_terms
 from cable_pipeline.analysis.plan.planner import Planner
 from cable_pipeline.analysis.plan.project_planner import ProjectPlanner, into_projects
 from cable_pipeline.bundling.menu import FIRST_AREA
 from cable_pipeline.policies.budget import Schedule
+from cable_pipeline.policies.options import TESTING
 from cable_pipeline.settings import Settings
 from cable_pipeline.tables.plan import PLAN_BY_AREA, PROJECTS
 from cable_pipeline.warehouse.store import Store, sql_file
@@ -18,15 +21,37 @@ def grouped(store: Store, settings: Settings, planner: Planner, plan: Schedule) 
     """Where projects cost nothing and no limit counts them, the jobs are chosen alone and grouped here."""
     if plan.project is not None:
         return plan
-    jobs = planner.jobs
+    keys = planner.jobs.keys
     return into_projects(
-        jobs, plan, load_touches(store, jobs.keys[plan.year >= 0]), project_terms(settings, jobs.years)
+        planner, plan, lambda rows: load_touches(store, keys[rows]), project_terms(settings, planner.jobs.years)
     )
+
+
+def project_ids(store: Store, planner: Planner, plan: Schedule) -> pd.Series:
+    """By the number of each project."""
+    rows, approval = np.flatnonzero(plan.year >= 0), planner.approval
+    assert plan.project is not None
+    ids, place = (approval.ids, approval.project[rows]) if approval else ((), np.full(len(rows), -1))
+    approved_id = pa.array(ids, pa.string()).take(pa.array(place, mask=place < 0))
+    members = pa.table(
+        {"segment_key": planner.jobs.keys[rows], "project": plan.project[rows], "approved_id": approved_id}
+    )
+    return store.frame(sql_file("plan/project_ids"), members=members).set_index("project")["project_id"]
+
+
+def job_columns(jobs: Jobs, plan: Schedule) -> dict[str, np.ndarray]:
+    """By segment, what its job costs."""
+    chance = jobs.classes.follow_up.sum(axis=1)[plan.year, jobs.of_class]
+    return {
+        "cost": jobs.spend(plan),
+        "own_price": jobs.own_price(plan),
+        "follow_up_chance": np.where(plan.job == TESTING, chance, np.nan),
+    }
 
 
 def write_projects(store: Store, settings: Settings, planner: Planner) -> None:
     """From results.work_plan."""
-    segment_areas, area_budgets = _areas(planner)
+    segment_areas, area_budgets = area_tables(planner)
     store.build(
         PROJECTS,
         sql_file("plan/projects"),
@@ -38,7 +63,7 @@ def write_projects(store: Store, settings: Settings, planner: Planner) -> None:
     store.build(PLAN_BY_AREA, sql_file("plan/plan_by_area"), area_budgets=area_budgets)
 
 
-def _areas(planner: Planner) -> tuple[pa.Table, pa.Table]:
+def area_tables(planner: Planner) -> tuple[pa.Table, pa.Table]:
     """The area of each segment that has one, and each area's budget by year."""
     jobs = planner.jobs
     names, area, budgets = pa.array([], pa.string()), np.zeros(0, int), np.zeros((0, jobs.years))

@@ -2,14 +2,28 @@
 
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.fits.stages import segment_risk
+from cable_pipeline.analysis.plan.progress import NOTE, follow_progress
 from cable_pipeline.analysis.plan.work_plan import TABLES, plan_work
 from cable_pipeline.analysis.policies.stages import policies
+from cable_pipeline.analysis.records.stages import segments
 from cable_pipeline.analysis.stage import Work, stage
+from cable_pipeline.tables.plan import PLAN_PROGRESS
+
+
+@stage(
+    [PLAN_PROGRESS],
+    deps=[segments],
+    notes=[NOTE],
+    checks={"approved_work_is_on_time": "No approved job is overdue, or on a segment that the register has lost."},
+)
+def plan_progress(work: Work) -> list[Finding]:
+    """The approved projects from the archive, and how far the register and the diagnostics show each to have come."""
+    return follow_progress(work.store, work.project)
 
 
 @stage(
     TABLES,
-    deps=[policies, segment_risk],
+    deps=[policies, segment_risk, plan_progress],
     reads=["budget", "reliability"],
     checks={
         "named_segments_exist": "Every forced or forbidden segment is in service.",
@@ -18,6 +32,7 @@ from cable_pipeline.analysis.stage import Work, stage
         "plan_fills_its_periods": "The plan's years are a whole number of the policy's periods.",
         "plan_covers_the_stock": "All the cable in service is known by segment.",
         "plan_agrees_with_the_forecast": "Without work, the plan expects the forecast's failures to within 10%.",
+        "approved_work_fits": "The approved work that is left is open, and within what is left of its budget.",
         "limits_apply": "Each limit under [budget], and each area's feeders, has its effect.",
         "targets_apply": "The inputs give the customers that a target for SAIFI or SAIDI needs.",
     },

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding
+from cable_pipeline.analysis.plan.approval import check_approved_cost
 from cable_pipeline.analysis.plan.budget_curve import BudgetTrials, budget_curve
+from cable_pipeline.analysis.plan.changes import write_changes
 from cable_pipeline.analysis.plan.checks import check_plan, idle_years
 from cable_pipeline.analysis.plan.constraints import make_planner
 from cable_pipeline.analysis.plan.planner import Planner, nothing
-from cable_pipeline.analysis.plan.projects import grouped, write_projects
+from cable_pipeline.analysis.plan.projects import grouped, job_columns, project_ids, write_projects
 from cable_pipeline.analysis.plan.reliability import check_targets, customers_served, indices, least_budgets
 from cable_pipeline.analysis.policies.cases import Case, load_cases
 from cable_pipeline.policies.budget import UNSCHEDULED, Schedule
@@ -42,6 +44,8 @@ TABLES = (
     described.BUDGET_CURVE,
     described.RELIABILITY,
     described.RELIABILITY_TARGETS,
+    described.PLAN_CHANGES,
+    described.ADDED_JOBS,
 )
 
 
@@ -77,6 +81,7 @@ def plan_work(store: Store, settings: Settings) -> list[Finding]:
     )
     write_projects(store, settings, planner)
     store.build(described.PLAN_BY_FEEDER, sql_file("plan/plan_by_feeder"))
+    findings += check_approved_cost(planner) + write_changes(store, settings, planner, plan)
     store.keep_note("work_resumes_in", int(planner.first_year + idle_years(cases, jobs.years) + 1e-6))
     return findings + check_plan(store, settings, planner, cases) + check_targets(settings.reliability, served)
 
@@ -99,28 +104,26 @@ def _write_jobs(store: Store, planner: Planner, plan: Schedule, cases: list[Case
             "failure_cost": jobs.failure_cost,
             "year": np.where(plan.year >= 0, planner.first_year + plan.year, np.nan),
             "planned": pd.Categorical.from_codes(plan.job, JOBS),
-            "planned_cost": jobs.spend(plan),
-            "planned_price": jobs.own_price(plan),
+            **job_columns(jobs, plan),
             "planned_benefit": saving,
-            "follow_up_chance": np.where(
-                plan.job == TESTING, jobs.classes.follow_up.sum(axis=1)[plan.year, jobs.of_class], np.nan
-            ),
             "project": plan.project,
             "is_barred": planner.barred,
             "is_overtaken": planner.overtaken,
             "has_test": jobs.has_test,
-            "is_forced": planner.forced.year >= 0,
+            "is_forced": (planner.forced.year >= 0) & (planner.approval.project < 0 if planner.approval else True),
         }
     )
     periods = pd.DataFrame(
         [(case.name, case.model.conventions.period_years) for case in cases], columns=["cable_type", "period_years"]
     )
+    ids = project_ids(store, planner, plan).reset_index()
     for target in (described.SEGMENT_ADVICE, described.WORK_PLAN, described.UNFUNDED):
         store.build(
             target,
             sql_file(target.name.replace("results.", "plan/")),
             jobs=rows,
             periods=periods,
+            project_ids=ids,
             first_year=planner.first_year,
         )
     store.connection.unregister("jobs")

@@ -13,6 +13,18 @@ from cable_pipeline.warehouse.store import sql_file
 MOST_JOBS = 2000
 
 
+def approved(results: Results) -> Section:
+    return Section(
+        "Approved plan",
+        "Approved projects stay as they are until the command approve is told to add or drop one. A drop with a "
+        f"negative gain is listed to pay for the additions.{currency(results)}",
+        [
+            table(results, "Changes that the latest records call for", "plan_changes", "results.plan_changes"),
+            table(results, "Progress", "progress", "results.plan_progress"),
+        ],
+    )
+
+
 def projects(results: Results) -> Section:
     if not results.store.value("SELECT count(*) FROM results.projects"):
         return Section("Projects", "")

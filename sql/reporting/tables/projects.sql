@@ -3,5 +3,6 @@ SELECT
     length_km AS "Length (km)", cost AS "Cost", nullif(expected_follow_up, 0) AS "Of which expected after tests",
     net_benefit AS "Net benefit"
 FROM results.projects
-WHERE year = (SELECT min(year) FROM results.projects)
+WHERE status <> 'done'
+QUALIFY year = min(year) OVER ()
 ORDER BY net_benefit DESC, project_id
