@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,11 @@ class Request:
         return f"Set {setting} under [inputs.{self.source}] in cable.toml."
 
     def matches(self, row: Sequence[Any]) -> int:
-        return len({header_key(str(cell)) for cell in row} & {header_key(name) for name in self.headers if name})
+        return len(self._keys.intersection(header_key(str(cell)) for cell in row))
+
+    @cached_property
+    def _keys(self) -> frozenset[str]:
+        return frozenset(header_key(name) for name in self.headers if name)
 
     def check_size(self, file: str, rows: int, columns: int) -> None:
         for count, what in ((rows, "rows"), (columns, "columns")):

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cable_pipeline.ingest.date_words import FILLERS, is_weekday, month_number, plain, roman_month
-from cable_pipeline.ingest.times import without_time, without_times
+from cable_pipeline.ingest.times import without_iso_times, without_time, without_times
 from cable_pipeline.ingest.values import Parsed, Undecided, distinct, is_missing, narrowed, rows_where, settle_by_file
 
 _LEADING_WORD = re.compile(r"^([a-z]+)\.?,?\s+")
@@ -49,20 +49,9 @@ Readings = dict[str, datetime.date]  # by order; a value that reads in one way o
 
 def parse_dates(text: pa.Array, files: np.ndarray, today: datetime.date, date_format: str | None = None) -> Parsed:
     """Read a column. Placeholders come out as missing, a bare year as its 1 July and a month as its 15th."""
-    encoded = pc.dictionary_encode(text)
-    written = narrowed(encoded.dictionary)
-    if not re.search("%[HI]", date_format or ""):
-        written = without_times(written)
-    values, codes = distinct(written)
-    codes = codes[encoded.indices.to_numpy()]
+    values, codes = _distinct_days(text, date_format)
     missing = is_missing(pa.array(values, text.type))
-    values = [_tidied(value) for value in values]
-    reader = _Reader.for_column(values, today, date_format)
-    readings = [{} if missing[at] else reader.read(value) for at, value in enumerate(values)]
-    days = {
-        order: pa.array([reading.get(order) for reading in readings], pa.date32()).to_numpy(zero_copy_only=False)
-        for order in _ORDERS
-    }
+    days, precisions = _read_each(values, missing, today, date_format)
     result = np.full(len(codes), np.datetime64("NaT"), "datetime64[D]")
     alike = all(np.array_equal(days["dmy"], other, equal_nan=True) for other in days.values())
     stated = "dmy" if alike else _stated_order(date_format)
@@ -75,8 +64,9 @@ def parse_dates(text: pa.Array, files: np.ndarray, today: datetime.date, date_fo
     if _is_real_1900(result, placeholder):
         placeholder &= result != _START_OF_1900
         notes.append("1900-01-01 is taken as a real date, as the years around it have as many")
+    reads_somehow = np.any([~np.isnat(reading) for reading in days.values()], axis=0)
     reasons = {
-        at: "its day and month are not in the column's order" if readings[at] else "it is not a date"
+        at: "its day and month are not in the column's order" if reads_somehow[at] else "it is not a date"
         for at in np.unique(codes[np.isnat(result)]).tolist()
         if not missing[at]
     }
@@ -84,12 +74,43 @@ def parse_dates(text: pa.Array, files: np.ndarray, today: datetime.date, date_fo
     implausible = ~placeholder & ((result < np.datetime64("1800-01-01")) | (result > np.datetime64("2200-01-01")))
     problems |= dict.fromkeys(np.flatnonzero(implausible).tolist(), "its year is not plausible")
     result[placeholder | implausible] = np.datetime64("NaT")
-    precision = np.array([reader.precision(value) for value in values], np.int8)[codes]
+    precision = precisions[codes]
     _, months, years = np.bincount(precision[~np.isnat(result)], minlength=3)
     notes += [f"{years:,} dates are a bare year, taken as its 1 July"] * bool(years)
     notes += [f"{months:,} dates are a month with no day, taken as its 15th"] * bool(months)
     named = pd.Series(_PRECISIONS.take(pa.array(precision, mask=np.isnat(result))), dtype="str")
     return Parsed(result.astype("datetime64[s]"), problems, notes, named)
+
+
+def _distinct_days(text: pa.Array, date_format: str | None) -> tuple[list[str], np.ndarray]:
+    """The distinct values without their times of day, and each row's position among them."""
+    if re.search("%[HI]", date_format or ""):
+        return distinct(narrowed(text))
+    encoded = pc.dictionary_encode(without_iso_times(text))
+    values, codes = distinct(without_times(narrowed(encoded.dictionary)))
+    return values, codes[encoded.indices.to_numpy()]
+
+
+def _read_each(
+    values: list[str], missing: np.ndarray, today: datetime.date, date_format: str | None
+) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    """Each value's day in each order of day and month, and its precision. Plain ISO days are read all at once."""
+    iso = np.full(len(values), np.datetime64("NaT"), "datetime64[D]")
+    if not date_format:
+        text = pa.array(values, pa.string())
+        parsed = pc.strptime(text, "%Y-%m-%d", "s", error_is_null=True).cast(pa.date32())
+        exact = pc.and_(pc.equal(parsed.cast(pa.string()), text), pc.match_substring_regex(text, "^[12]"))
+        iso = pc.if_else(exact, parsed, None).to_numpy(zero_copy_only=False)
+    others = np.flatnonzero(np.isnat(iso) & ~missing)
+    written = [_tidied(values[at]) for at in others]
+    reader = _Reader.for_column(written, today, date_format)
+    readings = [reader.read(value) for value in written]
+    days, precisions = {order: iso.copy() for order in _ORDERS}, np.zeros(len(values), np.int8)
+    for order in _ORDERS:
+        read = pa.array([reading.get(order) for reading in readings], pa.date32())
+        days[order][others] = read.to_numpy(zero_copy_only=False)
+    precisions[others] = [reader.precision(value) for value in written]
+    return days, precisions
 
 
 def _is_real_1900(days: np.ndarray, placeholder: np.ndarray) -> bool:
@@ -100,8 +121,6 @@ def _is_real_1900(days: np.ndarray, placeholder: np.ndarray) -> bool:
 
 def _tidied(value: str) -> str:
     """The forms that only dress up a number or a date, undressed."""
-    if len(value) == 10 and value[4] == "-":
-        return value
     if grouped := _GROUPED.fullmatch(value):
         return grouped[1] + grouped[3] + (f".{grouped[4]}" if grouped[4] else "")
     if parts := _EAST_ASIAN.fullmatch(value):
@@ -191,7 +210,7 @@ class _Reader:
 
     def month(self, value: str) -> datetime.date | None:
         """The 15th, if the value names a month and no day."""
-        if self.numbers or _ISO.fullmatch(value):
+        if self.numbers or _NUMERIC.fullmatch(value):
             return None
         dayless = self.pattern and re.search("%[mbB]", self.pattern) and not re.search("%[djxc]", self.pattern)
         if dayless and (first := self._by_pattern(value)):
@@ -205,8 +224,6 @@ class _Reader:
 
     def precision(self, value: str) -> int:
         """A position in _PRECISIONS."""
-        if len(value) == 10 and value[4] == value[7] == "-":
-            return 0
         return 2 if self.is_year(value) else 1 if self.month(value) else 0
 
     def read(self, value: str) -> Readings:

@@ -132,7 +132,7 @@ def wkt_as_wkb(text: pa.Array) -> np.ndarray:
         shapes = connection.sql("SELECT st_aswkb(try_cast(wkt AS GEOMETRY)) FROM shapes").to_arrow_table().column(0)
     wkb, unread = shapes.to_numpy(), np.flatnonzero(shapes.is_null().to_numpy())
     wkb[unread] = [straightened_wkt(wkt) for wkt in text.take(unread).to_pylist()]
-    return without_curves(wkb)
+    return without_curves(wkb) if pc.any(pc.starts_with(text, "g", ignore_case=True)).as_py() else wkb
 
 
 def without_curves(wkb: np.ndarray) -> np.ndarray:

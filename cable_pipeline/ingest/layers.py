@@ -22,7 +22,8 @@ from cable_pipeline.ingest.values import mask
 
 _GEODATABASE_FILE = re.compile(r"a[0-9a-f]{8}\.[\w.]+|gdb|timestamps")
 _REMOTE_CRS = re.compile(rb'"crs"\s*:\s*\{[^}]*("(link|url|href)"|\\u)', re.IGNORECASE)
-_ERRORS = (RuntimeError, pa.ArrowException, ValueError, OSError)  # each of pyogrio's own is a RuntimeError
+# Each of pyogrio's own errors is a RuntimeError. It trips over a local variable when a system's name is not UTF-8.
+_ERRORS = (RuntimeError, UnboundLocalError, pa.ArrowException, ValueError, OSError)
 
 
 def layer_driver(dataset: Dataset) -> str | None:
@@ -48,6 +49,7 @@ def read_layers(dataset: Dataset, driver: str, request: Request) -> list[Cells]:
             return [_layer(dataset, pyogrio.read_arrow(path, layer=name, **options), name, request) for name in names]
         except _ERRORS as error:
             reason = str(error).replace(folder, "").split(";")[0]
+            reason = "its coordinate system is damaged" if isinstance(error, UnboundLocalError) else reason
             raise InputError(f"{dataset.name} cannot be read as {driver}: {reason}. Export it again.") from None
 
 

@@ -21,11 +21,20 @@ _DOTTED = (
 )
 _CLOCK = r"(?i)(?:^|[T\s,:_])(?P<hour>\d{1,2}):(?P<minute>\d\d)[\d:.,]*\W*(?P<half>[ap]\.?\s?m\b)?"
 _COUNTED = r"^(?:(?P<serial>\d{5}\.\d+)|(?P<epoch>\d{12,13})|\d{8}[T ]?(?P<compact>\d{4})(?:\d\d)?Z?)$"
+_ISO_TIMESTAMP = r"^(?:\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?Z?)?$"
 MINUTES_A_DAY = 1440
 
 
 def _with_colons(text: pa.Array) -> pa.Array:
     return pc.replace_substring_regex(text, _DOTTED, r"\1 \2:\3") if may_hold(text, ".", "h") else text
+
+
+def without_iso_times(text: pa.Array) -> pa.Array:
+    """The commonest case, many times quicker than the general one. Any other column is left as it is."""
+    for values in (text[:20], text):
+        if not pc.all(pc.match_substring_regex(values, _ISO_TIMESTAMP)).as_py():
+            return text
+    return pc.utf8_slice_codeunits(text, 0, 10)
 
 
 def without_times(text: pa.Array) -> pa.Array:

@@ -4,14 +4,18 @@ import datetime
 import gc
 from collections.abc import Callable, Iterator
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pandera.pandas as pa
+import pyarrow
 
 from cable_pipeline.tables.description import Column, Table
 from cable_pipeline.tables.inputs import DATED_BY
+from cable_pipeline.warehouse.store import CONFIG
 
 Problem = tuple[int, str, str]  # row, column, reason
+_MANY = 100_000  # rows
 _NO_VALUE = "it has no value, or only a placeholder"
 _DTYPES = {"number": "float64", "whole": "float64", "flag": "boolean", "date": "datetime64[s]", "geometry": None}
 _NOT_BEFORE = {
@@ -97,7 +101,19 @@ def _key(table: Table) -> list[str]:
 def sharing_an_id(table: Table, rows: pd.DataFrame) -> pd.Index:
     if not (key := _key(table)):
         return rows.index[:0]
-    return rows.index[rows[key[0]].duplicated(keep=False) & rows[key[0]].notna()]
+    ids = rows[key[0]]
+    if len(ids) > _MANY:
+        ids = ids[_hash_repeats(ids)]
+    return ids.index[ids.duplicated(keep=False) & ids.notna()]
+
+
+def _hash_repeats(ids: pd.Series) -> np.ndarray:
+    """Sorting hashes clears most ids in a quarter of the time that comparing them takes."""
+    with duckdb.connect(config=CONFIG) as connection:
+        connection.register("ids", pyarrow.table({"id": ids}))
+        hashes = connection.sql("SELECT hash(id) AS hashed FROM ids").fetchnumpy()["hashed"]
+    in_order = np.sort(hashes)
+    return np.isin(hashes, np.unique(in_order[1:][in_order[1:] == in_order[:-1]]))
 
 
 def duplicates(table: Table, rows: pd.DataFrame) -> tuple[dict[int, str], list[Problem]]:

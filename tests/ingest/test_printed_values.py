@@ -80,7 +80,7 @@ def test_a_timestamp_gives_its_day_and_its_time(written):
         ("/Date(670118400000)/", "1991-03-28"),
         ("1er mars 1991", "1991-03-01"),
         ("28.03.1991 r.", "1991-03-28"),
-        *((nonsense, "None") for nonsense in ("7 jui 2006", "31 feb 2006", "about 7 May 2006", "1,9910")),
+        *((nonsense, "None") for nonsense in ("7 jui 2006", "2006-02-30", "31 feb 2006", "about 7 May 2006", "1,9910")),
     ],
 )
 def test_other_dates(written, day):

@@ -90,3 +90,11 @@ def test_lines_side_by_side_are_phases_and_lines_end_to_end_are_parts(shapes, me
     text = "segment_id;wkt\nB;LINESTRING (0 0, 100 0)\n" + "".join(f"A;{shape}\n" for shape in shapes)
     rows = read("gis", text, crs="+proj=tmerc +lat_0=52 +lon_0=5 +datum=WGS84").rows
     assert (rows.groupby("segment_id").length.sum() * 1000).tolist() == pytest.approx([metres, 100], rel=1e-4)
+
+
+def test_repeated_ids_are_found_among_many(monkeypatch):
+    monkeypatch.setattr("cable_pipeline.ingest.validation._MANY", 2)
+    loaded = read(
+        "outages", "outage_id,occurred_on\nA,2020-01-01\n,2020-01-01\nB,2020-01-01\n,2020-01-01\nA,2020-01-01\n"
+    )
+    assert (loaded.rows.line.tolist(), loaded.filtered.line.tolist()) == ([2, 3, 4, 5], [6])
