@@ -6,6 +6,7 @@ import sys
 
 NAMES = (
     "scale",
+    "reading",
     "weibull",
     "policies",
     "coverage",
