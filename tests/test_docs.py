@@ -41,12 +41,15 @@ def test_the_architecture_page_leads_from_every_stage_to_its_code_and_tests():
 
 
 def edit(settings, addition):
-    """Put keys into the sections that the file already has, as the tutorial asks. A scenario is a new one."""
+    """Set keys in the sections that the file already has, as the tutorial asks. A scenario is a new one."""
     text = settings.read_text()
     for header, keys in re.findall(r"^(\[.*\])\n((?:\w.*\n)*)", addition, re.MULTILINE):
         text += f"\n{header}\n" * header.startswith("[scenarios.")
         assert f"{header}\n" in text
-        text = text.replace(f"{header}\n", f"{header}\n{keys}")
+        before, _, after = text.partition(f"{header}\n")
+        for key in re.findall(r"^\w+", keys, re.MULTILINE):
+            after = re.sub(rf'\A((?:(?!\[).*\n)*?)"?{key}"? = .*\n', r"\1", after)
+        text = f"{before}{header}\n{keys}{after}"
     settings.write_text(text)
 
 
