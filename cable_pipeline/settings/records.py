@@ -90,7 +90,7 @@ class Quality(Section):
     real_dates: list[Day] = []
     """Install dates that are real, however much cable they hold."""
     stale_after_days: Positive = 7
-    """Warn when the register or outage files are older than this."""
+    """Warn when the register or outage files have had the same content for longer than this."""
 
 
 class Limits(Section):

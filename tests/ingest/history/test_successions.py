@@ -123,6 +123,7 @@ def test_the_halves_of_a_split_may_come_on_different_nights(night, between, stat
     assert failures(night) == pytest.approx({"A1": 14, "A2": 6}, abs=1)
 
 
+@pytest.mark.thorough
 def test_failures_follow_a_chain_of_ids_and_a_split_that_is_undone(night):
     night("2026-03-02", register=register("N 1", "B 0.55"))
     night("2026-03-03", register=register("N1 0.7", "N2 0.3", "B 0.55"))
@@ -175,6 +176,7 @@ def test_former_ids_link_the_outages_of_a_first_extract_but_new_cable_inherits_n
     assert (night.outages(), set(lengths(night))) == ({"1": "N", "2": "B"}, {"N", "B", "C"})
 
 
+@pytest.mark.thorough
 def test_renumbering_the_whole_register_is_no_loss(tmp_path):
     night = Nights(tmp_path)("2026-03-01", register=laid(*range(100, 160)), outages=tickets("1,2026-03-01,107"))
     night("2026-03-02", register=laid(*range(500, 560)))
@@ -203,6 +205,13 @@ def test_routes_and_outages_are_followed_under_another_spelling_of_the_ids(tmp_p
     night("2026-03-01", register=register("A 1"), gis=routes(a=(0, 1000)), outages=tickets("1,2026-03-01,{A}"))
     night("2026-03-02", register=register("N 1.3 G"), gis=routes(n=(0, 1000)))
     assert (night.outages(), night.rows("SELECT segment_id FROM history.gis")) == ({"1": "N"}, [("n",)])
+
+
+@pytest.mark.thorough
+def test_a_successor_has_the_old_route_until_the_gis_catches_up(mapped):
+    mapped("2026-03-02", register=register("N 1", "B 0.9 G"))
+    assert mapped.rows("SELECT segment_id FROM history.gis ORDER BY 1") == [("B",), ("N",)]
+    assert mapped.changes() == [("corrected", "B", "length_km from 1.0 to 0.9"), ("renumbered", "A", "now N")]
 
 
 def test_a_part_that_is_replaced_stays_as_retired_cable_with_its_own_failures(mapped):

@@ -16,7 +16,7 @@ edited AS (
 corrected AS (
     SELECT segment_id AS id, * EXCLUDE (
         segment_id, file, line, first_seen_on, vanished_on, vanished_by, superseded_on, last_dated_on
-    )
+    ) RENAME (length AS length_km)
     FROM (SELECT *, false AS is_now FROM known.register_before UNION ALL SELECT *, true FROM known.register)
     WHERE superseded_on IS NULL
         AND segment_id IN (SELECT segment_id FROM edited WHERE change IN ('corrected', 'renewed'))
