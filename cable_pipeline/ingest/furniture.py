@@ -11,6 +11,7 @@ from cable_pipeline.ingest.values import mask
 
 TITLE = "it is a page's title or footer"
 _RULE = re.compile(r"[\s|+:,;]*(?:[-=_*~\u2500-\u257f]{3}[-=_*~\u2500-\u257f\s|+:,;]*)")
+_ONLY_MARKS = re.compile(r"(?=\s*\S)[\W_]+")
 _PAGE = r"(?:page|seite|pagina|página|blad|side|sida|strona)\W{0,3}\d+(?:\s*(?:of|von|van|de|di|sur|av|af|z|/)\s*\d+)?"
 _FOOTER = re.compile(
     rf"\W*(?:{_PAGE}|\d[\d.,]* (?:rows?|records?)(?: selected| affected| returned| fetched)?"
@@ -31,7 +32,7 @@ def _without_numbers(text: str) -> str:
 
 def furniture_row(text: str) -> str | None:
     """Why a row that cannot be read, given as its whole text, was never meant as a record. None if it may have been."""
-    return "it is a rule" if is_rule(text) else TITLE if _FOOTER.fullmatch(text) else None
+    return "it is a rule" if _ONLY_MARKS.fullmatch(text) else TITLE if _FOOTER.fullmatch(text) else None
 
 
 def furniture_line(text: str, titles: list[list[str]], *, is_boxed: bool = False) -> str | None:

@@ -5,6 +5,7 @@ minutes.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -27,11 +28,12 @@ def merge_steps(
 
     `repeated` are the rows that share an id. `details` gives rows' `step`, as written, and `minute` of the day.
     """
+    unnamed = outages[outages["outage_id"].isna()]
     found = [
         grouping(rows.join(details(rows.index))).assign(is_named=grouping is _by_id)
         for grouping, rows in (
             (_by_id, outages.loc[repeated]),
-            (_by_place_and_time, _close_together(outages[outages["outage_id"].isna()])),
+            (partial(_by_place_and_time, among=len(unnamed)), _close_together(unnamed)),
         )
         if len(rows)
     ]
@@ -39,6 +41,8 @@ def merge_steps(
         return outages, {}
     rows = pd.concat(found)
     rows["outage"] = rows.groupby(["is_named", "outage"]).ngroup()
+    # Reports of one day that differ only in their time have nothing to add up, and count once as they are.
+    rows["minute"] = rows["minute"].where(rows[["customers", "minutes"]].notna().any(axis=1))
     steps = rows[~rows.duplicated(["outage", "step", "occurred_on", "minute", "customers", "minutes"])]
     steps = steps[steps["outage"].duplicated(keep=False)]  # mere copies are no steps
     if steps.empty:
@@ -97,7 +101,7 @@ def _close_together(unnamed: pd.DataFrame) -> pd.DataFrame:
     return rows[follows | follows.shift(-1, fill_value=False)]
 
 
-def _by_place_and_time(rows: pd.DataFrame) -> pd.DataFrame:
+def _by_place_and_time(rows: pd.DataFrame, among: int) -> pd.DataFrame:
     """Without an id, a row carries on the one before it at its place if their numbers, times or days say so."""
     rows = rows.sort_values(["place", "occurred_on", "minute"], kind="stable")
     before = rows.shift()
@@ -114,8 +118,10 @@ def _by_place_and_time(rows: pd.DataFrame) -> pd.DataFrame:
     by_time = (minutes == 0) | (is_exact & (minutes <= _LONGEST_MINUTES + before["minutes"].fillna(0)))
     measured = is_exact & minutes.isna() & rows[["customers", "minutes"]].notna().any(axis=1)
     differs = (rows[["customers", "minutes"]].fillna(-1) != before[["customers", "minutes"]].fillna(-1)).any(axis=1)
-    # Bare days that follow each other are one night's work only in a file that shows steps within a day too.
-    has_steps = bool((related & measured & differs & (days == 0)).any())
+    # Bare days that follow each other are one night's work only in a file that has steps within a day too, or that
+    # has far more such pairs among its rows than failures would make.
+    gaps = days[related & measured & differs]
+    has_steps = bool((gaps == 0).any() or (gaps == 1).sum() >= max(3, among / 10))
     by_day = measured & (days <= int(has_steps))
     carries_on = related & by_number.where(is_numbered, by_time | by_day)
     return rows.assign(outage=(~carries_on).cumsum())

@@ -89,6 +89,8 @@ def _records(file: str, name: str, rows: list[Any], document: dict[str, Any], re
     cells = Cells(file, header_names(keys), np.array(list(numbered), int), column, others, part=name)
     cells.is_one_page = document.get("exceededTransferLimit") is True
     shapes = [row.get("geometry") if "attributes" in row else None for row in numbered.values()]
+    if "transform" in document:  # such shapes are snapped to a screen's pixels, and are not in the stated system
+        return cells
     if any(isinstance(shape, dict) for shape in shapes) or (not rows and "geometryType" in document):
         cells.geometry = np.array([esri_json.shape_as_wkb(shape) for shape in shapes], object)
         cells.crs = esri_json.coordinate_system(document, shapes)

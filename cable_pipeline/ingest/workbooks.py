@@ -45,7 +45,7 @@ def _unreadable(file: str, reason: str) -> InputError:
 
 
 def _sheets(file: str, content: bytes, unzipped_size: int) -> list[tuple[str, list[list], list[Merged] | None]]:
-    most_bytes, most_seconds = 2**30 + 100 * unzipped_size, 60 + unzipped_size / 100_000
+    most_bytes, most_seconds = 3 * 2**30 + 100 * unzipped_size, 60 + unzipped_size / 100_000
     command = [sys.executable, "-P", str(_PROGRAM), str(most_bytes)]
     try:
         done = subprocess.run(command, input=content, capture_output=True, timeout=most_seconds, check=True)

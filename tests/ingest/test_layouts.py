@@ -63,6 +63,7 @@ EXPECTED = [("A", "XLPE", 1980, 72), ("B 2", "PILC", 1965, 1080), ("C", "PILC", 
 ROWS = "A,XLPE,1980-05-17,72\nB 2,PILC,1965-01-30,1080\nC,PILC,1966-01-30,9\n"
 LISTS = {
     "units below": "segment_id,cable_type,installed_on,length\n,,yyyy-mm-dd,(m)\n" + ROWS,
+    "dashes below": "segment_id,cable_type,installed_on,length\n,,-,-\n" + ROWS + "```\n",
     "labels below": "segment_id,cable_type,installed_on,length\nNummer,Art,Datum,Meter\n" + ROWS,
     "wrapped names": "segment,cable,installed,\nid,type,on,length\n" + ROWS,
     "wrapped names on each page": ("segment,cable,installed,\nid,type,on,length\n").join(["", ROWS[:21], ROWS[21:]]),
