@@ -75,5 +75,5 @@ def _least_budget(results: Results, goal: str, planned: float | None, riskiest: 
     return (
         f"Holding {goal} takes {rounded_up(results, riskiest)} a year, if that replaces the cable that adds most "
         "to it. The plan puts savings first, and "
-        + ("holds it at no budget." if planned is None else f"needs {rounded_up(results, planned)}.")
+        + ("would not get there with any budget." if planned is None else f"needs {rounded_up(results, planned)}.")
     )

@@ -101,6 +101,7 @@ def best_by_highs(planner, ends):
         every = Schedule(np.full(size, year), np.full(size, job))
         saving, spend, km = jobs.saving(every), jobs.spend(every), jobs.shares(every)[1:].sum(axis=0) * jobs.length
         clashes = is_forced & ((planner.forced.year != year) | (planner.forced.job != job))
+        clashes |= (job == 0) & ~jobs.classes.due[:, 0].any(axis=0)  # a test that is never due is never open
         for members in projects:
             net = saving[members].sum() - terms.fee * terms.discount[year]
             if (net > 0 or is_forced[members].any()) and not clashes[members].any():

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cable_pipeline.analysis.plan.jobs import Jobs
+from cable_pipeline.analysis.plan.jobs import ClassJobs, Jobs
 from cable_pipeline.analysis.plan.planner import Plan, Planner
 from cable_pipeline.bundling import exact
 from cable_pipeline.bundling.ledger import Ledger
@@ -135,14 +135,8 @@ class ProjectPlanner(Planner):
 
     @cached_property
     def _whole(self) -> Problem:
-        """A job that is not due is open only to share a fee, and counts for no more than the best one that is due.
-
-        What it seems to save beyond that comes of a fixed plan's not waiting to see which segments fail.
-        """
         classes = self.jobs.classes
-        best_due = np.where(classes.due, classes.saving, 0).max(axis=(0, 1), initial=0) * (1 - 1e-6)
-        undue = np.minimum(classes.saving, best_due) if self._shares_fees else -np.inf
-        saving = np.where(classes.due, classes.saving, undue)
+        saving = np.where(classes.due, classes.saving, _saving_before_due(classes) if self._shares_fees else -np.inf)
         menu = menu_of(self.jobs, saving, _options(self.forced))._replace(area=self.area, weight=self.weight)
         return Problem(_forced_as_they_are(menu, classes.saving), self.touches, self.terms)
 
@@ -237,6 +231,19 @@ def menu_of(jobs: Jobs, saving: np.ndarray, forced: np.ndarray) -> Menu:
     return Menu(
         saving, work, chance, jobs.of_class, jobs.scale, price, jobs.length, np.zeros(size, int), np.ones(size), forced
     )
+
+
+def _saving_before_due(classes: ClassJobs) -> np.ndarray:
+    """A job that is not due is open only to share a fee, and counts for no more than the best one that is due.
+
+    What it seems to save beyond that comes of a fixed plan's not waiting to see which segments fail. A test may only go
+    early, and only if its result would matter. Otherwise a few cheap tests would join any two jobs into one project.
+    """
+    best_due = np.where(classes.due, classes.saving, 0).max(axis=(0, 1), initial=0) * (1 - 1e-6)
+    saving, chance = np.minimum(classes.saving, best_due), classes.follow_up.sum(axis=1)
+    is_telling = classes.due[:, TESTING].any(axis=0) & (chance > 1e-9) & (chance < 1 - 1e-9)
+    saving[:, TESTING][~is_telling] = -np.inf
+    return saving
 
 
 def _forced_as_they_are(menu: Menu, saving: np.ndarray) -> Menu:

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from cable_pipeline.errors import InputError
-from tests.projects import make, public_data, run
+from tests.projects import make, public_data, published, run
 
 STEADY = (
     '[study]\nrecords_end = 2019-12-31\n[hazard]\nmodel = "exponential"\nfixed.rate = 0.04\n'
@@ -86,3 +86,16 @@ def test_default_times_are_named_and_impossible_ones_refused(tmp_path):
     assert "default repair_minutes = 480" in run(tmp_path, until="fault_tracing").warnings()
     with pytest.raises(InputError, match="slower than repair"):
         run(tmp_path, "restoration.repair_minutes=30", until="fault_tracing")
+
+
+def test_the_rings_example_is_traced_whole_and_keeps_to_its_chance_of_overspending(example):
+    database = published(example("rings"))
+    assert database.one("SELECT count(*) FROM results.network_flaws") == 0
+    assert database.one(
+        "SELECT count(*) = count(customer_minutes), bool_or(second_fault_customer_minutes > 0), "
+        "bool_and(customers_awaiting_repair <= customers_interrupted) "
+        "FROM life.stock LEFT JOIN results.segment_consequence USING (segment_key)"
+    ) == (True, True, True)
+    assert database.one(
+        "SELECT bool_and(spend <= budget AND overspend_chance <= 0.1) FROM results.plan_years WHERE strategy = 'plan'"
+    )

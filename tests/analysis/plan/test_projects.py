@@ -112,4 +112,6 @@ def test_choosing_projects_with_the_budget_saves_more_than_grouping_afterwards(s
     with workspace(small, "costs.per_project=5000", "costs.failure=40000", "budget.annual=200000") as work:
         planner = make_planner(work.store, work.settings)[0]
     plan = planner.best(planner.budgets)
+    tested = planner.jobs.of_class[(plan.schedule.year >= 0) & (plan.schedule.job == 0)]
+    assert planner.jobs.classes.due[:, 0, tested].any(axis=0).all()
     assert plan.saving_bound >= planner.saving(plan.schedule) > 1.02 * grouped_afterwards(planner) > 0
