@@ -1,15 +1,17 @@
 """The projects beside HiGHS and beside grouping afterwards; and what tracing and bundling add to a run."""
 
 import itertools
-import resource
+import os
 import shutil
+import sys
 import tempfile
 import time
 from pathlib import Path
+from subprocess import DEVNULL, PIPE
 
 import numpy as np
+import psutil
 
-from benchmarks.scale import watch_run
 from cable_pipeline import bundled
 from cable_pipeline.analysis.plan.constraints import make_planner
 from cable_pipeline.simulation.extracts import write_project
@@ -51,24 +53,46 @@ def demo():
             )
 
 
+def processor_seconds(folder):
+    """Of each stage of a real run; with its wall time, and its peak GB."""
+    start, marks = time.perf_counter(), [("start-up", 0.0)]
+    process = psutil.Popen(
+        [sys.executable, "-m", "cable_pipeline", "run", folder], stdout=DEVNULL, stderr=PIPE, text=True
+    )
+    marks += [(line.split()[-1], sum(process.cpu_times()[:2])) for line in process.stderr if line.startswith("[")]
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit("The run failed.")
+    seconds = np.diff([*(used for _, used in marks), usage.ru_utime + usage.ru_stime])
+    return (
+        dict(zip((name for name, _ in marks), seconds, strict=True)),
+        time.perf_counter() - start,
+        usage.ru_maxrss / 1e6,
+    )
+
+
 def added_time(segments):
-    """The real command on one network: as `simulate` writes it, and then with loads, devices and a fee."""
+    """One network as `simulate` writes it, and then with loads, devices, a fee and a cap on overspending.
+
+    The plain run searches the network for flaws too, so the baseline is that run without its stage `fault_tracing`.
+    """
     with tempfile.TemporaryDirectory() as temporary:
-        plain, supplied = Path(temporary) / "plain", Path(temporary) / "supplied"
+        plain, supplied, runs = Path(temporary) / "plain", Path(temporary) / "supplied", []
         write_project(plain, simulate_network(segments, 1), 1)
         add_supply(shutil.copytree(plain, supplied), 1)
         for folder in (plain, supplied):
-            before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-            stages = watch_run(folder)
-            used = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-            _, times, memories = zip(*stages, strict=True)
+            stages, wall, memory = processor_seconds(folder)
+            runs.append(stages)
+            ours = ", ".join(f"{name} {stages[name]:.1f} s" for name in _OUR_STAGES)
             print(
-                f"{segments:,} segments, {folder.name}: {used:.1f} s of processor time, "
-                f"{sum(times):.1f} s in all, {max(memories):.2f} GB; "
-                + ", ".join(f"{name} {seconds:.1f} s" for name, seconds, _ in stages if name in _OUR_STAGES),
+                f"{segments:,} segments, {folder.name}: {sum(stages.values()):.1f} s of processor time, "
+                f"{wall:.0f} s of wall time, {memory:.2f} GB; {ours}",
                 flush=True,
             )
             shutil.rmtree(folder)
+    runs[0]["fault_tracing"] = 0
+    added = sum(runs[1][name] - runs[0][name] for name in _OUR_STAGES)
+    print(f"Those stages add {added:.1f} s, or {added / sum(runs[0].values()):.1%} of the baseline")
 
 
 def main(*words):

@@ -33,15 +33,15 @@ def further_limits(budget: Budget, start: int, years: int) -> Limits:
 
 
 def _by_year(budget: Budget, key: str, figures: list[float] | list[int] | None, start: int, years: int) -> np.ndarray:
+    """The last figure holds for later years, since the plan's end moves on each January."""
     if not figures or len(figures) == 1:
         return np.full(years, figures[0] if figures else np.inf, float)
-    first = budget.first_year or start
-    if not first <= start <= first + len(figures) - years:
+    if (past := start - (budget.first_year or start)) < 0:
         raise InputError(
-            f"cable.toml, budget.{key}: its figures are for {first} to {first + len(figures) - 1}, but the plan is for "
-            f"{start} to {start + years - 1}. Give one figure, or one for each year from budget.first_year."
+            f"cable.toml, budget.{key}: its figures start in {budget.first_year}, but the plan starts in {start}. "
+            "Give them from that year, and correct budget.first_year."
         )
-    return np.array(figures[start - first :][:years], float)
+    return np.array(figures, float)[np.minimum(past + np.arange(years), len(figures) - 1)]
 
 
 def areas_of(store: Store, budget: Budget, keys: np.ndarray) -> tuple[np.ndarray, list[Finding]]:

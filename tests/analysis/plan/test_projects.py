@@ -59,7 +59,7 @@ def test_each_limit_in_the_settings_holds(tmp_path):
         return [row[1:3] for row in projects(rerun(tmp_path, *limits, until="work_plan"))]
 
     assert planned("budget.most_project_km=0.25") == [(2020, 2)] * 3 + [(2020, 1)]
-    assert planned("budget.projects=1") == [(2020, 4), (2021, 2), (2022, 1)]
+    assert planned("budget.projects=[9, 1]", "budget.first_year=2019") == [(2020, 4), (2021, 2), (2022, 1)]
     years = planned("budget.km=[0.25, 0, 0.35]")
     assert [sum(size for year, size in years if year == own) for own in (2020, 2021, 2022)] == [2, 0, 3]
     store = rerun(tmp_path, 'budget.areas.west={ feeders = ["*0", "F9"], annual = 15000 }', until="work_plan")
@@ -69,7 +69,7 @@ def test_each_limit_in_the_settings_holds(tmp_path):
     assert store.one("SELECT sum(segments) FROM results.projects WHERE area IS NULL AND year = 2020") == 3
     assert 'no feeder in service matches "F9" (west)' in store.warnings()
     for limits, message in (
-        (["budget.km=[1, 2]"], "budget.km: its figures are for 2020 to 2021, but the plan is for 2020 to 2022"),
+        (["budget.km=[1, 2]", "budget.first_year=2021"], "budget.km: its figures start in 2021, but the plan"),
         (["budget.km=0.05", 'budget.force=[{ segment_id = "S1" }]'], "take 0.1, over the 0.05 of budget.km"),
         ([f'budget.areas.{name}={{ feeders = "F*", annual = 1 }}' for name in "ab"], "F0 is in both a and b"),
     ):
