@@ -17,15 +17,15 @@ def is_short(count: float, usual: float) -> bool:
 def first_complete_year(years: ArrayLike, counts: ArrayLike) -> int:
     """The year after the last step up in recording. A year that is not listed has no outage.
 
-    A step lies before a year if the year before it, and all the earlier ones on average, are short beside the years
-    that follow. So a steady rise from aging is no step, and neither is one quiet year in the middle of the log.
+    A step lies before a year if the year before it, the five before it and all the earlier ones are short beside the
+    years that follow. So a steady rise from aging is no step, and neither is one quiet year in the middle of the log.
     """
     listed = np.asarray(years, int)
     first = int(listed.min())
     by_year = np.bincount(listed - first, np.asarray(counts, float))
     for start in range(len(by_year) - 2, 0, -1):
         earlier, usual = by_year[:start], float(np.median(by_year[start : start + _YEARS_COMPARED]))
-        last_is_short = earlier[-1] < _SHORT_SHARE * usual and earlier[-_YEARS_COMPARED:].max() < 0.7 * usual
+        last_is_short = max(earlier[-1], earlier[-_YEARS_COMPARED:].mean()) < _SHORT_SHARE * usual
         if last_is_short and is_short(earlier.sum(), usual * start):
             return first + start
     return first

@@ -10,6 +10,7 @@ from cable_pipeline.hazards.fit import Fit
 from cable_pipeline.hazards.models import Array
 
 _AGES = np.arange(200) + 0.5
+_FEW_FAILURES = 100
 _WIDEST = 10.0  # in the logarithm
 
 
@@ -42,7 +43,7 @@ def draw_hazards(
     members = model.members if isinstance(model, Averaged) else (Member(1.0, hazard.fit),)
     # Evenly spaced quantiles give each model its due share of a few draws.
     quantiles = (generator.permutation(draws) + 0.5) / draws
-    chosen = np.searchsorted(np.cumsum([member.weight for member in members])[:-1], quantiles)
+    chosen = np.searchsorted(np.cumsum(_chances(members, hazard.fit.failures))[:-1], quantiles)
     logs = generator.normal(0, np.sqrt(hazard.level_variance), (draws, 1)) - log_hazard(model, _AGES)
     extrapolation = generator.random(draws) if extrapolation is None else extrapolation
     scores = generator.standard_normal((draws, max(len(member.fit.covariance) for member in members)))
@@ -50,6 +51,16 @@ def draw_hazards(
         moves = _moves(member.fit, hazard.factor_shares)
         logs[chosen == at] += log_hazard(member.fit.model, _AGES) + scores[chosen == at, : len(moves)] @ moves
     return HazardDraws(hazard, np.clip(logs, -_WIDEST, _WIDEST), 2 * hazard.extrapolate_years * extrapolation)
+
+
+def _chances(members: tuple[Member, ...], failures: float) -> Array:
+    """The chance of drawing each model.
+
+    With few failures the weights are themselves unsure, and favour simple curves whose bands are too narrow. So they
+    are flattened by a power that runs from a half, with no failures, towards 1.
+    """
+    flattened = np.array([member.weight for member in members]) ** (1 - 0.5 / (1 + failures / _FEW_FAILURES))
+    return flattened / flattened.sum()
 
 
 def _moves(fit: Fit, factor_shares: tuple[float, ...]) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cable_pipeline.analysis.fits.fitted_hazards import Fitted
+from cable_pipeline.analysis.fits.type_hazards import stressor_groups
 from cable_pipeline.analysis.policies.cases import Case, Link
 from cable_pipeline.assets import graph
 from cable_pipeline.hazards import Fit, PiecewiseLinear
@@ -34,9 +35,8 @@ def positions(store, keys):
 def true_record(network):
     """Each segment's aging failures, those that the true curve expected of it, and its factor besides its frailty."""
     segments, world, outages = network.segments, network.world, network.outages
-    own = outages[
-        (outages["cause"] == "insulation") & ~outages["is_forgotten"] & (outages["occurred_on"] >= RECORDS_START)
-    ]
+    is_on_record = outages["occurred_on"].between(RECORDS_START, network.end) & ~outages["is_forgotten"]
+    own = outages[(outages["cause"] == "insulation") & is_on_record]
     counts = np.bincount(own["segment"], minlength=len(segments))
     entry = np.maximum(failures.ages_on(segments, RECORDS_START), 0)
     exit_ = failures.ages_on(segments, np.fmin(segments["retired_on"].to_numpy("datetime64[D]"), network.end + 1))
@@ -70,31 +70,40 @@ def risk_by_true_parameters(network, years=5):
     return average.true_failures(years) * frailty_factor(network.world.frailty_shape, counts, expected)
 
 
-def true_cases(network, settings):
+def in_service(network, cable_type):
+    segments, end = network.segments, network.end + 1
+    is_standing = (segments["installed_on"] <= end) & ~(segments["retired_on"] <= end)
+    return np.flatnonzero((segments["cable_type"] == cable_type) & is_standing)
+
+
+def cases_of(network, links, records):
     """The decision models of the segments in service, whose keys are their positions in the network's table."""
-    segments, world = network.segments, network.world
-    counts, expected, shared = true_record(network)
-    links = {
-        name: Link(name, settings.for_type(name), Fitted(_true_hazard(name, world), None, 21.0))
-        for name in world.hazards
-    }
     cases = []
     for name, link in links.items():
-        rows = np.flatnonzero((segments["cable_type"] == name) & segments["retired_on"].isna())
-        own = segments.iloc[rows]
+        rows = in_service(network, name)
+        own = network.segments.iloc[rows]
         stock = Segments.standard(
             own["length_km"].to_numpy(),
             age=failures.ages_on(own, network.end + 1),
-            stressor_group=(own["severe_environment"] + 2 * own["high_utilization"].astype(int)).to_numpy(),
-            factor=shared[rows],
-            failures=counts[rows],
-            expected=expected[rows],
+            stressor_group=stressor_groups(own),
             customers=own["customers"].to_numpy(float),
             critical=own["critical"].to_numpy(float),
+            **records[name],
         )
         if len(rows):
-            cases.append(Case((link,) if name == NEW_CABLE else (link, links[NEW_CABLE]), rows, stock, 0.1))
+            chain = (link,) if name == NEW_CABLE else (link, links[NEW_CABLE])
+            cases.append(Case(chain, rows, stock, own["length_km"].mean()))
     return cases
+
+
+def true_cases(network, settings):
+    counts, expected, shared = true_record(network)
+    links, records = {}, {}
+    for name in network.world.hazards:
+        links[name] = Link(name, settings.for_type(name), Fitted(_true_hazard(name, network.world), None, 21.0))
+        rows = in_service(network, name)
+        records[name] = {"factor": shared[rows], "failures": counts[rows], "expected": expected[rows]}
+    return cases_of(network, links, records)
 
 
 def _true_hazard(name, world):

@@ -79,13 +79,18 @@ def _hazard_row(own: TypeHazard) -> dict[str, Any]:
     }
 
 
+def curve_with_band(hazard: CableHazard, ages: np.ndarray, name: str, settings: Settings) -> dict[str, np.ndarray]:
+    rates, tail = ordinary_rates(hazard, ages), (1 - settings.for_type(name).hazard.confidence) / 2
+    ratios = draw_hazards(hazard, generator_for(settings, "curve", name), _DRAWS).log_ratios(ages)
+    lower, upper = np.exp(np.quantile(ratios, [tail, 1 - tail], axis=0))
+    return {"failures_per_km_year": rates, "lower": rates * np.minimum(lower, 1), "upper": rates * np.maximum(upper, 1)}
+
+
 def _curve(own: TypeHazard, model: Model, settings: Settings) -> pd.DataFrame:
     (first, last), hazard, name = own.covered_years, own.hazard, own.records.name
     ages = np.arange(1, np.ceil(max(last + 30, 80)) + 1)
-    rates, held = ordinary_rates(hazard, ages), np.minimum(ages, hazard.held_from)
-    tail = (1 - own.records.settings.hazard.confidence) / 2
-    ratios = draw_hazards(hazard, generator_for(settings, "curve", name), _DRAWS).log_ratios(ages)
-    lower, upper = np.exp(np.quantile(ratios, [tail, 1 - tail], axis=0))
+    curve, held = curve_with_band(hazard, ages, name, settings), np.minimum(ages, hazard.held_from)
+    rates = curve["failures_per_km_year"]
     per_curve = rates / np.maximum(hazard.fit.model.hazard(held), 1e-300)
     plausible = [m.fit.model.hazard(held) * per_curve for m in own.curve.weighed if m.weight >= _PLAUSIBLE_WEIGHT] or [
         rates
@@ -97,9 +102,7 @@ def _curve(own: TypeHazard, model: Model, settings: Settings) -> pd.DataFrame:
         {
             "cable_type": name,
             "age_years": ages,
-            "failures_per_km_year": rates,
-            "lower": rates * np.minimum(lower, 1),
-            "upper": rates * np.maximum(upper, 1),
+            **curve,
             "lowest_model": np.min(plausible, axis=0),
             "highest_model": np.max(plausible, axis=0),
             "uncorrected": uncorrected.fit.model.hazard(held) * per_curve if uncorrected else np.nan,
