@@ -1,61 +1,35 @@
-"""Kitchener's water mains: choosing a model on the years to February 2019, then judging it on the five that follow."""
+"""The backtests on two public registers of water mains, and what the correction for forgotten mains does."""
 
-import itertools
-import json
 import tempfile
 from pathlib import Path
 
-import numpy as np
-
+from tests.measures.water_mains import DATA61
 from tests.projects import KITCHENER, make, public_data, run
 
-FACTORS = ([], ["length"], ["PIPE_SIZE"], ["length", "PIPE_SIZE"])
-RECENT_YEARS = (None, 5)
-
-
-def backtest(folder, end, factors, recent_years):
-    """Share of the last five years' breaks on the worst tenth of the length, and the breaks forecast and observed."""
-    settings = [
-        f"study.records_end={end}",
-        f"hazard.factors={json.dumps(factors)}",
-        *[f"hazard.recent_years={recent_years}"] * bool(recent_years),
-    ]
-    store = run(
-        make(folder, KITCHENER.format(folder=public_data("kitchener/2024"))), *settings, until="backtest", quick=False
-    )
-    caught = store.one(
-        "SELECT failure_share FROM results.backtest_capture WHERE ranking = 'model' AND length_share = 0.1"
-    )
-    return caught, *store.one(
-        "SELECT expected_failures, observed_failures FROM results.backtest WHERE cable_type IS NULL"
-    )
+_CUT_OFFS = """
+    SELECT fitted_until, observed_failures, round(expected_failures) AS expected, lower, upper,
+        round(tenth_by_model, 3) AS model, round(tenth_by_past_failures, 3) AS past, round(tenth_by_age, 3) AS age
+    FROM results.backtest_cut_offs ORDER BY fitted_until DESC
+"""
+_TERMS = """
+    SELECT term, round(applied, 3) FROM results.model_terms WHERE support > 0.5 AND coalesce(cable_type, 'CI') = 'CI'
+"""
+_CAST_IRON = """
+    SELECT description, cumulative_failures AS five_years FROM results.decision_hazards JOIN results.forecast
+    USING (cable_type) WHERE cable_type = 'CI' AND year = 2029
+"""
 
 
 def main():
-    """The factors are chosen by the share caught, and then the level by its error, in two earlier backtests."""
-    with tempfile.TemporaryDirectory() as temporary:
-        folders = (Path(temporary) / str(number) for number in itertools.count())
-
-        def earlier(factors, recent_years):
-            caught, expected, observed = np.array(
-                [backtest(next(folders), end, factors, recent_years) for end in ("2014-02-28", "2019-02-28")]
-            ).T
-            error = np.abs(np.log(expected / observed)).mean()
-            print(
-                f"earlier years: factors {factors}, recent_years {recent_years}: "
-                f"caught {caught.mean():.1%}, error {error:.1%}",
-                flush=True,
-            )
-            return caught.mean(), error
-
-        factors = max(FACTORS, key=lambda factors: earlier(factors, None)[0])
-        recent_years = min(RECENT_YEARS, key=lambda years: earlier(factors, years)[1])
-        for name, choice in (
-            ("default", ([], None)),
-            (f"chosen (factors {factors}, recent_years {recent_years})", (factors, recent_years)),
-        ):
-            caught, expected, observed = backtest(next(folders), "2024-02-29", *choice)
-            print(
-                f"{name}: caught {caught:.1%}; "
-                f"forecast {expected:.0f} against {observed:.0f} ({expected / observed - 1:+.0%})"
-            )
+    kitchener = KITCHENER.format(folder=public_data("kitchener/2024"))
+    for name, settings, overrides in (
+        ("Kitchener", kitchener, []),
+        ("Kitchener, uncorrected", kitchener, ["hazard.forgotten_after=0"]),
+        ("data61", DATA61.format(folder=public_data("data61")), []),
+    ):
+        with tempfile.TemporaryDirectory() as folder:
+            store = run(make(Path(folder), settings), *overrides, until="backtest segment_risk", quick=False)
+            print(f"\n{name}\n{store.frame(_CUT_OFFS).to_string(index=False)}")
+            for description, failures in store.rows(_CAST_IRON):
+                print(f"Cast iron: {description}; {failures:.0f} breaks in five years")
+            print(store.rows(_TERMS))

@@ -50,10 +50,12 @@ def standard_classes(
     members = standard[route]
     steps = model.hazard.expected(np.arange(np.ceil(ages.max()) + 1), 1.0)[:, 0, 0]
     reached = np.vstack([np.zeros(4), np.cumsum(steps, axis=0)])
+    # Past the age from which the hazard is held, the record is held too. It would otherwise make old cable look sound.
+    until = np.minimum(age, model.hazard.held_from)
     recorded = np.array(
         [
-            np.interp(age, np.arange(len(reached)), column)
-            - np.interp(age - years_on_record, np.arange(len(reached)), column)
+            np.interp(until, np.arange(len(reached)), column)
+            - np.interp(until - years_on_record, np.arange(len(reached)), column)
             for column in reached.T
         ]
     )[members.stressor_group, np.arange(len(age))]

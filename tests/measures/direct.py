@@ -33,21 +33,27 @@ def _days(dates):
     return np.asarray(dates, "datetime64[D]").astype(int)
 
 
+def _described(segments):
+    return segments.assign(
+        phase=np.arange(len(segments)),
+        feeder_id=segments["feeder"].astype("str"),
+        install_decade=(segments["installed_on"].dt.year // 10 * 10).astype("str") + "s",
+        is_date_estimated=False,
+    )
+
+
 def records_of(network, settings):
     """Up to the network's `end`. The first register is that of the day on which simulated records usually end."""
     segments, end = network.segments, _days(network.end) + 1
     laid, retired = _days(segments["installed_on"]), segments["retired_on"].fillna(pd.Timestamp("2200-01-01"))
     entry, exit_ = np.maximum(laid, _days(RECORDS_START)), np.minimum(_days(retired), end)
-    spells = segments.assign(
-        phase=np.arange(len(segments)),
+    spells = _described(segments).assign(
         entry_day=entry,
         exit_day=exit_,
         stake_day=np.clip(_days(RECORDS_END) + 1, entry, exit_),
         entry_age_years=(entry - laid) / 365.25,
         exit_age_years=(exit_ - laid) / 365.25,
-        feeder_id=segments["feeder"].astype("str"),
         attributes=None,
-        is_date_estimated=False,
         date_doubt_years=0.0,
         is_estimated=False,
     )[exit_ > entry]
@@ -90,10 +96,7 @@ def fitted_model(network, settings):
 
 def fitted_cases(network, settings):
     """The decision models of the segments in service, whose keys are their positions in the network's table."""
-    model, segments = fitted_model(network, settings), network.segments
-    described = segments.assign(
-        phase=np.arange(len(segments)), feeder_id=segments["feeder"].astype("str"), is_date_estimated=False
-    )
+    model, described = fitted_model(network, settings), _described(network.segments)
     links, records = {}, {}
     for name, own in model.hazards.items():
         years = model.years if own.curve.is_adjusted else None

@@ -80,10 +80,13 @@ def _with_curves(types: Mapping[str, Adjusted]) -> dict[str, Adjusted]:
 
 
 def _working_curve(own: Adjusted) -> HazardModel | None:
+    """Like the average that it stands in for, it does not fall with age."""
     if (stated := stated_model(own.records)) or not has_enough(own.records, own.failures):
         return stated
     try:
         fit = fit_likelihood("weibull", own.data)
+        if fit.model.parameters["shape"] < 1 and own.records.settings.hazard.model is None:
+            fit = fit_likelihood("weibull", own.data, fixed={"shape": 1.0})
     except NotEstimable:
         return None
     return fit.model if fit.status == "ok" else None

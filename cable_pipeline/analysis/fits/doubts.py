@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from cable_pipeline.analysis.findings import Finding, listed
+from cable_pipeline.analysis.fits.factors import VINTAGE
 from cable_pipeline.analysis.fits.fit_tables import rates_at_ends
 from cable_pipeline.analysis.fits.model import Model
 from cable_pipeline.analysis.fits.selection import FALLBACKS
@@ -55,7 +56,11 @@ def _falling_fits(model: Model) -> Iterator[Finding]:
         cause = "Its older cable may have been better made, or its worst replaced before the records began."
         if own and own.records.forgotten.kept_share < 0.95:
             cause = "The worst of it has been replaced and has left the register (survivor bias), which is one cause."
-        use = " Decisions use a hazard that does not fall." if own and own.curve.basis == "average" else ""
+        use = (
+            " Decisions use a hazard that does not fall, with a factor for each decade of laying that differs."
+            if own and own.curve.basis == "average"
+            else ""
+        )
         yield Finding("hazards_do_not_fall", f"{name}: the hazard of the plain fit falls with age. {cause}{use}")
 
 
@@ -75,7 +80,9 @@ def _register_columns(model: Model) -> Iterator[Finding]:
         factor.column
         for name, own in candidates.items()
         for factor in own.offered
-        if factor in types[name].terms and types[name].terms[factor].support > _WORTH_NAMING
+        if factor.column != VINTAGE
+        and factor in types[name].terms
+        and types[name].terms[factor].support > _WORTH_NAMING
     }
     if used:
         message = (

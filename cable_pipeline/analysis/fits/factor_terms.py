@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from cable_pipeline.analysis.fits.adjusted_records import Adjusted
-from cable_pipeline.analysis.fits.factors import UNDATED, Factor, choose_factors, levels_of, other_columns
+from cable_pipeline.analysis.fits.factors import UNDATED, VINTAGE, Factor, choose_factors, levels_of, other_columns
 from cable_pipeline.hazards.frailty import Tallies
 from cable_pipeline.hazards.support import Term, supported
 
@@ -68,6 +68,8 @@ def find_candidates(own: Adjusted) -> Candidates:
         column for column in others if _follows_failures(levels_of(records.spells, column), records.counts, means)
     ]
     tried = [column for column in others if column not in (*suspect, *choice.factors)]
+    # Where older cable fails no more than newer, it may have been better made.
+    tried += [VINTAGE] * bool(own.curve.parameters.get("shape") == 1 and records.is_segment.all())
     # Failures that name only a feeder tell of factors too. Their shares are dealt out as whole ones.
     counts = records.counts + np.diff(np.floor(np.cumsum(own.on_feeders(own.curve))), prepend=0).astype(int)
     named = choose_factors(choice.factors, records.spells, counts)

@@ -13,11 +13,9 @@ from cable_pipeline.tables.inputs import INPUTS
 
 _LEAST_FAILURES = 10
 _MOST_LEVELS = 8
-_COLUMNS = {"length": "length_km"} | {
-    name: name
-    for name in ("severe_environment", "high_utilization", "critical", "customers", "feeder_id", "is_date_estimated")
-}
-_NAMED = [name for name in _COLUMNS if name != "is_date_estimated"]
+_NAMED = ("length", "severe_environment", "high_utilization", "critical", "customers", "feeder_id")
+VINTAGE = "install_decade"
+_COLUMNS = {name: name for name in (*_NAMED, VINTAGE, "is_date_estimated")} | {"length": "length_km"}
 
 
 @dataclass(frozen=True)

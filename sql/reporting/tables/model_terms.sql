@@ -2,7 +2,7 @@
 -- that have it is given once.
 SELECT
     if(count(cable_type) = 1, min(cable_type), 'all') AS "Type", replace(term, '_', ' ') AS "Term", applied AS "Used",
-    estimate AS "Estimate", lower AS "Lower", upper AS "Upper", round(100 * support) AS "Support, %", meaning AS "Meaning"
+    estimate AS "Estimate", lower AS "Lower", upper AS "Upper", support AS "Support, %", meaning AS "Meaning"
 FROM results.model_terms
 WHERE cable_type IS NULL OR support >= 0.5 AND NOT (term = 'factor:is_date_estimated' AND upper > 4 * lower)
 GROUP BY term, applied, estimate, lower, upper, support, meaning

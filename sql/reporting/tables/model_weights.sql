@@ -1,5 +1,5 @@
 SELECT
-    cable_type AS "Type", replace(model, '_', ' ') AS "Model", round(100 * weight) AS "Weight, %",
+    cable_type AS "Type", replace(model, '_', ' ') AS "Model", weight AS "Weight, %",
     rate_at_oldest AS "Rate at the oldest age", rate_15_years_on AS "Rate 15 years on"
 FROM results.model_weights
 JOIN results.decision_hazards USING (cable_type)

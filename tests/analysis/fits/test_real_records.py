@@ -136,11 +136,15 @@ def test_a_telling_column_becomes_a_factor_and_one_filled_in_from_the_failures_d
     counts = draw.poisson(0.2 * np.where(soil == "clay", 2.5, 1) * draw.gamma(2, 0.5, 3000))
     register = pd.DataFrame(
         {
-            "segment_id": number, "cable_type": "X", "installed_on": draw.integers(1960, 1995, 3000), "length": 0.2,
-            "Soil": soil, "Crew": draw.choice(list("abcd"), 3000),
-            "Condition": np.where(draw.random(3000) < 0.9, np.array(["good", "fair", "poor"])[np.minimum(counts, 2)], "good"),
+            "segment_id": number,
+            "cable_type": "X",
+            "installed_on": draw.integers(1960, 1995, 3000),
+            "length": 0.2,
+            "Soil": soil,
+            "Crew": draw.choice(list("abcd"), 3000),
+            "Condition": np.array(["good", "fair", "poor"])[np.minimum(counts, 2) * (draw.random(3000) < 0.9)],
         }
-    )  # fmt: skip
+    )
     hit = np.repeat(number, counts)
     outages = pd.DataFrame(
         {"segment_id": hit, "occurred_on": np.datetime64("2000-01-01") + draw.integers(0, 7305, len(hit))}
