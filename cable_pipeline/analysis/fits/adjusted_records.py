@@ -84,42 +84,40 @@ class Adjusted:
 
     @cached_property
     def data(self) -> LifeData:
-        """Like spells are merged into cohorts. Each failure is weighted by the inverse of its year's factor."""
-        records, spells = self.records, self.records.spells
-        ages = spells["entry_age_years"].to_numpy(), spells["exit_age_years"].to_numpy(), records.stake_ages
+        """What the curves are fitted to, with like spells merged into cohorts."""
+        records, taper = self.records, _Taper.of(self.records.spells)
+        ages = *taper.ages(records.spells), records.stake_ages
         span = np.round(np.log(ages[1] - ages[0] + 1e-3) * 2)
         kinds = records.counts, records.is_segment, np.round(np.log(self.size) * 2), span
         cohort, member = group(*(np.round(age) for age in ages), *kinds)
         entry, exit_, stake_ends = (group_mean(cohort, age, self.size) for age in ages)
         count, total_size = np.bincount(cohort).astype(float), np.bincount(cohort, self.size)
+        hit, weights = cohort[records.linked["spell"]], taper.weights(records.linked)
         forgetting = records.forgotten.forgetting
-        tallies = Tallies(
-            records.counts[member], count, count, self.linked_share * records.is_segment[member], count, forgetting
-        )
-        term = FrailtyTerm(
-            tallies,
-            self.frailty_shape,
-            total_size / count,
-            entry,
-            exit_,
-            stake_ends if forgetting else None,
-            self.shared_dispersion,
-        )
-        pooled = Pooled()
-        if records.pools:
-            pooled = records.pools.pooled(self._evened(records.unlinked, self.shares), self.size)
+        linked_share = self.linked_share * records.is_segment[member]
+        tallies = Tallies(np.bincount(hit, weights, len(count)) / count, count, count, linked_share, count, forgetting)
+        at_stake = stake_ends if forgetting else None
         return LifeData(
             entry,
             exit_,
             total_size,
-            failure_spell=cohort[records.linked["spell"]],
+            failure_spell=hit,
             failure_age=_rounded(records.linked["age_years"].to_numpy()),
-            failure_count=self._evened(records.linked, np.ones(len(records.linked))),
+            failure_count=self._evened(records.linked, weights),
             repairable=True,
             pattern=np.zeros(len(member), int),
-            pooled=replace(pooled, age=_rounded(pooled.age)),
-            frailty=term,
+            pooled=self._pooled(taper),
+            frailty=FrailtyTerm(
+                tallies, self.frailty_shape, total_size / count, entry, exit_, at_stake, self.shared_dispersion
+            ),
         )
+
+    def _pooled(self, taper: "_Taper") -> Pooled:
+        if not (pools := self.records.pools):
+            return Pooled()
+        unlinked = self.records.unlinked
+        pooled = pools.pooled(self._evened(unlinked, self.shares * taper.weights(unlinked)), self.size)
+        return replace(pooled, age=_rounded(pooled.age))
 
     def _evened(self, failures: pd.DataFrame, counts: np.ndarray) -> np.ndarray:
         """The counts with the calendar years' factors taken out, and the same total."""
@@ -145,6 +143,36 @@ class Adjusted:
         return np.histogram(days + 0.5, edges, weights=counts)[0], np.diff(reached, axis=0) @ np.bincount(
             cohort, weight
         )
+
+
+@dataclass(frozen=True)
+class _Taper:
+    """The last year of the records enters a curve's shape by degrees, with a weight that falls to 0 at their end.
+
+    The latest failures are those on the oldest cable ever seen, so at full weight each month's luck would swing the
+    extrapolation. The level, the factors and each segment's own record take all the failures at once.
+    """
+
+    end_day: float
+    days: float
+
+    @classmethod
+    def of(cls, spells: pd.DataFrame) -> "_Taper":
+        end = float(spells["exit_day"].max())
+        return cls(end, float(np.clip((end - spells["entry_day"].min()) / 10, 1, DAYS_A_YEAR)))
+
+    def weights(self, failures: pd.DataFrame) -> np.ndarray:
+        middle = (failures["day"] + failures["days"] / 2).to_numpy()
+        return np.clip((self.end_day - middle) / self.days, 1e-3, 1)
+
+    def ages(self, spells: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        """Each spell's entry, and its exit brought forward by the time that the weights take from it."""
+        at_entry, at_exit = (
+            np.maximum(spells[day].to_numpy() - self.end_day + self.days, 0) ** 2 / (2 * self.days)
+            for day in ("entry_day", "exit_day")
+        )
+        entry = spells["entry_age_years"].to_numpy()
+        return entry, np.maximum(spells["exit_age_years"].to_numpy() - (at_exit - at_entry) / DAYS_A_YEAR, entry)
 
 
 def _rounded(ages: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ from cable_pipeline.analysis.fits.adjusted_records import Adjusted
 from cable_pipeline.analysis.fits.adjustment import is_modelled
 from cable_pipeline.analysis.fits.borrowing import borrowed_fit
 from cable_pipeline.analysis.fits.factors import Factor
+from cable_pipeline.analysis.fits.forgotten import ForgottenCable
 from cable_pipeline.analysis.fits.selection import has_enough, needs_level_only
 from cable_pipeline.analysis.fits.type_records import TypeRecords
 from cable_pipeline.hazards.averaging import Averaged, Member, akaike_weights
@@ -46,7 +47,8 @@ def adjusted_curves(records: Mapping[str, TypeRecords], types: Mapping[str, Adju
     }
     for name, own in types.items():
         if name not in curves and is_modelled(own.records) and (lenders := _lenders(records[name], donors)):
-            curves[name] = DecisionCurve(borrowed_fit(own.data, lenders, own.records.forgotten.kept_share), "borrowed")
+            fit = borrowed_fit(own.data, lenders, own.records.forgotten.kept_share)
+            curves[name] = DecisionCurve(replace(fit, failures=own.failures), "borrowed")
     return curves
 
 
@@ -94,7 +96,7 @@ def _fit(model: str, own: Adjusted, fixed: Mapping[str, float]) -> Fit | None:
     except (NotEstimable, ArithmeticError, np.linalg.LinAlgError):
         return None
     is_finite = all(np.isfinite(ends).all() and max(ends) < 1e100 for ends in fit.bounds().values())
-    return fit if fit.status in ("ok", "at_limit") and is_finite else None
+    return replace(fit, failures=own.failures) if fit.status in ("ok", "at_limit") and is_finite else None
 
 
 def _weighed(fits: list[Fit], own: Adjusted) -> tuple[Member, ...]:
@@ -111,5 +113,5 @@ def _weighed(fits: list[Fit], own: Adjusted) -> tuple[Member, ...]:
 
 def without_forgetting(own: Adjusted) -> DecisionCurve | None:
     """The curve that the same records give if the cable that is left is taken for all there was."""
-    records = replace(own.records, forgotten=type(own.records.forgotten)())
+    records = replace(own.records, forgotten=ForgottenCable())
     return own_curve(replace(own, records=records))

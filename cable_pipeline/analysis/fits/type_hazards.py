@@ -90,7 +90,7 @@ def stressor_groups(rows: pd.DataFrame) -> np.ndarray:
 
 def type_hazard(records: TypeRecords, curve: DecisionCurve, adjusted: Adjusted | None) -> TypeHazard:
     settings, fit, spells = records.settings, curve.fit, records.spells
-    data = adjusted.data if adjusted else records.data
+    data = adjusted.data if adjusted and curve.is_adjusted else records.data
     covered = data.covered_ages() if data.exposure else (0.0, 0.0)
     is_fallback = curve.basis in (*FALLBACKS, "borrowed")
     held_from = max(covered[1], _FALLBACK_COVERS_YEARS * is_fallback) + settings.hazard.extrapolate_years
