@@ -8,9 +8,10 @@ import pandas as pd
 from cable_pipeline import bundled
 from cable_pipeline.simulation.extracts import write_project
 from cable_pipeline.simulation.network import simulate_network
+from cable_pipeline.simulation.supply import add_supply
 from cable_pipeline.simulation.thin_records import liander_records, life_test_records, yearly_records
 
-DEMO_SEGMENTS, SEED = 6000, 1
+DEMO_SEGMENTS, RINGS_SEGMENTS, SEED = 6000, 2460, 1
 
 
 def epri_records() -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -37,6 +38,8 @@ def epri_records() -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def write_examples(folder: Path) -> None:
     write_project(folder / "demo", simulate_network(DEMO_SEGMENTS, SEED), SEED)
+    write_project(folder / "rings", simulate_network(RINGS_SEGMENTS, SEED), SEED)
+    add_supply(folder / "rings", SEED)
     for example, names, tables in (
         ("epri-2005", ("register.csv.gz", "outages.csv.gz"), epri_records()),
         ("liander", ("vintages.csv", "outages.csv"), liander_records(SEED)),

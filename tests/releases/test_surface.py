@@ -26,7 +26,8 @@ def test_removing_a_column_a_setting_or_a_flag_or_requiring_more_is_caught(demo,
     shutil.copytree(demo / "output", tmp_path / "output")
     with duckdb.connect(tmp_path / "output" / "cable.duckdb") as connection:
         connection.execute("ALTER TABLE results.forecast DROP COLUMN other_failures")
-    monkeypatch.delitem(Costs.model_fields, "critical_factor")
+    fewer = {name: field for name, field in Costs.model_fields.items() if name != "critical_factor"}
+    monkeypatch.setattr(Costs, "__pydantic_fields__", fewer)
     parser = cli._parser()
     run = parser._subparsers._group_actions[0].choices["run"]
     run._remove_action(run._option_string_actions["--from-archive"])
