@@ -122,7 +122,7 @@ SEGMENTS = table(
     FEEDER_ID,
     _CUSTOMERS,
     *_STRESSED,
-    text("attributes", "The columns named in `hazard.factors`, as JSON.").optional,
+    text("attributes", "The register's other columns that may serve as factors, as JSON.").optional,
     FILE,
     LINE,
     _PRECISION,

@@ -9,9 +9,11 @@ import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.fits.held_out import RANKINGS, HeldOut, hold_out
+from cable_pipeline.analysis.fits.selection import workers_for
 from cable_pipeline.analysis.fits.type_records import TypeRecords, usable_records
 from cable_pipeline.settings import Project
 from cable_pipeline.tables.fits import BACKTEST, BACKTEST_CAPTURE, BACKTEST_CUT_OFFS
+from cable_pipeline.threads import on_all_cores
 from cable_pipeline.warehouse.store import Store
 
 SKIPPED = "backtest_was_made"
@@ -30,8 +32,8 @@ def run_backtest(store: Store, project: Project) -> list[Finding]:
     periods = _periods(
         store.value("SELECT records_end FROM core.study"), project.settings.forecast.backtest_years, records
     )
-    with np.errstate(over="ignore"):
-        tests = [test for period in periods if (test := hold_out(records, *period, project))]
+    tried = on_all_cores(lambda period: hold_out(records, *period, project), periods, workers_for(records))
+    tests = [test for test in tried if test]
     if not tests:
         [(cut_off, _), *_] = periods
         return [

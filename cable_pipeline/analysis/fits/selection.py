@@ -44,10 +44,10 @@ class TypeFits:
 
 def fit_types(records: Mapping[str, TypeRecords], folder: Path, wanted: Iterable[str]) -> dict[str, TypeFits]:
     """The wanted types. Those with enough records go first, so that the others can borrow from them."""
-    # Small fits spend their time in the interpreter, where threads only get in one another's way.
-    workers = int(all(len(own.spells) < _THREADED_SPELLS for own in records.values()))
     names = list(wanted)
-    results = dict(zip(names, on_all_cores(_fit_type, [records[name] for name in names], workers), strict=True))
+    results = dict(
+        zip(names, on_all_cores(_fit_type, [records[name] for name in names], workers_for(records)), strict=True)
+    )
     network_rate = _network_rate([own for own in records.values() if own.unit == "km"])
     shapes = {
         name_key(name): fit
@@ -61,6 +61,11 @@ def fit_types(records: Mapping[str, TypeRecords], folder: Path, wanted: Iterable
             fits.failed = [entry for entry in fits.failed if entry[:2] != same]
             fits.selected = fit
     return results
+
+
+def workers_for(records: Mapping[str, TypeRecords]) -> int:
+    """Small fits spend their time in the interpreter, where threads only get in one another's way. 0 is all cores."""
+    return int(all(len(own.spells) < _THREADED_SPELLS for own in records.values()))
 
 
 def _network_rate(types: list[TypeRecords]) -> float | None:
