@@ -11,6 +11,7 @@ from cable_pipeline.hazards.models import Array
 
 _AGES = np.arange(200) + 0.5
 _FEW_FAILURES = 100
+_LARGEST_ERROR, _YEARS_TO_DOUBLE_IT = 1.0, 15.0  # the standard error of a model's log hazard
 _WIDEST = 10.0  # in the logarithm
 
 
@@ -47,8 +48,12 @@ def draw_hazards(
     logs = generator.normal(0, np.sqrt(hazard.level_variance), (draws, 1)) - log_hazard(model, _AGES)
     extrapolation = generator.random(draws) if extrapolation is None else extrapolation
     scores = generator.standard_normal((draws, max(len(member.fit.covariance) for member in members)))
+    # An onset that few failures pin down has a normal approximation far wider than the records allow.
+    past_the_data = np.maximum(_AGES - (hazard.held_from - hazard.extrapolate_years), 0)
+    largest_error = _LARGEST_ERROR * (1 + past_the_data / _YEARS_TO_DOUBLE_IT)
     for at, member in enumerate(members):
         moves = _moves(member.fit, hazard.factor_shares)
+        moves *= np.minimum(largest_error / np.maximum(np.linalg.norm(moves, axis=0), 1e-300), 1)
         logs[chosen == at] += log_hazard(member.fit.model, _AGES) + scores[chosen == at, : len(moves)] @ moves
     return HazardDraws(hazard, np.clip(logs, -_WIDEST, _WIDEST), 2 * hazard.extrapolate_years * extrapolation)
 

@@ -1,3 +1,5 @@
+import shutil
+
 import numpy as np
 import pytest
 
@@ -134,3 +136,23 @@ def test_a_handful_of_draws_is_flagged_and_ranks_no_inputs(small):
     store = rerun(small, "uncertainty.draws=2", until="uncertainty")
     assert "uncertainty.draws is only 2" in store.warnings()
     assert store.rows("SELECT inputs FROM results.value_of_information") == [("all",)]
+
+
+def test_extrapolation_is_swept_and_drawn_and_its_sweep_foretells_a_run(demo, tmp_path):
+    database = published(demo)
+    swept = database.one(
+        "SELECT sum(repair_only_per_year - levelized_per_year) FROM results.sensitivity WHERE "
+        "parameter = 'extrapolate_years' AND value = 0 AND variant = 'with_testing'"
+    )
+    shutil.copytree(demo, tmp_path / "demo")
+    held = rerun(tmp_path / "demo", "hazard.extrapolate_years=0", until="policies").one(
+        "SELECT sum(levelized_per_year * CASE variant WHEN 'repair_only' THEN 1 WHEN 'with_testing' THEN -1 END) "
+        "FROM results.policy_costs"
+    )
+    base, lowest = database.one(
+        "SELECT base, p05 FROM results.uncertainty WHERE cable_type IS NULL AND quantity = 'saving_per_year'"
+    )
+    assert swept == pytest.approx(held, rel=0.1)
+    assert held < 0.5 * base
+    assert lowest < 0.5 * base
+    assert database.one("SELECT present_value FROM results.value_of_information WHERE inputs = 'extrapolation'") > 0
