@@ -53,7 +53,7 @@ print(json.dumps(times))
 def read_with(checkout, paths):
     environment = os.environ | {"PYTHONPATH": str(checkout)}
     done = subprocess.run([sys.executable, "-P", "-c", READ, *paths], env=environment, capture_output=True, check=True)
-    return json.loads(done.stdout)
+    return json.loads(done.stdout[done.stdout.index(b"{") :])  # an older checkout may print a progress bar
 
 
 def main(rows="1000000", other=None):

@@ -128,6 +128,7 @@ def wkt_as_wkb(text: pa.Array) -> np.ndarray:
     if len(text) and _SRID.match(text[0].as_py()):
         text = pc.replace_substring_regex(text, f"(?i)^{_SRID.pattern}", "")
     with duckdb.connect(config=CONFIG) as connection:
+        connection.execute("SET enable_progress_bar = false")
         connection.register("shapes", pa.table({"wkt": text}))
         shapes = connection.sql("SELECT st_aswkb(try_cast(wkt AS GEOMETRY)) FROM shapes").to_arrow_table().column(0)
     wkb, unread = shapes.to_numpy(), np.flatnonzero(shapes.is_null().to_numpy())

@@ -110,6 +110,7 @@ def sharing_an_id(table: Table, rows: pd.DataFrame) -> pd.Index:
 def _hash_repeats(ids: pd.Series) -> np.ndarray:
     """Sorting hashes clears most ids in a quarter of the time that comparing them takes."""
     with duckdb.connect(config=CONFIG) as connection:
+        connection.execute("SET enable_progress_bar = false")
         connection.register("ids", pyarrow.table({"id": ids}))
         hashes = connection.sql("SELECT hash(id) AS hashed FROM ids").fetchnumpy()["hashed"]
     in_order = np.sort(hashes)

@@ -14,6 +14,7 @@ from cable_pipeline import bundled
 from cable_pipeline.cli import main
 from cable_pipeline.errors import InputError
 from cable_pipeline.ingest.proposal import propose
+from tests.ingest.test_layouts import LISTS
 from tests.projects import public_data, run
 
 SIZE = 3000
@@ -151,6 +152,11 @@ def test_the_demo_is_understood_with_no_headers_to_go_by(tmp_path):
     }
     assert outages.items() >= {"outage_id": "Ticket", "occurred_on": "Date", "segment_id": "Asset ID"}.items()
     assert list(found["outages"]["keep"].values()) == [["Closed"]]
+
+
+def test_the_pages_of_a_printed_list_do_not_hide_its_columns(tmp_path):
+    (path := tmp_path / "list.txt").write_text(LISTS["sqlplus"])
+    assert len(proposed({"register": path})["register"]["columns"]) == 4
 
 
 def test_a_proposal_that_cannot_be_read_says_what_it_needs(tmp_path, capsys):

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from cable_pipeline.ingest.cells import Cells, header_key
 from cable_pipeline.ingest.date_words import plain
 from cable_pipeline.ingest.dates import parse_dates
+from cable_pipeline.ingest.furniture import repeated_titles
 from cable_pipeline.ingest.geometry import has_lines
 from cable_pipeline.ingest.ids import as_arrow, id_keys
 from cable_pipeline.ingest.numbers import parse_numbers
@@ -32,13 +33,19 @@ class Field:
 
     header: str
     parts: list[Cells]
+    titles: list[np.ndarray]  # for each part, which of its rows are a page's title
 
     def _read(self, sampled: bool) -> tuple[pa.Array, np.ndarray]:
+        rows = [sample_rows(cells, len(self.parts)) if sampled else None for cells in self.parts]
         pieces = [
-            cells.column(cells.headers.index(self.header), sample_rows(cells, len(self.parts)) if sampled else None)
-            for cells in self.parts
+            cells.column(cells.headers.index(self.header), own) for cells, own in zip(self.parts, rows, strict=True)
         ]
-        return pa.concat_arrays([text for text, _ in pieces]), np.concatenate([typed for _, typed in pieces])
+        text = pa.concat_arrays([text for text, _ in pieces])
+        # A printed list repeats its title, its header and the rule under that on every page.
+        titles = [title if own is None else title[own] for title, own in zip(self.titles, rows, strict=True)]
+        repeats = pc.or_(pc.equal(text, self.header), pc.match_substring_regex(text, "^[-=_]{3,}$"))
+        furniture = pc.or_(repeats, pa.array(np.concatenate(titles)))
+        return pc.if_else(furniture, pa.scalar("", text.type), text), np.concatenate([typed for _, typed in pieces])
 
     @cached_property
     def _cells(self) -> tuple[pa.Array, np.ndarray]:
@@ -68,7 +75,7 @@ class Field:
     def counts(self) -> pd.Series:
         """Of each value in all the rows, the commonest first. An empty cell is ""."""
         values = pc.if_else(pa.array(is_missing(self.whole, words=False)), pa.scalar("", self.whole.type), self.whole)
-        return values.to_pandas().value_counts().drop(self.header, errors="ignore")
+        return values.to_pandas().value_counts()
 
     @cached_property
     def keys(self) -> pd.Series:
@@ -171,8 +178,9 @@ class Survey:
     def fields(self) -> list[Field]:
         """Those that a setting can name in every file."""
         headers = [self.cells.headers[at] for at in self.cells.readable(sample_rows(self.cells, len(self.parts)))]
+        titles = [repeated_titles(cells) for cells in self.parts]
         return [
-            Field(header, self.parts)
+            Field(header, self.parts, titles)
             for header in headers
             if header and all(cells.headers.count(header) == 1 for cells in self.parts)
         ]
