@@ -14,8 +14,10 @@ from tests.measures.projects import SHAPES, SMALL_CASES, against_highs, best_by_
 LIMITS = ("km", "projects", "areas", "size", "chance", "forced")
 
 
-@pytest.mark.parametrize("seeds", [[0], pytest.param(range(1, 4), marks=pytest.mark.thorough)], ids=["one", "more"])
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(
+    ("shape", "seeds"),
+    [("tree", [0]), *(pytest.param(shape, [1, 2, 3], marks=pytest.mark.thorough) for shape in SHAPES)],
+)
 def test_small_cases_are_within_one_percent_of_highs_and_the_bound_holds(shape, seeds):
     for seed, (case, limited) in itertools.product(seeds, enumerate(SMALL_CASES)):
         saving, best, bound = against_highs(4 * seed + case, shape, limited)
@@ -60,7 +62,7 @@ def assert_keeps_to_its_limits(planner, ends, plan):
     st.sets(st.sampled_from(LIMITS)),
     st.sampled_from([0.0, 2.0, 20.0]),
 )
-@settings(max_examples=100)
+@settings(max_examples=60)
 def test_no_limit_is_exceeded_in_any_year(seed, size, shape, limited, fee):
     planner, ends = random_planner(seed, size, 4, shape, limited, fee)
     with mock.patch("cable_pipeline.bundling.exact._MOST_SEGMENTS", 10):

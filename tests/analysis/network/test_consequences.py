@@ -88,6 +88,7 @@ def test_default_times_are_named_and_impossible_ones_refused(tmp_path):
         run(tmp_path, "restoration.repair_minutes=30", until="fault_tracing")
 
 
+@pytest.mark.thorough
 def test_the_rings_example_is_traced_whole_and_keeps_to_its_chance_of_overspending(example):
     database = published(example("rings"))
     assert database.one("SELECT count(*) FROM results.network_flaws") == 0

@@ -151,7 +151,7 @@ def approved_by_hand(folder, **actions):
     return path
 
 
-@pytest.mark.parametrize("fee", [0, 1000])
+@pytest.mark.parametrize("fee", [0, pytest.param(1000, marks=pytest.mark.thorough)])
 def test_each_kind_of_work_is_told_from_the_inputs_and_nothing_unseats_the_rest(tmp_path, fee):
     utility = Utility(tmp_path)
     approved_by_hand(tmp_path, A1="test", A2="test", B="rejuvenate", C="replace", D="replace", E="test", Z="replace")
