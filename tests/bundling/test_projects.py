@@ -96,6 +96,7 @@ def test_the_chance_of_overspending_is_binomial_for_equal_tests(tests, room, err
     assert found == pytest.approx(stats.binom.sf(int(room), tests, 0.3), abs=error)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_large_plan_is_near_its_bound_and_a_sample_prices_it_as_well(shape):
     def saving_and_bound():

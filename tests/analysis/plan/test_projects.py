@@ -52,6 +52,7 @@ def test_a_sound_piece_joins_two_bad_ones_only_if_that_saves_more_than_it_loses(
     )
 
 
+@pytest.mark.thorough
 def test_each_limit_in_the_settings_holds(tmp_path):
     run(street(tmp_path, "xxxx xx xo"), until="policies")
 
@@ -108,6 +109,7 @@ def test_a_test_shows_its_own_price_and_a_cap_holds_the_chance_of_overspending(s
     )
 
 
+@pytest.mark.thorough
 def test_choosing_projects_with_the_budget_saves_more_than_grouping_afterwards(small):
     with workspace(small, "costs.per_project=5000", "costs.failure=40000", "budget.annual=200000") as work:
         planner = make_planner(work.store, work.settings)[0]

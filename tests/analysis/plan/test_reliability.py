@@ -44,6 +44,7 @@ def test_the_least_budget_for_each_target_is_that_worked_out_by_hand(tmp_path):
     assert store.one("SELECT max(saifi) FROM results.reliability WHERE strategy = 'plan' AND year >= 2021") <= 0.022
 
 
+@pytest.mark.thorough
 def test_a_target_that_cannot_apply_is_named(tmp_path):
     store = run(make(tmp_path, SETTINGS, register=REGISTER), "reliability.saifi_target=1", until="work_plan")
     assert store.one("SELECT count(*) FROM results.reliability") == 0
