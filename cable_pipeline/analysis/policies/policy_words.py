@@ -18,6 +18,10 @@ def in_words(solved: Solved, route: int) -> str:
         }
         firsts = sorted((found.min(), ACTIONS[work]) for work, found in ages.items() if len(found))
         last = max((found.max() for found in ages.values() if len(found)), default=np.inf)
+        if len(firsts) == 1 and last < members.age.max():
+            [(first, name)] = firsts
+            if first == members.age[own & (members.failures == count)].min():  # only so early a failure is alarming
+                return f"{name} if it is no older than {last:g}"
         ending = f", nothing after age {last:g}" * bool(last < members.age.max())
         return ", ".join(f"{name} from age {age:g}" for age, name in firsts) + ending
 

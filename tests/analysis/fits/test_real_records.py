@@ -42,7 +42,8 @@ def test_the_correction_for_forgotten_cable_can_be_seen_stated_and_turned_off(tm
     network = simulate_network(6000, 2, world_with(["forgetting"]))
     write_project(tmp_path, network, 2)
     truth, store = network.true_failures(5).sum(), run(tmp_path, until="segment_risk")
-    assert store.one(FIVE_YEARS) == pytest.approx(truth, rel=0.15)
+    forecast = store.one(FIVE_YEARS)
+    assert forecast == pytest.approx(truth, rel=0.15)
     chances = (
         "SELECT list(applied ORDER BY term) FROM results.model_terms WHERE cable_type = 'XLPE' AND term LIKE 'forg%'"
     )
@@ -55,7 +56,7 @@ def test_the_correction_for_forgotten_cable_can_be_seen_stated_and_turned_off(tm
     plain = store.rows("FROM results.hazard_parameters ORDER BY ALL")
 
     off = rerun(tmp_path, *WEIBULL, "hazard.forgotten_after=0", until="segment_risk")
-    assert off.one(FIVE_YEARS) < 0.8 * truth
+    assert off.one(FIVE_YEARS) < 0.85 * min(truth, forecast)
     assert off.one(at_50) == (pytest.approx(uncorrected, rel=0.06), None)
     assert uncorrected < 0.75 * corrected
     assert off.rows("FROM results.hazard_parameters ORDER BY ALL") == plain
