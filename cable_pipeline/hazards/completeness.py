@@ -6,7 +6,7 @@ from scipy.special import pdtr
 
 _YEARS_COMPARED = 5
 _SHORT_SHARE = 0.4  # aging and weather seldom leave a year below this share of its neighbours
-_BY_CHANCE = 0.001
+_BY_CHANCE = 1e-5  # small, since every year is tried
 
 
 def is_short(count: float, usual: float) -> bool:

@@ -30,6 +30,8 @@ _PLACEHOLDERS = {
     datetime.date(1899, 12, 31),
     datetime.date(1900, 1, 1),
     datetime.date(1753, 1, 1),
+    datetime.date(2099, 1, 1),
+    datetime.date(2099, 12, 31),
     _PLACEHOLDER,
 }
 _START_OF_1900 = np.datetime64("1900-01-01")

@@ -156,6 +156,7 @@ FAILURES = table(
     _PRECISION,
     day("counted_on", "The day on which the fits count it: the middle of the days that its date may mean.").optional,
     text("feeder_id", "Its segment's feeder, or else the one reported.").optional,
+    text("reported_type", "The type that the outage report gives, under its settled name before any split.").optional,
     text("known_by", "The narrowest stock known to hold it: `segment`, `feeder` or `type`.").optional,
     flag("hit_forgotten_cable", "Its cable was replaced, and left the register before the first extract."),
     key="occurred_on outage_id",
@@ -205,6 +206,7 @@ LIFE_FAILURES = table(
     number("age_min", "Least age in years.").optional,
     number("age_max", "Greatest age in years.").optional,
     text("feeder_id", "The feeder, for a failure that is known by feeder and not by segment.").optional,
+    text("whole_type", "For a failure on some part of a split type, that type.").optional,
     key="cable_type occurred_on outage_id",
 )
 EXPOSURE = table(

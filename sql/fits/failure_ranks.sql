@@ -1,13 +1,14 @@
 -- The failures before the first extract that name an id, by type and by whether each was the id's first, its second or
--- a later one. Forgotten cable has the type that its outages report, if they do.
+-- a later one. Forgotten cable has the type that its outages report, if the stock has such a type.
 WITH named AS (
     SELECT
         hit_forgotten_cable, segment_id, if(hit_forgotten_cable, 0, segment_key) AS life, occurred_on,
         if(date_precision = 'day', '', outage_id) AS within_period,
         min(if(hit_forgotten_cable, reported.whole_type, settled.whole_type)) AS whole_type
     FROM core.failures
-    LEFT JOIN (SELECT outage_id, cable_type AS spelling FROM history.outages) USING (outage_id)
-    LEFT JOIN (SELECT DISTINCT spelling, whole_type FROM core.type_names) AS reported USING (spelling)
+    LEFT JOIN (
+        SELECT DISTINCT whole_type FROM core.type_names WHERE cable_type IN (SELECT cable_type FROM life.spells)
+    ) AS reported ON reported.whole_type = reported_type
     LEFT JOIN (SELECT DISTINCT cable_type, whole_type FROM core.type_names) AS settled USING (cable_type)
     WHERE (hit_forgotten_cable OR is_counted AND known_by = 'segment') AND occurred_on <= (SELECT history_start FROM core.study)
     GROUP BY ALL

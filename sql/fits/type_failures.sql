@@ -16,5 +16,8 @@ SELECT
     cable_type IS NOT NULL AS is_typed
 FROM life.failures
 LEFT JOIN feeders ON feeders.feeder_id = failures.feeder_id AND occurred_on BETWEEN first_on AND last_on
-WHERE cable_type = $cable_type OR cable_type IS NULL AND feeders.feeder_id IS NOT NULL
+WHERE cable_type = $cable_type
+    OR cable_type IS NULL
+        AND (failures.feeder_id IS NULL OR feeders.feeder_id IS NOT NULL)
+        AND (whole_type IS NULL OR whole_type IN (SELECT whole_type FROM core.type_names WHERE cable_type = $cable_type))
 ORDER BY failure

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from cable_pipeline.analysis.fits.adjusted_records import Adjusted
 from cable_pipeline.analysis.fits.adjustment import OWN_FRAILTY_FAILURES, Adjustment, adjust, year_effects
 from cable_pipeline.analysis.fits.decision_curves import adjusted_curves, plain_curve
 from cable_pipeline.analysis.fits.failure_history import with_failure_history
@@ -50,7 +51,7 @@ def fit_model(records: Mapping[str, TypeRecords], folder: Path, *, all_plain_fit
         [(types[name], own.fit.model) for name, own in curves.items() if own.basis in ("average", "chosen")]
     )
     return Model(
-        {name: _at_coming_level(own, years) for name, own in hazards.items()},
+        {name: _at_coming_level(own, types.get(name), years) for name, own in hazards.items()},
         adjustment,
         groups,
         years,
@@ -59,26 +60,25 @@ def fit_model(records: Mapping[str, TypeRecords], folder: Path, *, all_plain_fit
     )
 
 
-def _at_coming_level(own: TypeHazard, years: YearEffects) -> TypeHazard:
+def _at_coming_level(own: TypeHazard, adjusted: Adjusted | None, years: YearEffects) -> TypeHazard:
     """With the level of the years ahead, and the doubt that forgotten cable and estimated dates put on it."""
     if own.curve.is_adjusted:
         own = own.at_level(1, own.records.forgotten.forgetting.level_variance + _variance_from_dates(own))
-    if own.records.settings.hazard.recent_years is not None and own.hazard.exposure is not None:
-        return _at_recent_level(own, own.records.settings.hazard.recent_years)
+    if adjusted and own.records.settings.hazard.recent_years is not None and own.hazard.exposure is not None:
+        return _at_recent_level(own, adjusted, own.records.settings.hazard.recent_years)
     return own.at_level(years.level) if own.curve.is_adjusted else own
 
 
-def _at_recent_level(own: TypeHazard, years: float) -> TypeHazard:
+def _at_recent_level(own: TypeHazard, adjusted: Adjusted, years: float) -> TypeHazard:
     """Scale the hazard by the failures of the latest years, over their share of all, where there are enough."""
     records = own.records
     since = records.spells["exit_day"].max() - years * DAYS_A_YEAR
-    counts = records.failures["failures"]
-    recent = counts[records.failures["day"] >= since].sum()
+    recent = (records.linked["day"] >= since).sum() + adjusted.shares @ (records.unlinked["day"] >= since).to_numpy()
     if recent < OWN_FRAILTY_FAILURES:
         return own
     weakness = own.record_factor * frailty_factor(own.hazard.history.frailty_shape, records.counts, own.expected)
     share = own.curve_expects(since) @ weakness / (own.curve_expects() @ weakness)
-    return own.at_level(recent / counts.sum() / share, max(1 / recent - 1 / counts.sum(), 0))
+    return own.at_level(recent / adjusted.failures / share, max(1 / recent - 1 / adjusted.failures, 0))
 
 
 def _variance_from_dates(own: TypeHazard) -> float:

@@ -13,8 +13,9 @@ from cable_pipeline.analysis.records.type_names import stands_without_records
 from cable_pipeline.analysis.records.usability import none_can_be_used
 from cable_pipeline.errors import InputError
 from cable_pipeline.hazards.life_data import LifeData
-from cable_pipeline.hazards.models import Exponential
+from cable_pipeline.hazards.models import MODELS, Exponential
 from cable_pipeline.settings import Settings, TypeSettings
+from cable_pipeline.settings.models import Hazard
 from cable_pipeline.warehouse.store import Store, sql_file
 
 
@@ -155,9 +156,13 @@ def usable_records(store: Store, settings: Settings) -> dict[str, TypeRecords]:
         for name, entry in settings.types.items()
         if name not in names and not entry.split_at and stands_without_records(settings, name)
     ]
-    if none_can_be_used(store) and not all(settings.for_type(name).hazard.fixed for name in names):
+    if none_can_be_used(store) and not all(_is_stated(settings.for_type(name).hazard) for name in names):
         return {}
     return {name: load_records(store, settings, name) for name in sorted(names)}
+
+
+def _is_stated(choice: Hazard) -> bool:
+    return bool(choice.model and MODELS[choice.model].search(1.0).keys() - {"location"} <= choice.fixed.keys())
 
 
 def load_records(store: Store, settings: Settings, name: str) -> TypeRecords:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding, listed
-from cable_pipeline.analysis.records.install_dates import estimate_dates
+from cable_pipeline.analysis.records.install_dates import OTHER_TYPES, estimate_dates
 from cable_pipeline.errors import InputError
 from cable_pipeline.settings import Settings
 from cable_pipeline.warehouse.store import Store, sql_file
@@ -84,6 +84,13 @@ def _first_made(cable_type: str) -> int:
 def estimated_cable(store: Store) -> Iterator[Finding]:
     """Say how much of the register rests on estimates."""
     total = store.value("SELECT count(*) FROM core.segments")
+    guessed = "SELECT DISTINCT cable_type FROM core.segments WHERE date_estimated_from = $basis ORDER BY 1"
+    if names := [name for (name,) in store.execute(guessed, basis=OTHER_TYPES)]:
+        yield Finding(
+            _CHECK,
+            f"No {listed(names)} has an install date, so its ages are only those of the other types, and say nothing "
+            "of its own. Date at least a few of its segments.",
+        )
     for flag, what, how in (
         (
             "is_date_estimated",

@@ -15,6 +15,7 @@ from scipy.stats import truncnorm
 
 from cable_pipeline.warehouse.store import Store, sql_file
 
+OTHER_TYPES = "the other types"
 _CLUES = {"touching": "touching segments", "near": "nearby segments", "feeder": "its feeder"}
 _NEAREST = 4
 _FEWEST_TO_CALIBRATE = 20
@@ -59,7 +60,8 @@ def estimate_dates(store: Store) -> pd.DataFrame:
 def _by_best_clue(clues: pd.DataFrame) -> pd.DataFrame:
     """The undated segments of one type."""
     undated = clues[clues["year"].isna()]
-    best = undated.assign(mean=undated["type_mean"], error_years=undated["type_spread"], basis="its type")
+    basis = OTHER_TYPES if clues["is_wholly_undated"].all() else "its type"
+    best = undated.assign(mean=undated["type_mean"], error_years=undated["type_spread"], basis=basis)
     for clue, basis in _CLUES.items():
         trust = _trust(clues, clue)
         is_better = best[clue].notna() & (trust.error_years < best["error_years"])

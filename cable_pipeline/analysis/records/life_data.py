@@ -1,5 +1,7 @@
 """Life data: from the core tables to spells, failures, exposure and today's stock."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -10,6 +12,7 @@ from cable_pipeline.tables import records
 from cable_pipeline.tables.description import CABLE_TYPE, LENGTH_KM, SEGMENT_ID, SEGMENT_KEY, day, flag, table
 from cable_pipeline.warehouse.store import Store, sql_file
 
+_LEAST_ON_FEEDERS = 0.85  # share of the length
 _PHASES = table(
     "life.phases",
     "Each segment before and after injection, and each piece of a vintage.",
@@ -44,21 +47,43 @@ def derive_life_data(store: Store, settings: Settings) -> list[Finding]:
         _WINDOWS, sql_file("records/life/windows"), has_outages=has_outages, stated_start=settings.study.records_start
     )
     for described in (records.LIFE_FAILURES, records.SPELLS, records.EXPOSURE, records.STOCK):
-        store.build(described, sql_file("records/" + described.name.replace(".", "/")))
+        store.build(
+            described, sql_file("records/" + described.name.replace(".", "/")), least_on_feeders=_LEAST_ON_FEEDERS
+        )
     store.execute("DROP TABLE life.phases")
     unused = store.frame(sql_file("records/life/unused_counts"))
     late = store.value("SELECT count(*) FROM core.diagnostics, core.study WHERE tested_on > records_end")
     waiting = Finding(
         "tests_are_used", f"{late:,} diagnostic results date from after the records end, and are not used yet.", "note"
     )
-    return [waiting] * bool(late) + [
-        Finding(
-            "failures_have_exposure",
-            f"The yearly failures of {listed(rows['cable_type'])} are not in the hazard fits: {why}.",
-            rows=rows,
+    return (
+        [waiting] * bool(late)
+        + list(_cable_without_feeder(store))
+        + [
+            Finding(
+                "failures_have_exposure",
+                f"The yearly failures of {listed(rows['cable_type'])} are not in the hazard fits: {why}.",
+                rows=rows,
+            )
+            for why, rows in unused.groupby("why")
+        ]
+    )
+
+
+def _cable_without_feeder(store: Store) -> Iterator[Finding]:
+    [(by_feeder, counted, share)] = store.execute(sql_file("records/life/without_feeder"))
+    if by_feeder > 0.05 * counted and share > 0.02:
+        effect = (
+            "Where that is much of a type, they are set against all of its cable, or all cable, "
+            "and types are hard to tell apart"
+            if share > 1 - _LEAST_ON_FEEDERS
+            else "They cannot fall on that cable, so the hazards of its types and ages are too low"
         )
-        for why, rows in unused.groupby("why")
-    ]
+        yield Finding(
+            "failures_have_exposure",
+            f"{by_feeder:,} outages name only a feeder, but {share:.0%} of the cable has none. {effect}. "
+            "Fill in feeder_id in the register.",
+        )
 
 
 def _years_off(store: Store, settings: Settings) -> pd.DataFrame:

@@ -118,7 +118,7 @@ def failures(work: Work) -> list[Finding]:
         "experts.pilc.insulation",
         "experts.extruded.insulation",
     ],
-    checks={"failures_have_exposure": "Every yearly count is used."},
+    checks={"failures_have_exposure": "Every yearly count is used, and outages by feeder can reach all the cable."},
 )
 def life_data(work: Work) -> list[Finding]:
     """Exposure and failures by age: left-truncated at the start of the records, and weighted by length."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from cable_pipeline.analysis.findings import Finding
+from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.settings import Settings
 from cable_pipeline.warehouse.store import Store, sql_file
 
@@ -24,7 +24,8 @@ _CAUSES = {
         'name no segment, and a feeder that the register lacks: {file} has "{feeder_id}", where the register has '
         "{register_feeder}. Map feeder_id under both inputs."
     ),
-    "no place": "name no segment, feeder or type that is known. Map one of those under [inputs.outages].",
+    "no place": "name no segment, feeder or type that is known. Map one of those under [inputs.outages]. A type "
+    "that is split by install year also needs the feeder, or the cable's age.",
     "before the install date": 'lie before their segment was laid, as for "{segment_id}". Check both files\' dates.',
     "after retirement": 'lie after their segment was retired, as for "{segment_id}". Check the dates in both files.',
     "on the install date": "lie on their segment's install date. Check the columns for both files' dates.",
@@ -76,6 +77,26 @@ def unused_outages(store: Store, settings: Settings) -> Iterator[Finding]:
         else:
             is_many = share > settings.quality.unlinked_warning_share
             yield Finding("outages_are_linked", message, "warning" if is_many else "note", None if place else examples)
+
+
+def unknown_places(store: Store, settings: Settings) -> Iterator[Finding]:
+    """Outages that count, but less exactly than they could, since the stock spells their type or feeder otherwise."""
+    used = store.value("SELECT count(*) FROM core.failures WHERE is_counted OR hit_forgotten_cable")
+    for kind, rows in store.frame(sql_file("records/core/unknown_places")).groupby("kind"):
+        names, count = listed((f'"{name}"' for name in rows["name"]), 3), rows["outages"].sum()
+        if kind == "type":
+            message = (
+                f"{count:,} outages report a type that no cable has: {names}. They are shared among the other types. "
+                "If it is another name for one of those, list it among that type's aliases."
+            )
+        else:
+            message = (
+                f"{count:,} outages name a feeder that the register lacks: {names}, where it has "
+                f"{_register_facts(store)['register_feeder']}. They count by type, and raise no feeder's risk. "
+                "Map feeder_id under both inputs."
+            )
+        is_many = count > settings.quality.unlinked_warning_share * used
+        yield Finding("outages_are_linked", message, "warning" if is_many else "note")
 
 
 def _is_corrected(settings: Settings) -> bool:

@@ -60,6 +60,7 @@ placed AS (
         hit.segment_key,
         coalesce(hit.cable_type, if(stocked.cable_type IS NULL AND feeders.feeder_id IS NOT NULL, NULL, typed.cable_type)) AS cable_type,
         coalesce(hit.feeder_id, outages.feeder_id) AS feeder_id,
+        whole.whole_type AS reported_type,
         CASE
             WHEN hit.segment_key IS NOT NULL THEN 'segment'
             WHEN outages.segment_id IS NOT NULL THEN NULL
@@ -73,6 +74,7 @@ placed AS (
     LEFT JOIN hit USING (outage_id)
     LEFT JOIN typed USING (outage_id)
     LEFT JOIN stocked ON stocked.cable_type = typed.cable_type
+    LEFT JOIN (SELECT DISTINCT spelling, whole_type FROM core.type_names) AS whole ON whole.spelling = outages.cable_type
     LEFT JOIN feeders ON feeders.feeder_id = outages.feeder_id
 ),
 judged AS (
@@ -103,7 +105,7 @@ counted_once AS (
     FROM judged
 )
 SELECT
-    outage_id, occurred_on, date_precision, segment_id, segment_key, cable_type, feeder_id, known_by,
+    outage_id, occurred_on, date_precision, segment_id, segment_key, cable_type, reported_type, feeder_id, known_by,
     CASE WHEN distance_m IS NOT NULL THEN 'location' WHEN segment_key IS NOT NULL THEN 'id' END AS linked_by,
     distance_m AS link_distance_m,
     excluded_because IS NULL AS is_counted, excluded_because,

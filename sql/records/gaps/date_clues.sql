@@ -29,7 +29,8 @@ first_outages AS (SELECT segment_id, min(earliest_on) AS first_outage FROM core.
 SELECT
     segment_key, asked.segment_id, asked.whole_type, year,
     round(coalesce(type_mean, (SELECT avg(year) FROM cable)), 6) AS type_mean,
-    round(coalesce(type_spread, (SELECT stddev_samp(year) FROM cable), 10), 6) AS type_spread,
+    round(if(types.type_mean IS NULL, 25, coalesce(type_spread, (SELECT stddev_samp(year) FROM cable), 10)), 6) AS type_spread,
+    types.type_mean IS NULL AS is_wholly_undated,
     round(touching, 6) AS touching,
     round((years - coalesce(year, 0)) / nullif(dated - (year IS NOT NULL)::INTEGER, 0), 6) AS feeder,
     (least(first_outage - 1, changed_on, (SELECT records_end FROM core.study)) - DATE '1970-01-01') / 365.25 AS latest

@@ -4,6 +4,7 @@ WITH counted AS (
     SELECT cable_type, year, year - row_number() OVER (PARTITION BY cable_type ORDER BY year) AS run
     FROM core.yearly_failures, core.study
     WHERE cable_type NOT IN (SELECT cable_type FROM core.failures WHERE is_counted AND cable_type IS NOT NULL)
+        AND NOT EXISTS (FROM core.failures WHERE is_counted AND failures.cable_type IS NULL)
         AND make_date(year, 12, 31) <= records_end
         AND make_date(year, 1, 1) >= coalesce($stated_start::DATE, DATE '0001-01-01')
 )

@@ -230,3 +230,73 @@ def test_the_direct_measures_see_what_the_pipeline_does(demo):
         assert model.hazards[name].hazard.expected(np.array([60.0]), 1, at_start=True).flat[0] == pytest.approx(
             rate, rel=0.03
         )
+
+
+@pytest.fixture(scope="module")
+def mixed_feeders():
+    """Old PILC that fails and newer XLPE that hardly does, side by side, with outages by feeder and type."""
+    draw, number = np.random.default_rng(1), np.arange(900)
+    is_paper = draw.random(900) < np.where(number // 30 % 2, 0.8, 0.2)
+    register = pd.DataFrame(
+        {
+            "segment_id": number,
+            "cable_type": np.where(is_paper, "PILC", "XLPE"),
+            "installed_on": np.where(is_paper, draw.integers(1945, 1975, 900), draw.integers(1975, 1999, 900)),
+            "length": 0.2,
+            "feeder_id": number // 30,
+        }
+    )
+    hit = np.repeat(number, draw.poisson(np.where(is_paper, 1.0, 0.1)))
+    days = np.datetime64("2000-01-01") + draw.integers(0, 7305, len(hit))
+    return register, register.loc[hit, ["cable_type", "feeder_id"]].assign(occurred_on=days)
+
+
+def failures_by_type(store):
+    return dict(store.rows("SELECT cable_type[:4], sum(failures) FROM results.decision_hazards GROUP BY ALL"))
+
+
+def test_feeder_outages_stay_with_their_type_when_it_is_split_or_much_of_it_has_no_feeder(tmp_path, mixed_feeders):
+    register, outages = mixed_feeders
+    true = pytest.approx(outages["cable_type"].value_counts().to_dict())
+    make(tmp_path / "split", WINDOW + "[types.PILC]\nsplit_at = [1960]", register=register, outages=outages)
+    assert failures_by_type(run(tmp_path / "split", until="hazard_fits")) == true
+    partly = register.assign(feeder_id=register["feeder_id"].astype(str).where(register["installed_on"] >= 1960))
+    store = run(make(tmp_path / "partly", WINDOW, register=partly, outages=outages), until="segment_risk")
+    assert store.one("SELECT sum(failures) FROM results.hazard_fits WHERE is_selected") == pytest.approx(len(outages))
+    without, with_one = store.one(
+        "SELECT avg(expected_failures_1y) FILTER (feeder_id IS NULL), avg(expected_failures_1y) FILTER (feeder_id IS "
+        "NOT NULL) FROM results.segment_risk JOIN life.stock USING (segment_key, cable_type) WHERE cable_type = 'PILC'"
+    )
+    assert without >= 0.9 * with_one
+    assert "of the cable has none" in store.warnings()
+
+
+def test_yearly_counts_of_the_same_failures_are_not_added_to_outages_by_feeder(tmp_path, mixed_feeders):
+    register, outages = mixed_feeders
+    yearly = outages.groupby(["cable_type", outages["occurred_on"].dt.year.rename("year")]).size().rename("failures")
+    make(
+        tmp_path,
+        WINDOW,
+        register=register,
+        outages=outages.drop(columns="cable_type"),
+        yearly_failures=yearly.reset_index(),
+    )
+    store = run(tmp_path, until="hazard_fits")
+    assert sum(failures_by_type(store).values()) == pytest.approx(len(outages))
+    assert "outage reports are used in place of the counts" in store.warnings()
+
+
+@pytest.mark.parametrize(
+    ("log", "laid", "warning"),
+    [
+        ({"cable_type": "Paper"}, {}, 'report a type that no cable has: "Paper"'),
+        ({"feeder_id": "CKT-7"}, {}, 'name a feeder that the register lacks: "CKT-7"'),
+        ({}, {"installed_on": lambda rows: rows["installed_on"].where(rows["cable_type"] == "XLPE")}, "No PILC has an"),
+    ],
+)
+def test_what_cannot_be_placed_or_dated_is_a_warning(tmp_path, mixed_feeders, log, laid, warning):
+    register, outages = mixed_feeders
+    store = run(
+        make(tmp_path, WINDOW, register=register.assign(**laid), outages=outages.assign(**log)), until="failures"
+    )
+    assert store.one("SELECT severity FROM quality.warnings WHERE contains(message, ?)", warning) == "warning"

@@ -61,3 +61,11 @@ def test_with_no_usable_outage_there_is_no_advice_and_the_first_line_says_why(tm
 def test_a_list_of_causes_that_leaves_no_outage_is_named(tmp_path):
     make(tmp_path, SETTINGS + '[failures]\ncauses = ["insulation"]', register=REGISTER, outages=outages(KNOWN))
     assert re.search("cannot be relied on.*failures.causes does not list", run(tmp_path, until="failures").warnings())
+
+
+def test_a_hazard_that_is_only_partly_stated_gives_no_advice_without_outages(tmp_path):
+    shape = '[hazard]\nmodel = "weibull"\nfixed = { shape = 3 }'
+    make(tmp_path, SETTINGS + shape, register=REGISTER, outages=outages([f"CAB-{number}" for number in range(30)]))
+    assert run(tmp_path, until="segment_risk").one("SELECT count(*) FROM results.segment_risk") == 0
+    stated = run(tmp_path, "hazard.fixed.scale=50", until="segment_risk")
+    assert stated.one("SELECT count(*) FROM results.segment_risk") == 100

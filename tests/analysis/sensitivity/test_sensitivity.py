@@ -140,15 +140,11 @@ def test_a_handful_of_draws_is_flagged_and_ranks_no_inputs(small):
 
 def test_extrapolation_is_swept_and_drawn_and_its_sweep_foretells_a_run(demo, tmp_path):
     database = published(demo)
-    swept = database.one(
-        "SELECT sum(repair_only_per_year - levelized_per_year) FROM results.sensitivity WHERE "
-        "parameter = 'extrapolate_years' AND value = 0 AND variant = 'with_testing'"
-    )
+    saving = "SELECT sum(levelized_per_year * CASE variant WHEN 'repair_only' THEN 1 WHEN 'with_testing' THEN -1 END)"
+    swept = database.one(f"{saving} FROM results.sensitivity WHERE parameter = 'extrapolate_years' AND value = 0")
     shutil.copytree(demo, tmp_path / "demo")
-    held = rerun(tmp_path / "demo", "hazard.extrapolate_years=0", until="policies").one(
-        "SELECT sum(levelized_per_year * CASE variant WHEN 'repair_only' THEN 1 WHEN 'with_testing' THEN -1 END) "
-        "FROM results.policy_costs"
-    )
+    level = rerun(tmp_path / "demo", "hazard.extrapolate_years=0", until="policies")
+    held = level.one(f"{saving} FROM results.policy_costs")
     base, lowest = database.one(
         "SELECT base, p05 FROM results.uncertainty WHERE cable_type IS NULL AND quantity = 'saving_per_year'"
     )
