@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.records.locating import nearby_routes
 from cable_pipeline.analysis.records.plausibility import implausible_values
-from cable_pipeline.analysis.records.usability import unknown_places, unused_outages
+from cable_pipeline.analysis.records.usability import many_known_only_by_feeder, unknown_places, unused_outages
 from cable_pipeline.errors import suggestion
 from cable_pipeline.settings import Settings
 from cable_pipeline.settings.section import name_key
@@ -36,6 +36,7 @@ def link_failures(store: Store, settings: Settings) -> list[Finding]:
         *_points_far_from_cable(len(located), sought, share),
         *unused_outages(store, settings),
         *unknown_places(store, settings),
+        *many_known_only_by_feeder(store),
         *_doubts_on_what_counts(store, "cause", causes),
         *_doubts_on_what_counts(store, "component", components),
         *_evidence_without_outage(store),

@@ -9,6 +9,7 @@ from cable_pipeline.warehouse.store import Store, sql_file
 
 UNRELIABLE = "most_outages_are_used"
 _EXAMPLES = 100
+_MOST_BY_FEEDER = 0.25  # share of the counted outages
 _BY_CHOICE = ("cause", "component", "outside the window", "infant failure", "on the install date")
 _LOST = "excluded_because IN ('unknown segment', 'before the install date', 'after retirement')"
 _CAUSES = {
@@ -97,6 +98,17 @@ def unknown_places(store: Store, settings: Settings) -> Iterator[Finding]:
             )
         is_many = count > settings.quality.unlinked_warning_share * used
         yield Finding("outages_are_linked", message, "warning" if is_many else "note")
+
+
+def many_known_only_by_feeder(store: Store) -> Iterator[Finding]:
+    share = store.value("SELECT coalesce(avg((known_by = 'feeder')::INTEGER), 0) FROM core.failures WHERE is_counted")
+    if share > _MOST_BY_FEEDER:
+        yield Finding(
+            "outages_are_linked",
+            f"{share:.0%} of the counted outages name a feeder but no segment. They serve the forecast, but do not "
+            "show which of a feeder's segments are weak, so the plan may replace sound ones. Check its segments "
+            "against the repair records, and record the segment of each fault.",
+        )
 
 
 def _is_corrected(settings: Settings) -> bool:

@@ -43,6 +43,13 @@ def test_under_half_usable_gives_the_true_cause_and_survivor_bias_only_where_it_
     assert ("survivor bias" in store.warnings()) == (cause == "survivor bias")
 
 
+@pytest.mark.parametrize(("by_feeder", "is_warned"), [(5, False), (20, True)])
+def test_many_outages_known_only_by_feeder_put_the_choice_of_segments_in_doubt(tmp_path, by_feeder, is_warned):
+    log = outages(KNOWN) + "".join(f"{2000 + at}-11-20,,F1,wear\n" for at in range(by_feeder))
+    store = run(make(tmp_path, SETTINGS, register=REGISTER, outages=log), until="failures")
+    assert ("of the counted outages name a feeder but no segment" in store.warnings()) == is_warned
+
+
 def test_with_no_usable_outage_there_is_no_advice_and_the_first_line_says_why(tmp_path):
     run(make(tmp_path, SETTINGS, register=REGISTER, outages=outages([f"K{n}" for n in range(500, 530)])))
     lead = "The results cannot be relied on: none of the outages can be used."
