@@ -78,7 +78,7 @@ def test_the_ui_shows_the_graph_on_loopback_alone_and_the_schedule_launches_a_ru
     with serving(small) as (server, address):
         page.set_default_timeout(90_000)
         page.goto(f"{address}/asset-groups")
-        for group in ("extracts", "core", "life_data", "hazards", "policies", "plan", "sensitivity", "published"):
+        for group in ("records", "fits", "network", "policies", "plan", "sensitivity", "thin_data", "reporting"):
             page.get_by_text(group, exact=True).first.wait_for()
         page.goto("about:blank")
 
