@@ -45,12 +45,18 @@ def test_every_table_that_has_a_bound_is_checked():
     assert {table for table, *_ in bounded()} == with_bounds >= {"results.forecast", "results.totals_backtest"}
 
 
-@pytest.mark.parametrize("name", sorted({path.name for path in bundled.EXAMPLES.iterdir()} - {"demo"}))
+@pytest.mark.parametrize(
+    "name",
+    [
+        *sorted({path.name for path in bundled.EXAMPLES.iterdir()} - {"demo", "rings"}),
+        pytest.param("rings", marks=pytest.mark.thorough),
+    ],
+)
 def test_in_the_examples(name, example):
     assert outside(published(example(name))) == {}
 
 
-@pytest.mark.parametrize("project", ["demo", "calgary", "kitchener"])
+@pytest.mark.parametrize("project", ["demo", pytest.param("calgary", marks=pytest.mark.thorough), "kitchener"])
 def test_in_the_demo_and_on_real_records(project, request):
     assert outside(published(request.getfixturevalue(project))) == {}
 

@@ -101,7 +101,17 @@ def test_the_examples_are_what_the_simulation_writes(tmp_path):
     assert sum(path.stat().st_size for path in bundled.example_files("demo")) < 3e6
 
 
-@pytest.mark.parametrize("name", stored_queries())
+def test_rows_to_mend_groups_the_rejected_rows_by_reason(tmp_path, capsys):
+    rows = [f"K{number},XLPE,1980-02-03,{'0.2' if number % 50 != 7 else '-1'}\n" for number in range(100)]
+    register = "segment_id,cable_type,installed_on,length\n" + "".join(rows)
+    outages = "occurred_on,segment_id\n" + "".join(f"{2000 + at}-03-0{1 + at % 9},K{10 + at}\n" for at in range(20))
+    run(make(tmp_path, "", register=register, outages=outages))
+    [row] = queried(capsys, tmp_path, "rows_to_mend")
+    assert (row["source"], row["column_name"], int(row["rows"])) == ("register", "length", 2)
+    assert row["first_at"].endswith("register.csv, line 9")
+
+
+@pytest.mark.parametrize("name", sorted(set(stored_queries()) - {"rows_to_mend"}))  # the demo has none to mend
 def test_every_stored_query_is_listed_and_gives_rows(demo, capsys, name):
     values = {"segment_id": "S0000001", "feeder_a": "F001", "feeder_b": "F002"}
     given = [

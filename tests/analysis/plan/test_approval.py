@@ -61,6 +61,7 @@ def statuses(store):
     return dict(store.rows("SELECT segment_id, status FROM results.plan_progress"))
 
 
+@pytest.mark.thorough
 def test_an_approved_plan_lives_through_a_year(tmp_path, capsys):
     utility = Utility(tmp_path)
     approved = of_year(utility.night("2025-12-31", until="published"))

@@ -43,7 +43,7 @@ def test_a_sweep_foretells_a_run_at_that_value(demo, tmp_path):
         "SELECT max(abs(sweeps.levelized_per_year / costs.levelized_per_year - 1)), max(regret_per_year) FROM "
         "results.sensitivity AS sweeps JOIN results.policy_costs AS costs USING (cable_type, variant) WHERE is_base"
     ) == (pytest.approx(0, abs=1e-8), 0)
-    assert database.one("SELECT count(*), min(regret_per_year) >= 0 FROM results.sensitivity_ranking") == (11, True)
+    assert database.one("SELECT count(*), min(regret_per_year) >= 0 FROM results.sensitivity_ranking") == (12, True)
 
 
 def test_a_scenario_equals_a_run_with_its_settings(small):

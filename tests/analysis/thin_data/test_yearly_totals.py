@@ -47,6 +47,7 @@ def test_a_stated_target_makes_the_schedule_the_one_advice(example):
         assert published(folder).one("SELECT description FROM results.policy_summary") not in text
 
 
+@pytest.mark.thorough
 def test_without_a_target_the_policy_is_the_one_advice(calgary):
     assert not published(calgary).one("SELECT bool_or(is_advice) FROM results.totals_schedule")
     for text in said(calgary):
@@ -54,6 +55,7 @@ def test_without_a_target_the_policy_is_the_one_advice(calgary):
         assert "oldest first" not in text
 
 
+@pytest.mark.thorough
 def test_calgary_meets_its_backtest_and_is_told_of_its_drift(calgary):
     database = published(calgary)
     assert 0.9 <= database.one("SELECT avg(is_within_band::INTEGER) FROM results.totals_backtest") <= 0.99
