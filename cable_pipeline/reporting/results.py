@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -30,6 +31,7 @@ HEADLINES = {
 class Results:
     store: Store
     settings: Settings
+    base: Path | None = None  # for a what-if, the database that the project itself last published
 
     def __call__(self, sql: str, **parameters: Any) -> pd.DataFrame:
         return self.store.frame(sql, **parameters)
