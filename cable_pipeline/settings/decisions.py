@@ -48,6 +48,8 @@ class Costs(Section):
     """Multiplies the cost of a failure on a critical segment."""
     test: Amount = 500
     """Testing a segment."""
+    replace_per_unit: Positive | None = None
+    """Replacing a unit of `lifetimes`. A failure costs this and `failure`. Default: a standard segment's price."""
     neutral_per_km_year: list[Amount] = Field(default=[0, 0], min_length=2, max_length=2)
     """Yearly cost of a km with moderate, and with severe, loss of neutral."""
     discount_rate: float = Field(default=0.05, ge=0.005, le=0.5)
@@ -71,6 +73,8 @@ class OwnPolicy(Section):
     """From this age a segment is tested whenever its last result has lapsed."""
     act_on: list[Literal["none", "mild", "moderate", "severe"]] = ["moderate", "severe"]
     """The insulation outcomes after which the work is done."""
+    test_kind: str | None = None
+    """The entry of `[tests]` that is used. Default: the first that suits the cable."""
 
 
 class Policy(Section):
@@ -113,11 +117,11 @@ class Rule(Section):
     discount_rate: Share = 0.03
     """Its discount rate."""
     segment_km: Positive = TENTH_OF_A_MILE
-    """Its segment."""
-    multipliers: list[Positive] = Field(default=[2, 4, 4], min_length=3, max_length=3)
-    """Factor on the hazard after one, two, and three or more failures."""
+    """With `multipliers`: the length of every segment."""
+    multipliers: list[Positive] | None = Field(default=None, min_length=3, max_length=3)
+    """Factor on the hazard after 1, 2, and 3 or more failures, as EPRI's [2, 4, 4]. Default: the fitted history."""
     repeat_rate: Share = 0.1
-    """Share of failed segments that fail again in the same year."""
+    """With `multipliers`: the share of failed segments that fail again in the same year."""
 
 
 class Forced(Section):

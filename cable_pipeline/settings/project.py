@@ -16,7 +16,7 @@ from cable_pipeline.settings.root import Settings, TypeSettings, merged
 from cable_pipeline.settings.section import Section
 
 SETTINGS_FILE = "cable.toml"
-_SCENARIO_SECTIONS = ("costs", "policy", "experts", "budget", "types")
+_SCENARIO_SECTIONS = ("costs", "policy", "experts", "tests", "budget", "types")
 _SectionT = TypeVar("_SectionT", bound=Section)
 
 
@@ -63,7 +63,7 @@ def parse_settings(document: dict[str, Any]) -> Settings:
                     + suggestion(section, _SCENARIO_SECTIONS)
                 )
         scenario = _with_types_checked(settings.in_scenario(name), ("scenarios", name))
-        fitted = ("hazard", "engineering", "aliases", "split_at")
+        fitted = ("hazard", "engineering", "tan_delta", "aliases", "split_at")
         if scenario.digest(fitted) != settings.digest(fitted):
             raise InputError(
                 f"{SETTINGS_FILE}, scenarios.{name}.types: a scenario cannot change {', '.join(fitted)}. "

@@ -12,6 +12,7 @@ from pydantic import Field, model_validator
 
 from cable_pipeline.errors import suggestion
 from cable_pipeline.settings.decisions import Budget, Costs, Policy, Rule, Sensitivity, Staged, Uncertainty
+from cable_pipeline.settings.diagnostics import KindOfTest, TanDelta
 from cable_pipeline.settings.models import Engineering, Experts, Forecast, Hazard, LifeTests, Maintenance, YearlyTotals
 from cable_pipeline.settings.network import Reliability, Restoration
 from cable_pipeline.settings.records import Failures, Input, Limits, Linking, Operations, Quality, Schedule, Study
@@ -48,6 +49,8 @@ class TypeSettings(Section):
     policy: Policy = Policy()
     rule: Rule = Rule()
     experts: Experts
+    tests: dict[str, KindOfTest] = {}
+    tan_delta: TanDelta = TanDelta()
     engineering: Engineering = Engineering()
     yearly_totals: YearlyTotals = YearlyTotals()
 
@@ -62,6 +65,8 @@ class CableType(Section):
     policy: dict[str, Any] = {}
     rule: dict[str, Any] = {}
     experts: dict[str, Any] = {}
+    tests: dict[str, Any] = {}
+    tan_delta: dict[str, Any] = {}
     engineering: dict[str, Any] = {}
     yearly_totals: dict[str, Any] = {}
 

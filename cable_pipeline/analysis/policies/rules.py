@@ -84,7 +84,7 @@ def _rules(case: Case, start: int) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def _rates(hazard: CableHazard, rule: Rule, ages: int) -> np.ndarray:
     """By age, failure class and stressor group. A fitted curve holds its repeat failures, so those are taken out."""
-    one, two, more = rule.multipliers
+    one, two, more = rule.multipliers or (2, 4, 4)
     multiplied = replace(hazard, history=History("multipliers", shifts=(Shift(steady=one), Shift(steady=two))))
     rates = multiplied.expected(np.arange(ages, dtype=float), 1.0)[:, 0]
     rates = np.concatenate([rates, rates[:, 2:] * more / two], axis=1)
