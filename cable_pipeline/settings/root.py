@@ -138,6 +138,24 @@ class Settings(TypeSettings):
         """The document that a scenario stands for."""
         return merged(self.model_dump(exclude_unset=True, exclude={"scenarios"}), self.scenarios[name])
 
+    def for_scenario(self, name: str) -> "Settings":
+        return Settings.model_validate(self.in_scenario(name))
+
+    @cached_property
+    def type_entries(self) -> list[str]:
+        """The names under [types], here or in a scenario."""
+        return sorted({name for variant in (self, *map(self.for_scenario, self.scenarios)) for name in variant.types})
+
+    @cached_property
+    def type_references(self) -> list[tuple[str, str]]:
+        """Each key that names another type, with that name: in general, for a type or in a scenario."""
+        found = set()
+        for variant in (self, *map(self.for_scenario, self.scenarios)):
+            for own in (variant, *map(variant.for_type, variant.types)):
+                found.add(("policy.replace_with", own.policy.replace_with or ""))
+                found.add(("hazard.borrow_shape_from", own.hazard.borrow_shape_from or ""))
+        return sorted((key, name) for key, name in found if name)
+
     @property
     def factor_columns(self) -> list[str]:
         """The register's own headers that some type uses as proportional factors, or shares a frailty by."""
