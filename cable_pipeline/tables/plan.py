@@ -178,6 +178,21 @@ PLAN_YEARS = table(
     ).optional,
     key="strategy year",
 )
+CASH_FLOW = table(
+    "results.cash_flow",
+    "The plan against repairing only, until 15 years after it has ended and broken even, or 50 after it has ended.",
+    YEAR,
+    flag("in_plan", "It is one of the plan's years. After them, neither side does any work but repairs."),
+    number("spend", "The plan's spend, undiscounted."),
+    number("avoided_cost", "The cost of the failures that the plan avoids, undiscounted."),
+    number("cumulative_present_value", "Avoided cost less spend up to this year, with the first year undiscounted."),
+    number("discount_factor", "At `costs.discount_rate`."),
+    number("failures_avoided", "Expected aging failures that the plan avoids."),
+    number("avoided_customer_cost", "The part of `avoided_cost` that is the value of lost supply, and not cash."),
+    number("first_year_avoided_cost", "The part that the first year's work avoids."),
+    number("first_year_present_value", "The cumulative present value of the first year's work alone."),
+    key="year",
+)
 PLAN_BY_FEEDER = table(
     "results.plan_by_feeder",
     "The plan's totals by feeder and year, without the cost of setting up projects.",

@@ -10,6 +10,7 @@ import pandas as pd
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.plan.approval import check_approved_cost
 from cable_pipeline.analysis.plan.budget_curve import BudgetTrials, budget_curve
+from cable_pipeline.analysis.plan.cash_flow import cash_flow
 from cable_pipeline.analysis.plan.changes import write_changes
 from cable_pipeline.analysis.plan.checks import check_plan, idle_years
 from cable_pipeline.analysis.plan.constraints import make_planner
@@ -39,6 +40,7 @@ TABLES = (
     described.UNFUNDED,
     described.PLAN_SUMMARY,
     described.PLAN_YEARS,
+    described.CASH_FLOW,
     described.PLAN_BY_FEEDER,
     described.PLAN_BY_AREA,
     described.BUDGET_CURVE,
@@ -73,6 +75,7 @@ def plan_work(store: Store, settings: Settings) -> list[Finding]:
     store.write_all(
         {
             described.PLAN_YEARS: list(years.values()),
+            described.CASH_FLOW: cash_flow(planner, plan.schedule, cases, settings.costs.discount_rate),
             described.PLAN_SUMMARY: summary,
             described.BUDGET_CURVE: curve,
             described.RELIABILITY: indices(planner, strategies, served),

@@ -1,0 +1,125 @@
+"""The plan against repairing only, year by year, until well past the year in which it breaks even.
+
+In the plan's years the flows are those of `results.plan_years`. After them neither side does any more work: each
+segment that the plan renews is followed as it ages, beside the cable that would have stayed in its place.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cable_pipeline.analysis.plan.jobs import Jobs
+from cable_pipeline.analysis.plan.planner import Planner, nothing
+from cable_pipeline.analysis.policies.cases import Case
+from cable_pipeline.policies.batch import Batch, Today
+from cable_pipeline.policies.budget import UNSCHEDULED, Schedule
+from cable_pipeline.policies.classes import Segments, classify
+from cable_pipeline.policies.model import CableModel
+from cable_pipeline.policies.options import REJUVENATING, REPLACING, Renewed
+from cable_pipeline.policies.projection import by_year
+
+_MOST_YEARS_AFTER = 50
+_YEARS_PAST_BREAK_EVEN = 15
+_CLASSES, _ROUTES = 1500, 20
+_RENEWALS = frozenset({"rejuvenate", "replace"})
+
+
+def cash_flow(planner: Planner, plan: Schedule, cases: list[Case], discount_rate: float) -> pd.DataFrame:
+    jobs = planner.jobs
+    years = jobs.years + _MOST_YEARS_AFTER
+    is_first = plan.year == 0
+    weights = {
+        "failures_avoided": np.ones(len(jobs.keys)),
+        "avoided_cost": jobs.failure_cost,
+        "avoided_customer_cost": jobs.failure_cost * _customers_share(cases),
+        "first_year_avoided_cost": jobs.failure_cost * is_first,
+    }
+    flows = pd.DataFrame(avoided_by_renewal(jobs, plan, cases, np.array([*weights.values()]), years).T, columns=weights)
+    for name, weight in weights.items():
+        flows.loc[: jobs.years - 1, name] = jobs.failures(nothing(len(jobs.keys)), weight) - jobs.failures(plan, weight)
+    ahead = np.arange(years)
+    spend = np.r_[planner.spend_by_year(plan), np.zeros(_MOST_YEARS_AFTER)]
+    discount = (1.0 + discount_rate) ** -ahead
+    flows = flows.assign(
+        year=planner.first_year + ahead,
+        in_plan=ahead < jobs.years,
+        spend=spend,
+        discount_factor=discount,
+        cumulative_present_value=np.cumsum((flows["avoided_cost"] - spend) * discount),
+        first_year_present_value=np.cumsum(flows["first_year_avoided_cost"] * discount) - spend[0],
+    )
+    behind = flows[["cumulative_present_value", "first_year_present_value"]].lt(0).any(axis=1)
+    return flows.head(max(ahead[behind].max(initial=0) + 2, jobs.years) + _YEARS_PAST_BREAK_EVEN)
+
+
+def _customers_share(cases: list[Case]) -> np.ndarray:
+    """By job segment, the part of a failure's cost that is the value of lost supply."""
+    shares = []
+    for case in cases:
+        lost = case.stock.customer_cost(case.model.costs)[case.keys >= 0]
+        shares.append(np.divide(lost, lost + case.model.costs.failure, out=np.zeros(len(lost)), where=lost > 0))
+    return np.concatenate(shares)
+
+
+def avoided_by_renewal(jobs: Jobs, plan: Schedule, cases: list[Case], weights: np.ndarray, years: int) -> np.ndarray:
+    """For each row of `weights` and each year, the weighted failures that the plan's renewals avoid.
+
+    A test counts by the chance that it leads to work. That such a segment is worse than its like is left out, since
+    the policy believes a result for a few years only.
+    """
+    planned = np.flatnonzero(plan.year != UNSCHEDULED)
+    chances, avoided = jobs.shares(plan), np.zeros((len(weights), years))
+    for case in cases:
+        if not (is_own := np.isin(jobs.keys[planned], case.keys)).any():
+            continue
+        rows = planned[is_own]
+        segments = case.stock[pd.Index(case.keys).get_indexer_for(jobs.keys[rows])]
+        followed = _follow(case.model, segments, years)
+        for year in np.unique(plan.year[rows]):
+            for job in (REJUVENATING, REPLACING):
+                amounts = weights[:, rows] * followed.risk * chances[job, is_own] * (plan.year[rows] == year)
+                if amounts.any():
+                    by_class = np.array([np.bincount(followed.of_class, row) for row in amounts])
+                    avoided += by_class @ followed.avoided(job, year).T
+    return avoided
+
+
+@dataclass(frozen=True)
+class _Followed:
+    """Classes of planned segments that are only repaired, either as they are or after one renewal."""
+
+    of_class: np.ndarray
+    risk: np.ndarray  # by segment: its failures over its class's
+    today: Today
+    renewed: Renewed
+    idle: np.ndarray  # failures by period and class, with no renewal
+    period_years: float
+    years: int
+
+    def avoided(self, job: int, year: int) -> np.ndarray:
+        """By year and class, the failures that a job in this year of the plan avoids."""
+        today, start = self.today, int(year / self.period_years + 1e-9)
+        after = self.renewed.replaced if job == REPLACING else self.renewed.rejuvenated
+        assert after
+        age = np.clip(today.younger[start], 0, after.failures.shape[1] - 1) if job == REJUVENATING else 0
+        fewer = self.idle.copy()
+        fewer[start:] -= today.scale * after.failures[: len(fewer) - start, age, today.renewal_column]
+        return by_year(fewer, self.period_years, self.years) * (np.arange(self.years) >= year)[:, None]
+
+
+def _follow(model: CableModel, segments: Segments, years: int) -> _Followed:
+    period_years = model.conventions.period_years
+    periods = int(np.ceil(years / period_years))
+    classes = classify(segments, model, _CLASSES, _ROUTES, by_age=False)
+    batch = Batch([model], float(segments.age.max()), years)
+    renewals = batch.renewals(classes.routes, _RENEWALS, tolerance=0.1)  # only their failures are used, not their costs
+    today = batch.today(classes.members, classes.route, classes.routes, renewals, _RENEWALS)
+    outlook = today.valued.outlook
+    mass, idle = np.zeros(outlook.failures.shape[1:]), []
+    mass[0] = 1
+    for failures in outlook.failures[:periods]:
+        idle.append((mass * failures).sum(axis=0))
+        mass = outlook.advance(mass, failures)
+    risk = segments.size(model.hazard) / classes.members.size(model.hazard)[classes.of_segment]
+    return _Followed(classes.of_segment, risk, today, Renewed(renewals, periods), np.array(idle), period_years, years)
