@@ -25,6 +25,8 @@ def check_plan(store: Store, settings: Settings, planner: Planner, cases: list[C
         message = f"Another plan might save up to {gap:.0%} more than this one."
         if settings.budget.most_project_km:
             message += " The bound allows for budget.most_project_km only in part, so it overstates that."
+        else:
+            message += " That is usual when single jobs are large beside the budget; try a slightly different one."
         findings.append(
             Finding("plan_is_near_its_bound", message, "note" if settings.budget.most_project_km else "warning")
         )
@@ -37,7 +39,7 @@ def check_plan(store: Store, settings: Settings, planner: Planner, cases: list[C
     if left_out := [case.name for case in cases if (case.keys < 0).any()]:
         message = (
             f"The plan and its failures leave out the {listed(left_out)} that is known only by year laid. "
-            "The policies and the forecast count it."
+            "The policies and the forecast count it. List its segments in the register to plan for it."
         )
         return [*findings, Finding("plan_covers_the_stock", message)]
     [(last, planned, forecast)] = store.execute(sql_file("plan/plan_against_forecast"))
@@ -45,7 +47,7 @@ def check_plan(store: Store, settings: Settings, planner: Planner, cases: list[C
         message = (
             f"Without work the plan expects {planned:,.0f} failures by the end of {last}, and the forecast "
             f"{forecast:,.0f}. Only the plan follows the conventions under [policy], such as its period and its limits "
-            "on age and failures."
+            "on age and failures. Unless you mean that, take those keys out."
         )
         findings.append(Finding("plan_agrees_with_the_forecast", message))
     return findings

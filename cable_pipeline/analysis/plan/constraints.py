@@ -34,7 +34,7 @@ def make_planner(store: Store, settings: Settings) -> tuple[Planner | None, list
     forced, forbidden, ignored = _named_work(store, budget, jobs, is_overtaken, start)
     findings = []
     if ignored:
-        message = f"budget.force and budget.forbid have no effect on {listed(ignored)}."
+        message = f"budget.force and budget.forbid have no effect on {listed(ignored)}. Correct or remove them."
         findings.append(Finding("named_segments_exist", message))
     if len(overtaken):
         message = (

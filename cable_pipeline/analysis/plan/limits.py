@@ -63,7 +63,8 @@ def areas_of(store: Store, budget: Budget, keys: np.ndarray) -> tuple[np.ndarray
             of_feeder[found] = number
     of_segment, findings = of_feeder[of_segment], []
     if unmatched:
-        findings.append(Finding("limits_apply", f"budget.areas: no feeder in service matches {listed(unmatched)}."))
+        message = f"budget.areas: no feeder in service matches {listed(unmatched)}. Spell each as the register does."
+        findings.append(Finding("limits_apply", message))
     if outside := np.count_nonzero(of_segment == 0):
         message = f"{outside:,} segments are in no area under budget.areas, so no area's budget limits their work."
         findings.append(Finding("limits_apply", message, "note"))
@@ -84,5 +85,5 @@ def check_limits(settings: Settings) -> list[Finding]:
         if "per_project" in entry.costs
     ]
     if settings.budget.overspend_chance is not None and not settings.budget.annual:
-        messages.append("budget.overspend_chance has no effect without budget.annual.")
+        messages.append("budget.overspend_chance has no effect without budget.annual. Set that too.")
     return [Finding("limits_apply", message) for message in messages]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import constants
 
-from cable_pipeline.analysis.findings import Finding
+from cable_pipeline.analysis.findings import Finding, plain
 from cable_pipeline.errors import InputError
 from cable_pipeline.hazards.crine import CrineFit, LifeTests, fit_crine
 from cable_pipeline.hazards.fit import NotEstimable
@@ -137,8 +137,8 @@ def _service_life(tests: LifeTests, fit: CrineFit, service: _Service, tails: _Ta
 def _extrapolation_note(rows: pd.DataFrame, tests: LifeTests, service: _Service, life: pd.DataFrame) -> Finding:
     beyond = life.loc[life["failed_share"] == 0.5, "times_longest_test"].item()
     message = (
-        f"The median service life is {beyond:.3g} times the longest test, at "
-        f"{service.field / rows['field'].min():.2g} times the lowest tested field and "
+        f"The median service life is {plain(beyond)} times the longest test, at "
+        f"{plain(service.field / rows['field'].min())} times the lowest tested field and "
         f"{service.stress.kelvin - tests.kelvin.min():+.0f} K from the lowest tested temperature. "
         "Its bounds assume that the model holds there."
     )

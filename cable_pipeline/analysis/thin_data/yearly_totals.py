@@ -68,7 +68,7 @@ def model_yearly_totals(store: Store, settings: Settings) -> list[Finding]:
         try:
             modelled[own.name] = _model(own, generator_for(settings, "totals", own.name))
         except NotEstimable as error:
-            findings.append(Finding("totals_are_identified", f"{own.name}: no yearly-totals model, as {error}."))
+            findings.append(Finding("totals_are_identified", f"Type {own.name}: no yearly-totals model, as {error}."))
         else:
             findings += _doubts(own, modelled[own.name])
     store.write_all(
@@ -150,32 +150,36 @@ def _doubts(own: _Type, rows: _Modelled) -> Iterator[Finding]:
     if vague := rows.parameters.loc[~rows.parameters["is_identified"], "parameter"].tolist():
         yield Finding(
             "totals_are_identified",
-            f"{name}: the yearly counts cannot tell {listed(vague)} apart. "
+            f"Type {name}: the yearly counts cannot tell {listed(vague)} apart. "
             "The forecast's bands allow for that; do not quote the parameters.",
         )
     if drift := rows.fit.drift:
         yield Finding(
             "totals_are_identified",
-            f"{name}: the yearly counts drift in a way that aging does not explain, so the forecast leans on about "
+            f"Type {name}: the yearly counts drift in a way that aging does not explain, so the forecast leans on about "
             f"the last {1 / (1 - drift.memory):.0f} years. If cable was removed, give removed_length in the vintages.",
             "note",
         )
     if short := rows.schedule.loc[rows.schedule["chance"] < choice.confidence, "year"].tolist():
         yield Finding(
             "totals_are_identified",
-            f"{name}: even replacing all the old cable does not hold the target in {listed(short)}.",
+            f"Type {name}: even replacing all the old cable does not hold the target in {listed(short)}. "
+            "Raise yearly_totals.target_failures, or lower its confidence.",
             "warning" if own.follows_schedule else "note",
         )
     if choice.target_failures is not None and own.has_segments:
         yield Finding(
             "totals_are_identified",
-            f"{name}: the register lists its segments, so its advice is the work plan. The schedule for "
+            f"Type {name}: the register lists its segments, so its advice is the work plan. The schedule for "
             "yearly_totals.target_failures is only a comparison.",
             "note",
         )
     tried = len(rows.backtest)
     if (missed := tried - rows.backtest["is_within_band"].sum()) > max(1, tried / 5):
-        yield Finding("totals_met_backtest", f"{name}: {missed} of {tried} backtest counts lie outside the 95% band.")
+        yield Finding(
+            "totals_met_backtest",
+            f"Type {name}: {missed} of {tried} backtest counts lie outside the 95% band. Take its bands as too narrow.",
+        )
 
 
 def _fit(vintages: Vintages, observed: pd.Series, choice: YearlyTotals) -> TotalsFit:
