@@ -156,8 +156,9 @@ def _doubts(own: _Type, rows: _Modelled) -> Iterator[Finding]:
     if drift := rows.fit.drift:
         yield Finding(
             "totals_are_identified",
-            f"Type {name}: the yearly counts drift in a way that aging does not explain, so the forecast leans on about "
-            f"the last {1 / (1 - drift.memory):.0f} years. If cable was removed, give removed_length in the vintages.",
+            f"Type {name}: the yearly counts drift in a way that aging does not explain, so the forecast leans on "
+            f"about the last {1 / (1 - drift.memory):.0f} years. If cable was removed, give removed_length in the "
+            "vintages.",
             "note",
         )
     if short := rows.schedule.loc[rows.schedule["chance"] < choice.confidence, "year"].tolist():
