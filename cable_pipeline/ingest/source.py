@@ -18,6 +18,7 @@ from cable_pipeline.ingest.mapping import expected_headers, map_columns
 from cable_pipeline.ingest.parsing import TextColumns
 from cable_pipeline.ingest.phases import PHASE_HEADER, other_phases, without_parallel_lines
 from cable_pipeline.ingest.readers import read_cells
+from cable_pipeline.ingest.shelf_life import read_alike_until
 from cable_pipeline.ingest.steps import STEP_HEADER, merge_steps
 from cable_pipeline.ingest.times import minute_of_day
 from cable_pipeline.settings.records import KM_PER_UNIT, YEARS_PER_UNIT, Input, Limits
@@ -43,6 +44,7 @@ class Loaded:
     notes: list[str]  # on how the files were understood
     doubts: list[str]  # the same, where a wrong guess would change the results
     refusal: str | None = None  # why these files must not become a new extract; an archived one is still read
+    alike_until: datetime.date = datetime.date.min  # the last day on which the files are sure to give these rows
 
 
 def read_source(source: str, spec: Input, datasets: list[Dataset], reading: Reading) -> Loaded:
@@ -72,6 +74,7 @@ def read_source(source: str, spec: Input, datasets: list[Dataset], reading: Read
         notes + kept.notes + remarks.notes(text),
         doubts,
         remarks.refusal(text),
+        read_alike_until(rows, reading.today),
     )
 
 

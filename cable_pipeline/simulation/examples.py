@@ -10,8 +10,10 @@ from cable_pipeline.simulation.extracts import write_project
 from cable_pipeline.simulation.network import simulate_network
 from cable_pipeline.simulation.supply import add_supply
 from cable_pipeline.simulation.thin_records import liander_records, life_test_records, yearly_records
+from cable_pipeline.simulation.world import world_with
 
 DEMO_SEGMENTS, RINGS_SEGMENTS, SEED = 6000, 2460, 1
+DEMO_WORLD = world_with(["typical"], is_town=True)
 
 
 def epri_records() -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -37,7 +39,7 @@ def epri_records() -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def write_examples(folder: Path) -> None:
-    write_project(folder / "demo", simulate_network(DEMO_SEGMENTS, SEED), SEED)
+    write_project(folder / "demo", simulate_network(DEMO_SEGMENTS, SEED, DEMO_WORLD), SEED)
     write_project(folder / "rings", simulate_network(RINGS_SEGMENTS, SEED), SEED)
     add_supply(folder / "rings", SEED)
     for example, names, tables in (

@@ -11,7 +11,7 @@ import pandas as pd
 from cable_pipeline import bundled
 from cable_pipeline.simulation.failures import OTHER_CAUSES, ages_on, true_size
 from cable_pipeline.simulation.network import CRS, Network
-from cable_pipeline.simulation.world import World
+from cable_pipeline.simulation.world import FLAWS, World
 from cable_pipeline.warehouse.store import CONFIG, literal, sql_file
 
 _TABLES = ("register", "gis", "network", "outages", "diagnostics", "evidence")
@@ -80,14 +80,24 @@ def _write_settings(folder: Path, network: Network, seed: int) -> None:
     for name, value in {
         "SEGMENTS": len(network.segments),
         "SEED": seed,
+        "FLAGS": _flags(network.world),
         "BUDGET": f"{budget:.0f}",
         "HALF": f"{budget / 2:.0f}",
         "CRS": CRS,
     }.items():
         settings = settings.replace(f"<{name}>", str(value))
+    if network.world.is_town:
+        served = network.segments.groupby("feeder")["customers"].max().sum()
+        settings = settings.replace("[budget]\n", f"[reliability]\ncustomers_served = {served}\n\n[budget]\n", 1)
     if network.world.late_log:
         settings = settings.replace("records_start = 2005-01-01\n", "")
     (folder / "cable.toml").write_text(settings, encoding="utf-8")
+
+
+def _flags(world: World) -> str:
+    """Those of the command `simulate` that give this world."""
+    flaws = [name for name, values in FLAWS.items() if values.items() <= asdict(world).items()]
+    return " --town" * world.is_town + "".join(f" --flaw {name}" for name in flaws)
 
 
 def _write_truth(folder: Path, network: Network) -> None:

@@ -33,6 +33,7 @@ CURVES: dict[str, Mapping[str, HazardModel]] = {
 class World:
     """By default, the hazards are Weibull, each segment has a frailty of its own, and the records are clean."""
 
+    is_town: bool = False  # laid out along streets, and not in plain rings
     # How cable fails.
     curves: str = "weibull"
     frailty_shape: float = 0.7
@@ -59,6 +60,7 @@ class World:
 
 
 FLAWS: dict[str, dict[str, Any]] = {
+    "typical": {"forgotten_after": (0.05, 0.1, 0.2), "blank_dates": 0.06, "default_dates": 0.03, "feeder_only": 0.1},
     "forgetting": {"forgotten_after": (0.2, 0.35, 0.5)},
     "blank-dates": {"blank_dates": 1 / 6},
     "default-dates": {"default_dates": 0.15},
@@ -77,8 +79,8 @@ FLAWS: dict[str, dict[str, Any]] = {
 }
 
 
-def world_with(flaws: Iterable[str]) -> World:
-    world = World()
+def world_with(flaws: Iterable[str], *, is_town: bool = False) -> World:
+    world = World(is_town=is_town)
     for name in flaws:
         world = replace(world, **FLAWS[name])
     return world

@@ -27,9 +27,13 @@ def test_every_asset_shows_its_table_and_checks_list_their_rows(demo):
     assert all(stage.run.__doc__ for stage in graph.STAGES)
     checks = [event.event_specific_data for event in events if event.event_type_value == "ASSET_CHECK_EVALUATION"]
     failed = {(check.asset_key.path[0], check.check_name): check for check in checks if not check.passed}
-    assert set(failed) == {("hazard_fits", "types_are_fitted")}
+    assert set(failed) == {
+        ("segments", "register_is_complete"),
+        ("failures", "outages_are_linked"),
+        ("hazard_fits", "types_are_fitted"),
+    }
     [undated] = [check for check in checks if check.check_name == "register_is_complete"]
-    assert len(undated.metadata["rows of note 1"].records) == 11
+    assert len(undated.metadata["rows of warning 2"].records) == 50
 
 
 def rerun_from(folder, first, *overrides):

@@ -49,13 +49,19 @@ def test_report_opens_offline_sorts_searches_and_picks_on_the_map(demo, page):
     data = json.loads(page.locator("#map-data").text_content())
     points = shapely.points([path[at : at + 2] for _, path in data["paths"] for at in range(0, len(path), 2)])
     left, bottom, right, top = shapely.total_bounds(points)
-    owner, path = next(entry for entry in data["paths"] if data["segments"][entry[0]][0] == dearest)
+    lines = [shapely.LineString(zip(path[::2], path[1::2], strict=True)) for _, path in data["paths"]]
+    planned = {name for (name,) in published(demo).rows("SELECT segment_id FROM results.work_plan")}
+    owner, path = next(  # one that has its street to itself
+        (owner, path)
+        for (owner, path), line in zip(data["paths"], lines, strict=True)
+        if data["segments"][owner][0] in planned and shapely.dwithin(line.centroid, lines, 50).sum() == 1
+    )
     canvas = page.locator("#segment-map")
     box = canvas.bounding_box()
     scale = 0.94 * min(box["width"] / (right - left), box["height"] / (top - bottom))
     x, y = (path[0] + path[-2] - left - right) / 2 * scale, (path[1] + path[-1] - bottom - top) / 2 * scale
     canvas.click(position={"x": box["width"] / 2 + x, "y": box["height"] / 2 - y})
-    assert page.locator("#map-detail").inner_text().startswith(f"{dearest}: {data['segments'][owner][1]}")
+    assert page.locator("#map-detail").inner_text().startswith("{}: {}".format(*data["segments"][owner]))
     assert ", in project P-" in page.locator("#map-detail").inner_text()
     page.select_option("#map-colour", "project")
     assert page.locator("#map-legend").inner_text().startswith("Projects:")

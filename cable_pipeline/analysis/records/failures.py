@@ -32,8 +32,9 @@ def link_failures(store: Store, settings: Settings) -> list[Finding]:
     store.execute(sql_file("records/core/forgotten"))
     store.build(records.CAUSE_DISAGREEMENTS, sql_file("records/core/cause_disagreements"))
     share = settings.quality.unlinked_warning_share
+    near_cable = nearby.loc[nearby["distance_m"] <= settings.linking.tolerance_m, "outage_id"].nunique()
     return [
-        *_points_far_from_cable(len(located), sought, share),
+        *_points_far_from_cable(near_cable, sought, share),
         *unused_outages(store, settings),
         *unknown_places(store, settings),
         *many_known_only_by_feeder(store),
@@ -48,12 +49,13 @@ def _keys(words: list[str] | None) -> list[str] | None:
     return None if words is None else [name_key(word) for word in words]
 
 
-def _points_far_from_cable(located: int, sought: int, share: float) -> Iterator[Finding]:
-    if sought and located < (1 - max(share, 0.2)) * sought:
+def _points_far_from_cable(near_cable: int, sought: int, share: float) -> Iterator[Finding]:
+    """A point between cables that share a street stays unlinked too, but no setting would mend that."""
+    if sought and near_cable < (1 - max(share, 0.2)) * sought:
         yield Finding(
             "outages_are_linked",
-            f"Only {located:,} of the {sought:,} outages with a point and no id ({located / sought:.0%}) lie near "
-            "one segment. Check `crs`, linking.tolerance_m, and that the GIS holds all the cable.",
+            f"Only {near_cable:,} of the {sought:,} outages with a point and no id ({near_cable / sought:.0%}) "
+            "lie near any cable. Check `crs`, linking.tolerance_m, and that the GIS holds all the cable.",
         )
 
 

@@ -41,29 +41,18 @@ def settle_type_names(store: Store, settings: Settings) -> list[Finding]:
         ]
     store.write(TYPE_NAMES, rows)
     seen = {name_key(str(row[column])): str(row[column]) for row in rows for column in ("cable_type", "whole_type")}
-    scenarios = [Settings.model_validate(settings.in_scenario(name)) for name in settings.scenarios]
-    named = set()
-    for variant in (settings, *scenarios):
-        for own in (variant, *(variant.for_type(name) for name in variant.types)):
-            for key, wanted in (
-                ("policy.replace_with", own.policy.replace_with),
-                ("hazard.borrow_shape_from", own.hazard.borrow_shape_from),
-            ):
-                name = wanted or ""
-                if name and rows and name_key(name) not in seen and not stands_without_records(settings, name):
-                    raise InputError(
-                        f'cable.toml, {key}: no input has the cable type "{name}". {suggestion(name, seen.values())} '
-                        f'For a new type, state its hazard or its design under [types."{name}"].'
-                    )
-                named.add(name_key(name))
-    unused = sorted(
-        {
-            name
-            for variant in (settings, *scenarios)
-            for name in variant.types
-            if name_key(name) not in {*seen, *named} and not stands_without_records(settings, name)
-        }
-    )
+    for key, name in settings.type_references:
+        if rows and name_key(name) not in seen and not stands_without_records(settings, name):
+            raise InputError(
+                f'cable.toml, {key}: no input has the cable type "{name}". {suggestion(name, seen.values())} '
+                f'For a new type, state its hazard or its design under [types."{name}"].'
+            )
+    known = {*seen, *(name_key(name) for _, name in settings.type_references)}
+    unused = [
+        name
+        for name in settings.type_entries
+        if name_key(name) not in known and not stands_without_records(settings, name)
+    ]
     return [
         Finding("types_are_known", f"[types.{name}] matches no cable in the inputs. {suggestion(name, seen.values())}")
         for name in unused

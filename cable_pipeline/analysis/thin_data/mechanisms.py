@@ -1,6 +1,7 @@
 """The stage that sets each design's catalog rate beside its records, and dates each segment's maintenance."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.fits.catalog import design_mechanisms
 from cable_pipeline.analysis.fits.type_records import load_records
+from cable_pipeline.hazards.life_data import LifeData
 from cable_pipeline.hazards.mechanisms import CABLE_KM, MechanismHazard, update_prior
 from cable_pipeline.settings import Project, Settings
 from cable_pipeline.settings.models import Maintenance
@@ -42,7 +44,7 @@ def rate_mechanisms(store: Store, project: Project) -> list[Finding]:
         )
         each = early + (ages[:, None] >= onset) * (late - early)
         shares = each / np.maximum(each.sum(axis=1, keepdims=True), 1e-300)
-        updated = update_prior(prior, load_records(store, settings, name).data, design.prior_failures).model
+        updated = update_prior(prior, _own_records(store, settings, name), design.prior_failures).model
         rates.append(
             pd.DataFrame(
                 {
@@ -58,6 +60,17 @@ def rate_mechanisms(store: Store, project: Project) -> list[Finding]:
     store.write_all({MECHANISMS: parts, MECHANISM_RATES: rates})
     _date_maintenance(store, settings)
     return []
+
+
+def _own_records(store: Store, settings: Settings, name: str) -> LifeData:
+    """As the plain fits saw them, with only the type's share of the failures that name no segment."""
+    records = load_records(store, settings, name)
+    data = (records.as_registered(records.unlinked["failures"].to_numpy()) if len(records.spells) else records).data
+    if not (unplaced := data.pooled.counts.sum()):
+        return data
+    failures = store.value("SELECT max(failures) FROM results.hazard_fits WHERE cable_type = $name", name=name)
+    share = 1 - (data.failures - failures) / unplaced
+    return replace(data, pooled=replace(data.pooled, counts=data.pooled.counts * share))
 
 
 def _date_maintenance(store: Store, settings: Settings) -> None:

@@ -37,7 +37,7 @@ def test_a_type_with_no_failures_rests_on_the_prior_and_has_a_policy(demo):
     assert database.one(
         "SELECT failures, status, description LIKE '%engineering prior%' FROM results.hazard_fits WHERE "
         "cable_type = 'EPR'"
-    ) == (0, "engineering_prior", True)
+    ) == (pytest.approx(0, abs=0.01), "engineering_prior", True)  # its share of the outages that name only a feeder
     assert database.one("SELECT count(*) FROM results.policy WHERE cable_type = 'EPR'") > 0
     assert database.one("SELECT bool_and(updated_rate < catalog_rate) FROM results.mechanism_rates")
 

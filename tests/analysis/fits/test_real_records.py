@@ -221,10 +221,11 @@ def test_the_demos_bands_hold_its_truth_and_no_policy_stops_at_a_high_age(demo, 
         )
 
 
-def test_the_direct_measures_see_what_the_pipeline_does(demo):
-    model = fitted_model(simulate_network(6000, 1), simulated_settings())
+def test_the_direct_measures_see_what_the_pipeline_does(tmp_path):
+    write_project(tmp_path, network := simulate_network(6000, 1), 1)
+    model, database = fitted_model(network, simulated_settings()), run(tmp_path, until="hazard_fits", quick=False)
     for name in ("PILC", "XLPE"):
-        rate = published(demo).one(
+        rate = database.one(
             "SELECT failures_per_km_year FROM results.decision_curves WHERE cable_type = ? AND age_years = 60", name
         )
         assert model.hazards[name].hazard.expected(np.array([60.0]), 1, at_start=True).flat[0] == pytest.approx(

@@ -3,9 +3,8 @@ import shutil
 import numpy as np
 import pytest
 
+from cable_pipeline import bundled
 from cable_pipeline.errors import InputError
-from cable_pipeline.simulation.extracts import write_project
-from cable_pipeline.simulation.network import simulate_network
 from tests.projects import published, rerun, run
 
 
@@ -31,7 +30,7 @@ def test_a_sweep_foretells_a_run_at_that_value(demo, tmp_path):
         "SELECT levelized_per_year FROM results.sensitivity WHERE cable_type = 'XLPE' AND parameter = "
         "'failure_cost' AND value = 24000 AND variant = 'with_testing'"
     )
-    write_project(tmp_path, simulate_network(6000, 1), 1)
+    bundled.copy_example("demo", tmp_path)
     rerun = run(tmp_path, "costs.failure=24000", "forecast.years=1", until="policies", quick=False)
     assert swept == pytest.approx(
         rerun.one(
