@@ -36,9 +36,9 @@ def run_backtest(store: Store, project: Project) -> list[Finding]:
     tests = [test for test in tried if test]
     if not tests:
         [(cut_off, _), *_] = periods
-        return [
-            Finding(SKIPPED, f"The forecast is unchecked: too few failures precede {cut_off} for a backtest.", "note")
-        ]
+        remedy = "Add earlier outages, or lower forecast.backtest_years."
+        message = f"The forecast is unchecked: too few failures precede {cut_off} for a backtest. {remedy}"
+        return [Finding(SKIPPED, message, "note")]
     latest, cut_offs = tests[0], pd.DataFrame([_cut_off_row(test) for test in tests])
     store.write_all({BACKTEST: latest.totals, BACKTEST_CAPTURE: _capture(latest), BACKTEST_CUT_OFFS: cut_offs})
     return [*_misses(tests), *_weak_ranking(cut_offs)]
@@ -88,7 +88,7 @@ def _misses(tests: list[HeldOut]) -> Iterator[Finding]:
         missed = test.totals[~test.totals["is_within_band"]]
         misses = [
             f"{'all types' if pd.isna(row.cable_type) else f'type {row.cable_type}'} had {row.observed_failures:,.0f} "
-            f"against {row.expected_failures:,.0f} ({row.lower:,.0f} to {row.upper:,.0f})"
+            f"failures against a forecast of {row.expected_failures:,.0f} ({row.lower:,.0f} to {row.upper:,.0f})"
             for row in missed[::-1].itertuples()
         ]
         misses_total = missed["cable_type"].isna().any()

@@ -27,7 +27,10 @@ def _thin_types(model: Model) -> Iterator[Finding]:
     if thin := [
         f"{name} ({basis.replace('_', ' ')})" for name, basis in bases.items() if basis in (*FALLBACKS, "borrowed")
     ]:
-        message = f"These types have too few failures for a fit of their own, and use a fallback: {listed(thin)}."
+        message = (
+            f"These types have too few failures for a fit of their own, and use a fallback: {listed(thin)}. "
+            "Where one is a like type under another name, list it in that type's `aliases`; or state its hazard."
+        )
         yield Finding("types_are_fitted", message)
 
 
@@ -36,11 +39,12 @@ def _failed_choices(model: Model) -> Iterator[Finding]:
         choice, fit = model.registered[name].settings.hazard, fits.selected
         if fit and fit.status == "at_limit":
             limits = " and ".join(fit.at_limit) or "doubling time"
-            message = f"{name}: the fit stopped at the limit of its {limits}; another model may suit it better."
+            message = f"Type {name}: the fit stopped at the limit of its {limits}. Try another hazard.model for it."
             yield Finding("types_are_fitted", message)
         elif fit and fit.status == "ok" and (fit.method != choice.method or choice.model not in (None, fit.model.name)):
             message = (
-                f"{name}: the chosen fit failed (see results.hazard_fits), so {fit.model.name} by likelihood is used."
+                f"Type {name}: the chosen fit failed (see results.hazard_fits), so {fit.model.name} by likelihood "
+                "is used. Choose another hazard.model or hazard.method for it."
             )
             yield Finding("types_are_fitted", message)
 
@@ -61,7 +65,9 @@ def _falling_fits(model: Model) -> Iterator[Finding]:
             if own and own.curve.basis == "average"
             else ""
         )
-        yield Finding("hazards_do_not_fall", f"{name}: the hazard of the plain fit falls with age. {cause}{use}")
+        remedy = "Do not quote the plain fit, and add any retired cable to the register."
+        message = f"Type {name}: the hazard of the plain fit falls with age. {cause}{use} {remedy}"
+        yield Finding("hazards_do_not_fall", message)
 
 
 def _register_columns(model: Model) -> Iterator[Finding]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cable_pipeline.analysis.findings import plain
 from cable_pipeline.analysis.fits.selection import TypeFits, age_step
 from cable_pipeline.analysis.fits.type_records import TypeRecords
 from cable_pipeline.hazards.fit import Fit
@@ -64,13 +65,9 @@ def rates_at_ends(records: TypeRecords, fit: Fit) -> tuple[np.ndarray, np.ndarra
 def rates_in_words(ages: np.ndarray, rates: np.ndarray, unit: str) -> str:
     (young, old), (early, late) = ages, rates
     if abs(late - early) <= 0.05 * early:
-        return f"a steady {_rate(early)} failures per {unit}-year"
+        return f"a steady {plain(early)} failures per {unit}-year"
     trend = "rising" if late > early else "falling"
-    return f"{_rate(early)} failures per {unit}-year at age {young:g}, {trend} to {_rate(late)} at {old:g}"
-
-
-def _rate(value: float) -> str:
-    return np.format_float_positional(value, 2, fractional=False, trim="-") if 1e-7 < value < 1e7 else f"{value:.2g}"
+    return f"{plain(early)} failures per {unit}-year at age {young:g}, {trend} to {plain(late)} at {old:g}"
 
 
 def _in_words(records: TypeRecords, fit: Fit) -> str:

@@ -95,7 +95,7 @@ def estimated_cable(store: Store) -> Iterator[Finding]:
         (
             "is_date_estimated",
             "install date",
-            "from its neighbours and its type. results.dates_to_verify lists those worth looking up",
+            "from its neighbours and its type. Look up first those in results.dates_to_verify",
         ),
         ("is_type_estimated", "type", "from the cable laid with it. Fill it in where the plan names the segment"),
         ("is_length_estimated", "length", "as the mean of its type. Fill it in where the plan names the segment"),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cable_pipeline.analysis.findings import Finding
+from cable_pipeline.analysis.findings import Finding, plain
 from cable_pipeline.ingest.geometry import starting_points
 from cable_pipeline.ingest.lengths import TYPICAL_SEGMENT_KM, likely_units, mismatch
 from cable_pipeline.settings import Settings
@@ -44,7 +44,7 @@ def _lengths(store: Store, settings: Settings) -> Iterator[str]:
     register = settings.inputs["register"]
     units = " or ".join(f'"{unit}"' for unit in likely_units(median / KM_PER_UNIT[register.length_unit or "m"]))
     remedy = f"Set length_unit = {units}" if units else "Check length_unit and the column for `length`"
-    typical = f"{median * 1000:.2g} m" if median < shortest else f"{median:,.0f} km"
+    typical = f"{plain(median * 1000)} m" if median < shortest else f"{median:,.0f} km"
     yield (
         f"The {segments:,} segments of {register.path} come to {plain_km(total)} km, and the middle one is {typical} "
         f"long, which cable cannot be. {remedy} under [inputs.register]"
@@ -94,10 +94,10 @@ def _rates(store: Store, settings: Settings) -> Iterator[str]:
         else:
             continue
         yield (
-            f"The records come to {f'{rate:,.0f}' if rate >= 10 else f'{rate:.2g}'} failures per km-year, {verdict}. "
+            f"The records come to {f'{rate:,.0f}' if rate >= 10 else plain(rate)} failures per km-year, {verdict}. "
             f"Check length_unit under [inputs.{row.lengths_from}]{also}."
         )
 
 
 def plain_km(km: float) -> str:
-    return f"{km:,.0f}" if km >= 1000 else f"{km:.4g}"
+    return f"{km:,.0f}" if km >= 1000 else plain(km, 4)

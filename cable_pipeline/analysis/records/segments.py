@@ -66,7 +66,8 @@ def _link_gaps(store: Store, settings: Settings) -> Iterator[Finding]:
         yield (
             Finding(
                 "systems_agree",
-                f"Segments in quality.link_gaps: {listed(f'{count:,} {problem}' for problem, count in gaps)}.",
+                f"Segments in quality.link_gaps: {listed(f'{count:,} {problem}' for problem, count in gaps)}. "
+                "Mend them in the system that is wrong, or check that all the inputs spell their ids alike.",
                 "warning" if many else "note",
                 store.frame(f"FROM quality.link_gaps ORDER BY ALL LIMIT {_EXAMPLES}"),
             )
@@ -86,4 +87,4 @@ def _other_disagreements(store: Store) -> Iterator[Finding]:
         (sql_file("records/core/overdrawn_vintages"), "`vintages` removes more of these types than was laid by then"),
     ):
         if not (rows := store.frame(sql)).empty:
-            yield Finding("systems_agree", f"{message}: {listed(rows.iloc[:, 0])}.", rows=rows)
+            yield Finding("systems_agree", f"{message}: {listed(rows.iloc[:, 0])}. Check both inputs.", rows=rows)

@@ -87,7 +87,7 @@ def _doubts_on_start(
         yield Finding(
             _CHECK,
             f"study.records_start is not set, so the earliest outage, {earliest}, stands in. "
-            "If records were incomplete after that day, every hazard is too low.",
+            "If records were incomplete after that day, every hazard is too low. Set it under [study].",
         )
     elif stated and complete_from and stated.year < complete_from.year:
         yield Finding(
