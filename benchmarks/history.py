@@ -109,7 +109,7 @@ def live(folder, segments, nights):
             exports.write_night(day)
             intake = Intake(load_project(project, ["operations.settle_seconds=0"]))
             for source in ("register", "outages"):
-                read_input(store, intake, source)
+                read_input(store, intake, source).finish()
             take_in(store, intake)
             if night % 50 == 0:
                 print(f"night {night}", flush=True)

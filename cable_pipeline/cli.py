@@ -36,7 +36,7 @@ def _parser() -> argparse.ArgumentParser:
         init.add_argument(f"--{source}", metavar="FILE", help=f"propose a mapping for this {source} file or glob")
 
     check = command("check", "read the settings and inputs, report their problems, and change nothing")
-    run = command("run", "materialize every asset and publish")
+    run = command("run", "recompute what has changed, and publish")
     for own in (check, run):
         own.add_argument(
             "--set",
@@ -51,6 +51,11 @@ def _parser() -> argparse.ArgumentParser:
         )
     run.add_argument(
         "--from-archive", action="store_true", help="read the latest archived extract, not the input files"
+    )
+
+    run.add_argument("--force", action="store_true", help="make every table anew, even where nothing has changed")
+    run.add_argument(
+        "--into", type=Path, metavar="FOLDER", help="a what-if: write the outputs there, and leave the project as it is"
     )
 
     command("ui", "serve the Dagster UI and run the schedule, on 127.0.0.1").add_argument(

@@ -3,12 +3,10 @@
 import os
 from pathlib import Path
 
+import dagster as dg
+
 from cable_pipeline import bundled
-from cable_pipeline.assets.job import build_definitions
-from cable_pipeline.assets.workspace import WorkspaceConfig
-from cable_pipeline.errors import InputError
-from cable_pipeline.settings import load_project
-from cable_pipeline.settings.records import Schedule
+from cable_pipeline.assets import project_definitions
 
 
 def _folder() -> Path:
@@ -20,11 +18,5 @@ def _folder() -> Path:
     return demo
 
 
-def _schedule(folder: Path) -> Schedule:
-    try:
-        return load_project(folder).settings.schedule
-    except InputError:  # keep a schedule, so that the fault shows as a failed run and not as a night without one
-        return Schedule()
-
-
-defs = build_definitions(WorkspaceConfig(folder=os.fspath(_folder())), _schedule(_folder()))
+# This code location is ours alone, so the runs that the UI makes of a few assets can stay in one process too.
+defs = dg.Definitions.merge(project_definitions(_folder()), dg.Definitions(executor=dg.in_process_executor))

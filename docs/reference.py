@@ -83,16 +83,16 @@ def _stages() -> Iterator[str]:
         modules = _called_modules(stage)
         code = [_path(module) for module in modules]
         tests = _tests(code)
-        if any(key.startswith("inputs.") for key in stage.reads):
+        if stage.tables[0].name.startswith("raw."):
             code, tests = [*code, PACKAGE / "ingest"], [*tests, ROOT / "tests" / "ingest"]
-        declared = f"[`{stage.name}`](../{stage.run.__module__.replace('.', '/')}.py)"
+        declared = f"[`{stage.name}`](../{stage.function.__module__.replace('.', '/')}.py)"
         yield f"| {stage.group} | {declared} | {_links(code)} | {_links(_sql(stage, modules))} | {_links(tests)} |"
     yield ""
 
 
 def _called_modules(stage: Stage) -> list[ModuleType]:
     """The modules of the stage's own package that its function calls."""
-    used = (stage.run.__globals__.get(name) for name in _names(stage.run.__code__))
+    used = (stage.function.__globals__.get(name) for name in _names(stage.function.__code__))
     return _in_package(stage, used)
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from cable_pipeline.assets import graph
-from cable_pipeline.assets.stage import materialize, out_of_date
+from cable_pipeline.assets.keeping import bring_up
 from cable_pipeline.assets.workspace import Workspace, WorkspaceConfig
 
 ROOT = Path(__file__).parent.parent
@@ -82,26 +82,23 @@ def workspace(folder, *overrides, **flags):
 
 
 def run(folder, *overrides, until="published", quick=True, **flags):
-    """Run the named stages and all that they rest on. Gives a function that queries the store."""
-    wanted = [graph.BY_NAME[name] for name in until.split()]
-    needed = {stage for last in wanted for stage in (*last.upstream(), last)}
-    with workspace(folder, *(QUICK if quick else QUICK[:1]), *overrides, **flags) as work:
-        for stage in graph.STAGES:
-            if stage in needed:
-                materialize(stage, work)
+    """Bring up the named stages and all that they rest on. Gives a function that queries the store."""
+    made(folder, *(QUICK if quick else QUICK[:1]), *overrides, until=until, **flags)
     return Database(folder / ".state" / "store.duckdb")
 
 
 def rerun(folder, *overrides, until):
-    """The same on a finished project whose files have not changed: only the stages that the overrides touch."""
+    """The same with the project's own settings."""
+    return run(folder, *overrides, until=until, quick=False)
+
+
+def made(folder, *overrides, until="published", **flags):
+    """Run, and give each stage that was not kept with the reason."""
     wanted = [graph.BY_NAME[name] for name in until.split()]
-    with workspace(folder, *overrides) as work:
-        for stage in graph.STAGES:
-            if any(stage in (*last.upstream(), last) for last in wanted) and (
-                stage in wanted or out_of_date(work, [stage])
-            ):
-                materialize(stage, work)
-    return Database(folder / ".state" / "store.duckdb")
+    needed = {stage for last in wanted for stage in (*last.upstream(), last)}
+    with workspace(folder, *overrides, **flags) as work:
+        reasons = {stage.name: bring_up(stage, work).reason for stage in graph.STAGES if stage in needed}
+    return {name: reason for name, reason in reasons.items() if reason}
 
 
 class Database:

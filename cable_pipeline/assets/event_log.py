@@ -1,9 +1,11 @@
 """Dagster's own event log, in the same files, with its connections kept open.
 
-Dagster makes a new database engine for every event, which costs a small run a sixth of its time.
+Dagster makes a new database engine for every event, which costs a small run a sixth of its time. The class that this
+extends is private to Dagster, so a run does without it when it has moved or changed.
 """
 
 import contextlib
+import inspect
 import threading
 from collections.abc import Iterator
 from typing import Any
@@ -13,6 +15,23 @@ from dagster._core.storage.event_log import SqliteEventLogStorage
 
 _INDEX = "index"
 _BUSY_SECONDS = 60  # the UI's daemon writes to the same files
+_RELIED_ON = {
+    "__init__": ["self", "base_dir", "inst_data"],
+    "from_config_value": ["inst_data", "config_value"],
+    "run_connection": ["self", "run_id"],
+    "index_connection": ["self"],
+    "conn_string_for_shard": ["self", "shard_name"],
+    "delete_events": ["self", "run_id"],
+    "dispose": ["self"],
+}
+
+
+def fits_this_dagster() -> bool:
+    return all(
+        hasattr(SqliteEventLogStorage, name)
+        and list(inspect.signature(getattr(SqliteEventLogStorage, name)).parameters) == parameters
+        for name, parameters in _RELIED_ON.items()
+    )
 
 
 class OpenEventLog(SqliteEventLogStorage):

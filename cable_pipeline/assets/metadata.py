@@ -9,13 +9,13 @@ import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.stage import Stage
-from cable_pipeline.reporting.charts.frame import Chart, draw_and_keep
+from cable_pipeline.reporting.charts.frame import Chart, draw
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.settings import Settings
 from cable_pipeline.tables.description import Table
 from cable_pipeline.warehouse.store import Store
 
-_PREVIEW_ROWS, _OFFENDING_ROWS = 5, 50
+_PREVIEW_ROWS, EXAMPLE_ROWS = 5, 50
 
 
 def table_schema(table: Table) -> dg.TableSchema:
@@ -34,7 +34,7 @@ def definition_metadata(stage: Stage) -> dict[str, Any]:
     return {
         "dagster/column_schema": table_schema(stage.tables[0]),
         "dagster/table_name": stage.tables[0].name,
-        "code": dg.MetadataValue.text(stage.run.__module__.replace(".", "/") + ".py"),
+        "code": dg.MetadataValue.text(stage.function.__module__.replace(".", "/") + ".py"),
     }
 
 
@@ -48,7 +48,7 @@ def stage_metadata(store: Store, settings: Settings, tables: Sequence[Table], ch
         "preview": _as_table(store.frame(f"SELECT {shown} FROM {main.name} LIMIT {_PREVIEW_ROWS}")),
         **{f"rows in {table.name}": store.count(table) for table in tables[1:]},
     }
-    if chart and (source := draw_and_keep(chart, Results(store, settings))):
+    if chart and (source := draw(chart, Results(store, settings))):
         metadata["chart"] = dg.MetadataValue.md(f"![chart]({source})")
     return metadata
 
@@ -58,18 +58,24 @@ def check_metadata(findings: list[Finding]) -> dict[str, Any]:
     for number, finding in enumerate(findings, 1):
         metadata[f"{finding.severity} {number}"] = dg.MetadataValue.text(finding.message)
         if finding.rows is not None:
-            metadata[f"rows of {finding.severity} {number}"] = _as_table(finding.rows.head(_OFFENDING_ROWS))
+            metadata[f"rows of {finding.severity} {number}"] = _as_table(finding.rows.head(EXAMPLE_ROWS))
     return metadata
 
 
-def _as_table(rows: pd.DataFrame) -> dg.MetadataValue:
+def shown_rows(rows: pd.DataFrame) -> list[dict[str, Any]]:
+    """With the plain values that both Dagster and JSON take."""
+
     def cell(value: Any) -> Any:
         if isinstance(value, datetime.date):
             return f"{value:%Y-%m-%d}"
         return float(f"{value:.6g}") if isinstance(value, float) and not value.is_integer() else value
 
-    records = [
-        dg.TableRecord({name: None if pd.isna(value) else cell(value) for name, value in row.items()})
+    return [
+        {name: None if pd.isna(value) else cell(value) for name, value in row.items()}
         for row in rows.to_dict("records")
     ]
+
+
+def _as_table(rows: pd.DataFrame) -> dg.MetadataValue:
+    records = [dg.TableRecord(row) for row in shown_rows(rows)]
     return dg.MetadataValue.table(records, schema=dg.TableSchema([dg.TableColumn(name) for name in rows.columns]))

@@ -1,24 +1,28 @@
 """Dagster's run history: where a project keeps it, and keeping it true and small."""
 
 import contextlib
+import importlib
 import json
 import os
 import re
 import shutil
 import sqlite3
+import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
 import dagster as dg
 import filelock
-from dagster._core.instance.ref import InstanceRef
 
 from cable_pipeline import bundled
-from cable_pipeline.assets.event_log import OpenEventLog
 from cable_pipeline.settings import Project
-from cable_pipeline.warehouse.disk import project_lock
+from cable_pipeline.warehouse.disk import project_lock, write_whole
 
 _HOME, _EVENTS, _ALIVE = "dagster", "history/runs", "alive"
+_LOG_MANAGER = re.compile(
+    r"^compute_logs:\n +module: (?P<module>dagster\._\S+)\n +class: (?P<name>\w+)\n", re.MULTILINE
+)
+_OPEN_LOG = {"module": "cable_pipeline.assets.event_log", "class": "OpenEventLog"}
 
 
 def dagster_home(project: Project) -> Path:
@@ -26,19 +30,37 @@ def dagster_home(project: Project) -> Path:
     home = project.state / _HOME
     with _undisturbed(project):
         settings = home / "dagster.yaml"
+        if settings.exists():
+            _drop_lost_log_manager(settings)
         if not settings.exists() or _is_damaged(home):
             partial, aside = project.state / "dagster.partial", project.state / "dagster.damaged"
             for folder in (partial, aside):
                 shutil.rmtree(folder, ignore_errors=True)
             partial.mkdir()
             shutil.copyfile(settings if settings.exists() else bundled.DAGSTER_YAML, partial / "dagster.yaml")
+            _drop_lost_log_manager(partial / "dagster.yaml")
             if home.exists():
                 home.rename(aside)
-            with dg.DagsterInstance.from_config(os.fspath(partial)) as instance:
+            with dg.DagsterInstance.local_temp(os.fspath(partial)) as instance:
                 instance.get_runs_count()
                 instance.all_instigator_state()
             partial.rename(home)
     return home
+
+
+def _drop_lost_log_manager(settings: Path) -> None:
+    """Our dagster.yaml names a class in a private module of Dagster's. If that moves, Dagster's default will do."""
+    text = settings.read_text(encoding="utf-8")
+    found = _LOG_MANAGER.search(text)
+    if found and not _can_import(found["module"], found["name"]):
+        write_whole(settings, text.replace(found[0], "").encode())
+
+
+def _can_import(module: str, name: str) -> bool:
+    try:
+        return hasattr(importlib.import_module(module), name)
+    except ImportError:
+        return False
 
 
 def _undisturbed(project: Project) -> contextlib.AbstractContextManager[None]:
@@ -58,22 +80,20 @@ def _is_damaged(home: Path) -> bool:
 
 
 def open_run_history(project: Project) -> dg.DagsterInstance:
+    """With the quicker event log, unless the user has set up other storage or it no longer fits this Dagster."""
     home = dagster_home(project)
-    events = {
-        "module": OpenEventLog.__module__,
-        "class": OpenEventLog.__name__,
-        "config": {"base_dir": os.fspath(home / _EVENTS)},
-    }
-    # Whoever has set up other storage in dagster.yaml keeps it.
-    is_ours = not re.search(r"^\w*storage:", (home / "dagster.yaml").read_text(encoding="utf-8"), re.MULTILINE)
-    overrides = {"event_log_storage": events} if is_ours else {}
-    return dg.DagsterInstance.from_ref(InstanceRef.from_dir(os.fspath(home), overrides=overrides))
+    if not re.search(r"^\w*storage:", (home / "dagster.yaml").read_text(encoding="utf-8"), re.MULTILINE):
+        events = {**_OPEN_LOG, "config": {"base_dir": os.fspath(home / _EVENTS)}}
+        with contextlib.suppress(ImportError, AttributeError, TypeError):
+            if importlib.import_module(_OPEN_LOG["module"]).fits_this_dagster():
+                return dg.DagsterInstance.local_temp(os.fspath(home), {"event_log_storage": events})
+    return dg.DagsterInstance.local_temp(os.fspath(home))
 
 
 @contextlib.contextmanager
 def alive(project: Project, run_id: str) -> Iterator[None]:
-    """Hold a lock named for the run. A run that is killed leaves the file behind, unlocked."""
-    path = project.state / _ALIVE / f"{run_id}.lock"
+    """Hold a lock named for the run, one for each of its processes. A kill leaves the file behind, unlocked."""
+    path = project.state / _ALIVE / f"{run_id}.{uuid.uuid4().hex}.lock"
     lock = filelock.FileLock(path, thread_local=False)
     with _undisturbed(project):
         path.parent.mkdir(exist_ok=True)
@@ -92,14 +112,14 @@ def _killed_runs(project: Project) -> list[str]:
         for path in (project.state / _ALIVE).glob("*.lock"):
             with contextlib.suppress(filelock.Timeout):
                 with filelock.FileLock(path, timeout=0):
-                    killed.append(path.stem)
+                    killed.append(path.name.partition(".")[0])
                 path.unlink(missing_ok=True)
     return killed
 
 
-def tidy_run_history(instance: dg.DagsterInstance, project: Project) -> None:
+def tidy_run_history(instance: dg.DagsterInstance, project: Project, own_run_id: str) -> None:
     """Mark the runs that were killed as failed, and forget the oldest runs."""
-    for run_id in _killed_runs(project):
+    for run_id in set(_killed_runs(project)) - {own_run_id}:
         if (killed := instance.get_run_by_id(run_id)) and not killed.is_finished:
             instance.report_run_failed(killed, "The run was killed. The next run has taken over.")
     home = project.state / _HOME

@@ -12,8 +12,11 @@ import dagster as dg
 from cable_pipeline.assets.run_history import alive, tidy_run_history
 from cable_pipeline.ingest.intake import Intake
 from cable_pipeline.settings import Project, Settings, load_project
+from cable_pipeline.settings.watching import Watch, WatchedMemo
 from cable_pipeline.warehouse.disk import project_lock
+from cable_pipeline.warehouse.provenance import Provenance, provenances
 from cable_pipeline.warehouse.store import Store
+from cable_pipeline.warehouse.what_if import as_what_if, copied_store
 
 _ALERT_SECONDS = 60
 
@@ -24,18 +27,28 @@ class Workspace:
     def __init__(
         self, config: "WorkspaceConfig", instance: dg.DagsterInstance | None, run_id: str, held: contextlib.ExitStack
     ) -> None:
-        self._config, self._instance, self.run_id, self._held = config, instance, run_id, held
+        self.config, self._instance, self.run_id, self._held = config, instance, run_id, held
         self.has_failed = False
+        self.current: set[str] = set()  # the stages whose tables are known to be current
 
     @cached_property
     def _configured(self) -> Project:
-        return load_project(self._config.folder, self._config.overrides)
+        project = load_project(self.config.folder, self.config.overrides)
+        return as_what_if(project, self.config.into) if self.config.into else project
+
+    @cached_property
+    def _unwatched(self) -> Intake:
+        project, config = self._configured, self.config
+        intake = Intake.from_archive(project) if config.from_archive else Intake.from_files(project, config.overrides)
+        return replace(intake, accept_shrink=config.accept_shrink, read_only=intake.read_only or bool(config.into))
+
+    @cached_property
+    def watch(self) -> Watch:
+        return Watch(self._unwatched.project.settings)
 
     @cached_property
     def intake(self) -> Intake:
-        project, config = self._configured, self._config
-        intake = Intake.from_archive(project) if config.from_archive else Intake.from_files(project, config.overrides)
-        return replace(intake, accept_shrink=config.accept_shrink)
+        return replace(self._unwatched, project=replace(self._unwatched.project, settings=self.watch.settings))
 
     @property
     def project(self) -> Project:
@@ -47,19 +60,27 @@ class Workspace:
 
     @cached_property
     def store(self) -> Store:
-        state, operations = self._configured.state, self._configured.settings.operations
-        self._held.enter_context(alive(self._configured, self.run_id))
-        self._held.enter_context(project_lock(state, operations.lock_wait_seconds))
-        store = Store.open(self._configured.store_path)
+        project, operations = self._configured, self._configured.settings.operations
+        if not project.what_if:
+            self._held.enter_context(alive(project, self.run_id))
+        self._held.enter_context(project_lock(project.state, operations.lock_wait_seconds))
+        if project.what_if:
+            self._held.enter_context(copied_store(project))
+        elif self._instance:
+            tidy_run_history(self._instance, project, self.run_id)
+        store = Store.open(project.store_path, operations.memory_limit_gb)
         self._held.callback(store.close)
-        if self._instance:
-            tidy_run_history(self._instance, self._configured)
+        store.memo = WatchedMemo(self.watch)
         return store
+
+    @cached_property
+    def provenances(self) -> dict[str, Provenance]:
+        return provenances(self.store)
 
     def fail(self, message: str, log: dg.DagsterLogManager) -> None:
         """Let no further step start, and raise the alert."""
         self.has_failed = True
-        if "_configured" in vars(self):
+        if "_configured" in vars(self) and not self.config.into:
             try:
                 alert(self._configured, message)
             except (OSError, subprocess.SubprocessError) as error:
@@ -79,6 +100,8 @@ class WorkspaceConfig(dg.ConfigurableResource):
     overrides: list[str] = []  # noqa: RUF012  (pydantic copies it)
     accept_shrink: bool = False
     from_archive: bool = False
+    force: bool = False
+    into: str | None = None
 
     @contextlib.contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Workspace]:

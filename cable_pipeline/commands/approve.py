@@ -7,11 +7,11 @@ from pathlib import Path
 
 import duckdb
 
-from cable_pipeline.analysis.plan.progress import NOTE
 from cable_pipeline.errors import InputError, printable, suggestion
 from cable_pipeline.settings import Project, load_project
 from cable_pipeline.warehouse.approvals import Approvals, ApprovedProject, Decision, project_from
 from cable_pipeline.warehouse.disk import project_lock
+from cable_pipeline.warehouse.provenance import forget
 from cable_pipeline.warehouse.publish import DATABASE
 from cable_pipeline.warehouse.queries import open_published
 from cable_pipeline.warehouse.store import Store, sql_file
@@ -43,7 +43,7 @@ def main(folder: Path, year: int | None, add: list[str], drop: list[str]) -> Non
         _refuse_clashes(approvals, published, approved)
         # Until the plan is made again, no partial rerun may publish one that lacks this decision.
         with contextlib.closing(Store.open(project.store_path)) as store:
-            store.keep_note(NOTE, None)
+            forget(store, "plan_progress")
         approvals.record(Decision(now, published.run_number, published.records_end, approved, dropped))
     print(printable(_account(project, published, approved, dropped)))
 

@@ -28,12 +28,12 @@ def main(folder: Path, overrides: list[str], accept_shrink: bool) -> None:
     findings, faults = [], []
     for source in SOURCES:
         try:
-            findings += extracts.read_input(store, intake, source)
+            findings += extracts.read_input(store, intake, source).finish()
         except InputError as error:
             faults.append(str(error))
     if faults:
         raise InputError("\n\n".join(faults))
-    findings += extracts.account_for_rows(store, intake) + extracts.add_to_history(store, intake)
+    findings += extracts.account_for_rows(store, intake) + extracts.add_to_history(store, intake).finish()
     for step in (link_segments, link_failures, derive_life_data, decide_stages):
         findings += step(store, settings)
     for name in {

@@ -55,8 +55,8 @@ def _try_settings(store: Store, folder: Path) -> list[str]:
     """Read and link the inputs in memory. Gives the warnings that may point to a wrong guess."""
     project = load_project(folder, ["operations.settle_seconds=0"])
     intake = Intake(project, read_only=True)
-    findings = [finding for source in SOURCES for finding in extracts.read_input(store, intake, source)]
-    findings += extracts.account_for_rows(store, intake) + extracts.add_to_history(store, intake)
+    findings = [finding for source in SOURCES for finding in extracts.read_input(store, intake, source).finish()]
+    findings += extracts.account_for_rows(store, intake) + extracts.add_to_history(store, intake).finish()
     findings += link_segments(store, project.settings) + link_failures(store, project.settings)
     return [each.message for each in findings if each.severity == "warning" and each.check in _TELLING_CHECKS]
 

@@ -11,6 +11,7 @@ import dagster as dg
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
+from cable_pipeline.analysis.findings import listed
 from cable_pipeline.assets.graph import STAGES
 from cable_pipeline.assets.job import JOB, build_definitions
 from cable_pipeline.assets.run_history import open_run_history
@@ -20,24 +21,48 @@ from cable_pipeline.errors import InputError, PipelineError
 from cable_pipeline.reporting.summary import SUMMARY_FILE
 from cable_pipeline.settings import load_project
 from cable_pipeline.settings.records import Schedule
+from cable_pipeline.warehouse.what_if import as_what_if
 
 _INTERRUPTS = ("DagsterExecutionInterruptedError", "Query interrupted")  # the second is DuckDB's
 
 
-def main(folder: Path, overrides: list[str], accept_shrink: bool, from_archive: bool) -> None:
+def main(
+    folder: Path,
+    overrides: list[str],
+    accept_shrink: bool,
+    from_archive: bool,
+    force: bool = False,
+    into: Path | None = None,
+) -> None:
     project = load_project(folder, overrides)
+    project = as_what_if(project, into) if into else project
     workspace = WorkspaceConfig(
-        folder=os.fspath(project.folder), overrides=overrides, accept_shrink=accept_shrink, from_archive=from_archive
+        folder=os.fspath(project.folder),
+        overrides=overrides,
+        accept_shrink=accept_shrink,
+        from_archive=from_archive,
+        force=force,
+        into=os.fspath(project.what_if) if project.what_if else None,
     )
     job = build_definitions(workspace, Schedule()).resolve_job_def(JOB)
     quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-    with open_run_history(project) as instance, _progress():
+    # In the project's run history, a what-if would pass for the latest state of the assets.
+    with dg.DagsterInstance.ephemeral() if into else open_run_history(project) as instance, _progress():
         result = job.execute_in_process(
             quiet, instance=instance, raise_on_error=False, tags={"launched_from": "command line"}
         )
     if not result.success:
         raise _first_failure(result)
-    print((project.state / SUMMARY_FILE).read_text(encoding="utf-8"))
+    _say_what_was_kept(result)
+    print((project.scratch / SUMMARY_FILE).read_text(encoding="utf-8"))
+
+
+def _say_what_was_kept(result: dg.ExecuteInProcessResult) -> None:
+    events = result.get_asset_materialization_events()
+    made = [str(event.step_key) for event in events if not event.materialization.metadata["kept"].value]
+    if len(made) < len(events):
+        kept = len(events) - len(made)
+        print(f"Kept the tables of {kept} unchanged stages, and ran {listed(made)}.", file=sys.stderr, flush=True)
 
 
 def _first_failure(result: dg.ExecuteInProcessResult) -> PipelineError | KeyboardInterrupt:

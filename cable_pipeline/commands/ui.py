@@ -1,5 +1,6 @@
 """`cable-pipeline ui`: Dagster's web server and daemon for one project, until either ends or the user stops them."""
 
+import importlib.metadata
 import json
 import os
 import signal
@@ -8,8 +9,6 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-
-import dagster as dg
 
 from cable_pipeline.assets.job import build_definitions
 from cable_pipeline.assets.run_history import dagster_home
@@ -23,12 +22,7 @@ HOST = "127.0.0.1"  # the UI has no login
 def main(folder: Path, port: int) -> None:
     project = load_project(folder)
     schedule = project.settings.schedule
-    try:
-        build_definitions(WorkspaceConfig(folder=os.fspath(project.folder)), schedule)
-    except dg.DagsterInvalidDefinitionError:
-        raise InputError(
-            f'cable.toml, schedule.cron: "{schedule.cron}" is no cron expression. Write it like "0 2 * * *".'
-        ) from None
+    build_definitions(WorkspaceConfig(folder=os.fspath(project.folder)), schedule)  # refuses a bad schedule
     try:
         socket.create_server((HOST, port)).close()
     except (OSError, OverflowError):
@@ -42,11 +36,12 @@ def main(folder: Path, port: int) -> None:
     (home / "workspace.yaml").write_text(json.dumps(locations))
     environment = {**os.environ, "DAGSTER_HOME": os.fspath(home), "CABLE_PIPELINE_PROJECT": os.fspath(project.folder)}
     shared = ["--workspace", "workspace.yaml", "--log-level", "warning", "--code-server-log-level", "warning"]
-    commands = (["dagster_webserver", "--host", HOST, "--port", str(port)], ["dagster._daemon", "run"])
+    commands = (
+        [*_script("dagster-webserver"), "--host", HOST, "--port", str(port)],
+        [*_script("dagster-daemon"), "run"],
+    )
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    servers = [
-        subprocess.Popen([sys.executable, "-m", *command, *shared], cwd=home, env=environment) for command in commands
-    ]
+    servers = [subprocess.Popen([*command, *shared], cwd=home, env=environment) for command in commands]
     when = (
         f'runs on the schedule "{schedule.cron_expression}" ({schedule.timezone})'
         if schedule.enabled
@@ -67,3 +62,9 @@ def main(folder: Path, port: int) -> None:
                 server.wait(20)
             except subprocess.TimeoutExpired:
                 server.kill()
+
+
+def _script(name: str) -> list[str]:
+    """One of Dagster's commands, in this interpreter: a service's PATH seldom has the environment's scripts."""
+    entry = importlib.metadata.entry_points(group="console_scripts")[name]
+    return [sys.executable, "-c", f"import sys, {entry.module}; sys.exit({entry.module}.{entry.attr}())"]

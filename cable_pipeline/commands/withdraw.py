@@ -10,6 +10,7 @@ from cable_pipeline.settings import load_project
 from cable_pipeline.warehouse.archive import Archive
 from cable_pipeline.warehouse.disk import project_lock
 from cable_pipeline.warehouse.manifest import Manifest
+from cable_pipeline.warehouse.provenance import forget
 from cable_pipeline.warehouse.store import Store
 
 
@@ -23,7 +24,7 @@ def main(folder: Path, date: datetime.date | None, undo: bool, number: int | Non
         chosen = _choose(archive, date, number, undo)
         # Until the history is folded again, no partial rerun may publish what rests on the old one.
         with contextlib.closing(Store.open(project.store_path)) as store:
-            store.keep_note("extracts", None)
+            forget(store, "extract_history")
         archive.withdraw(chosen, undo=undo)
     print(
         f"Extract {_number(archive, chosen)}, of {chosen.date}, {'stands again' if undo else 'is withdrawn'}. "

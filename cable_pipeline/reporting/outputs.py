@@ -3,6 +3,7 @@
 import contextlib
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 from cable_pipeline.reporting.geopackage import write_geopackage
 from cable_pipeline.reporting.report import write_report
@@ -18,9 +19,10 @@ from cable_pipeline.warehouse.store import Store
 
 
 def publish_outputs(store: Store, project: Project, run_id: str) -> None:
-    archive, results, staged = Archive(project.state), Results(store, project.settings), project.state / "staged"
+    archive, staged = Archive(project.state, read_only=bool(project.what_if)), project.scratch / "staged"
+    results = Results(store, project.settings, _base(project))
     store.memo.clear()
-    runs = record_run(store, project.settings, published_runs(store, project), run_id)
+    runs = record_run(store, project.settings, published_runs(store, project, archive), run_id)
     publish.start_staging(staged, project.output)
     try:
         # DuckDB and GDAL work outside the interpreter, so they run beside the charts and the workbook.
@@ -34,12 +36,19 @@ def publish_outputs(store: Store, project: Project, run_id: str) -> None:
             for task in beside:
                 task.result()
         write_whole(
-            project.state / SUMMARY_FILE,
+            project.scratch / SUMMARY_FILE,
             summary(results, project.output, sorted(path.name for path in staged.iterdir())).encode(),
         )
-        publish.publish(staged, project.output)
+        # A folder of the user's choice may be large or in use, and is not ours to exchange.
+        publish.publish(staged, project.output, may_exchange=not project.what_if)
     finally:
         shutil.rmtree(staged, ignore_errors=True)
     # The results are out, so the run has succeeded; the next one finds this record again if it is not kept now.
     with contextlib.suppress(OSError):
         archive.record_runs(runs)
+
+
+def _base(project: Project) -> Path | None:
+    """The nightly results that a what-if is compared with. They hold still, as it has the project's lock."""
+    nightly = project.nightly.output / publish.DATABASE
+    return nightly if project.what_if and nightly.exists() else None

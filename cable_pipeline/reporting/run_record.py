@@ -32,12 +32,14 @@ _ASSUMED = (
 )
 
 
-def published_runs(store: Store, project: Project) -> list[dict[str, Any]]:
+def published_runs(store: Store, project: Project, archive: Archive) -> list[dict[str, Any]]:
     """The archive's records, and that of a run which published but died before it could archive its own."""
-    archive, last = Archive(project.state), store.note("last_run")
-    runs = archive.runs()
+    runs, last = archive.runs(), store.note("last_run")
     if last and last["run_number"] > (runs[-1]["run_number"] if runs else 0):
-        with contextlib.suppress(InputError, duckdb.Error), open_published(project.output / DATABASE) as published:
+        with (
+            contextlib.suppress(InputError, duckdb.Error),
+            open_published(project.nightly.output / DATABASE) as published,
+        ):
             if published.execute("FROM meta.runs WHERE run_number = ?", [last["run_number"]]).fetchall():
                 archive.record_runs(runs := [*runs, last])
     return runs

@@ -4,7 +4,7 @@ from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.fits.stages import backtest, hazard_fits
 from cable_pipeline.analysis.policies.stages import age_and_failures_rule, decision_tree
 from cable_pipeline.analysis.sensitivity.stages import dates_to_verify, scenarios, sensitivity, uncertainty
-from cable_pipeline.analysis.stage import Stage, Work, stage
+from cable_pipeline.analysis.stage import Stage, Task, Work, outside_stage
 from cable_pipeline.analysis.thin_data.stages import mechanisms, service_life, yearly_totals
 from cable_pipeline.reporting.charts import decisions, hazards, thin_data
 from cable_pipeline.reporting.charts.frame import Chart
@@ -19,7 +19,7 @@ CHARTS: dict[Stage, Chart] = {
 }
 
 
-@stage(
+@outside_stage(
     [RUNS, WARNINGS],
     deps=[
         backtest,
@@ -34,7 +34,11 @@ CHARTS: dict[Stage, Chart] = {
         dates_to_verify,
     ],
 )
-def published(work: Work) -> list[Finding]:
+def published(work: Work) -> Task:
     """The database, the report, the workbook and the GeoPackage, put in place together."""
-    publish_outputs(work.store, work.project, work.run_id)
-    return []
+
+    def make() -> list[Finding]:
+        publish_outputs(work.store, work.project, work.run_id)
+        return []
+
+    return Task(make, due="every run is published and recorded")

@@ -4,7 +4,7 @@ import re
 import tomllib
 import typing
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -26,18 +26,28 @@ class Project:
 
     folder: Path
     settings: Settings
+    what_if: Path | None = None  # the folder for the outputs of a run that must leave the project as it is
+
+    @property
+    def nightly(self) -> "Project":
+        return replace(self, what_if=None)
 
     @property
     def state(self) -> Path:
         return self.folder / ".state"
 
     @property
+    def scratch(self) -> Path:
+        """Where a run keeps its store and builds its outputs."""
+        return self.state / "what-if" if self.what_if else self.state
+
+    @property
     def store_path(self) -> Path:
-        return self.state / "store.duckdb"
+        return self.scratch / "store.duckdb"
 
     @property
     def output(self) -> Path:
-        return self.folder / "output"
+        return self.what_if or self.folder / "output"
 
 
 def load_project(folder: Path | str, overrides: Sequence[str] = ()) -> Project:

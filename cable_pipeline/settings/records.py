@@ -156,6 +156,8 @@ class Schedule(Section):
 class Operations(Section):
     workers: int = Field(default=0, ge=0)
     """Threads for the solves. 0 uses every core."""
+    memory_limit_gb: float | None = Field(default=None, ge=1)
+    """The memory to keep within. The store spills to disk to keep its share; a run that needs more says so."""
     dask_scheduler: str | None = None
     """A Dask scheduler's address. The sweeps and draws then run on its cluster."""
     dask_timeout_seconds: Positive = 10

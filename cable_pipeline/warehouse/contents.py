@@ -37,9 +37,12 @@ class Contents:
         content = self._unchecked(digest)
         return content if content is not None and hashlib.sha256(content).hexdigest() == digest else None
 
+    def holds(self, digest: str) -> bool:
+        return self.read(digest) is not None
+
     def pack(self, digest: str, content: bytes, previous: str | None) -> dict[Path, bytes]:
         """The file to write for this content, unless a sound one is there. `previous` is its last version."""
-        if self.read(digest) is not None:
+        if self.holds(digest):
             return {}
         # A damaged file is mended by a whole copy, since the last version may itself rest on it.
         is_new = not (self._whole_path(digest).exists() or self._delta_path(digest).exists())

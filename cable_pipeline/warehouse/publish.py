@@ -20,7 +20,7 @@ from cable_pipeline.warehouse.disk import flush
 from cable_pipeline.warehouse.store import Store, create_statement, literal
 
 DATABASE, REPORT, WORKBOOK, GEOPACKAGE = "cable.duckdb", "report.html", "plan.xlsx", "segments.gpkg"
-_OURS = (
+OURS = (
     WORKBOOK,
     GEOPACKAGE,
     *(GEOPACKAGE + end for end in ("-wal", "-shm", "-journal")),
@@ -72,18 +72,21 @@ def start_staging(staged: Path, output: Path) -> None:
             shutil.copystat(output, staged)
 
 
-def publish(staged: Path, output: Path) -> None:
+def publish(staged: Path, output: Path, *, may_exchange: bool = True) -> None:
     """Replace our files in `output` by those in `staged`. The user's own files there stay."""
     for path in staged.iterdir():
         flush(path)
     output = output.resolve()
-    output.mkdir(exist_ok=True)
+    output.mkdir(parents=True, exist_ok=True)
     names = [path.name for path in staged.iterdir()]
+    if not may_exchange:
+        _move_one_by_one(staged, output, names)
+        return
     try:
         for theirs in output.iterdir():
-            if theirs.is_dir() and not theirs.is_symlink() and theirs.name not in (*_OURS, _INCOMING, _OUTGOING):
+            if theirs.is_dir() and not theirs.is_symlink() and theirs.name not in (*OURS, _INCOMING, _OUTGOING):
                 shutil.copytree(theirs, staged / theirs.name, symlinks=True, copy_function=os.link)
-            elif theirs.name not in (*_OURS, _INCOMING, _OUTGOING):
+            elif theirs.name not in (*OURS, _INCOMING, _OUTGOING):
                 os.link(theirs, staged / theirs.name, follow_symlinks=False)
         exchange(staged, output)
     except (OSError, NotImplementedError):
@@ -113,7 +116,7 @@ def _move_one_by_one(staged: Path, output: Path, names: Sequence[str]) -> None:
     try:
         for name in names:
             shutil.move(staged / name, incoming / name)
-        for name in _OURS:
+        for name in OURS:
             if (output / name).exists():
                 (output / name).replace(outgoing / name)
                 moved.append(name)

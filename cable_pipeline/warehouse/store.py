@@ -1,7 +1,7 @@
 """The working store: a private DuckDB file in which the stages leave their tables for one another."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, MutableMapping
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -39,7 +39,7 @@ class Store:
 
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
-        self.memo: dict[Any, Any] = {}  # for what several stages derive from the life data
+        self.memo: MutableMapping[Any, Any] = {}  # for what several stages derive from the life data
         connection.execute("SET enable_progress_bar = false")
 
     @classmethod
@@ -49,7 +49,7 @@ class Store:
         return store
 
     @classmethod
-    def open(cls, path: Path) -> "Store":
+    def open(cls, path: Path, memory_limit_gb: float | None = None) -> "Store":
         """Open, create or migrate the store. A damaged one is set aside: all that it held follows from the archive."""
         version = _sound_version(path)
         if version > len(_migrations()):

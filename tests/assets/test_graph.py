@@ -24,7 +24,7 @@ def test_every_asset_shows_its_table_and_checks_list_their_rows(demo):
         {"dagster/row_count", "dagster/column_schema", "preview"} <= set(metadata) for metadata in shown.values()
     )
     assert {name for name, metadata in shown.items() if "chart" in metadata} == {"hazard_fits", "sensitivity"}
-    assert all(stage.run.__doc__ for stage in graph.STAGES)
+    assert all(stage.function.__doc__ for stage in graph.STAGES)
     checks = [event.event_specific_data for event in events if event.event_type_value == "ASSET_CHECK_EVALUATION"]
     failed = {(check.asset_key.path[0], check.check_name): check for check in checks if not check.passed}
     assert set(failed) == {

@@ -14,7 +14,7 @@ from tests.projects import run
 def run_without_charts(folder):
     with (
         mock.patch("cable_pipeline.reporting.sections.blocks.draw", return_value=None),
-        mock.patch("cable_pipeline.assets.stage.stage_metadata", return_value={}),
+        mock.patch("cable_pipeline.assets.keeping.draw_and_keep"),
         mock.patch("cable_pipeline.ingest.history.replay.SNAPSHOT_EVERY", 2),
     ):
         return run(folder)

@@ -2,14 +2,15 @@
 
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.fits.backtest import run_backtest
+from cable_pipeline.analysis.fits.catalog_files import catalog_hashes
 from cable_pipeline.analysis.fits.forecasts import forecast_failures
 from cable_pipeline.analysis.fits.hazard_fits import fit_hazards
 from cable_pipeline.analysis.records.stages import life_data
-from cable_pipeline.analysis.stage import Work, stage
+from cable_pipeline.analysis.stage import Task, Work, outside_stage, stage
 from cable_pipeline.tables import fits
 
 
-@stage(
+@outside_stage(
     [
         fits.HAZARD_FITS,
         fits.HAZARD_PARAMETERS,
@@ -26,17 +27,15 @@ from cable_pipeline.tables import fits
         fits.GROUP_FRAILTIES,
     ],
     deps=[life_data],
-    reads=["hazard", "engineering", "experts", "forecast", "uncertainty.seed"],
-    notes=["fitted"],
     checks={
         "types_are_fitted": "Every type has a fit of its own.",
         "hazards_do_not_fall": "No selected hazard falls with age.",
         "factors_precede_failures": "No column in hazard.factors seems to have been filled in from the failures.",
     },
 )
-def hazard_fits(work: Work) -> list[Finding]:
+def hazard_fits(work: Work) -> Task:
     """Every model fitted to each cable type, and their corrected average, which forecasts and decisions use."""
-    return fit_hazards(work.store, work.project)
+    return Task(lambda: fit_hazards(work.store, work.project), facts=catalog_hashes(work.project))
 
 
 @stage(
@@ -52,7 +51,7 @@ def backtest(work: Work) -> list[Finding]:
     return run_backtest(work.store, work.project)
 
 
-@stage([fits.SEGMENT_RISK, fits.FORECAST], deps=[hazard_fits], reads=["policy.segment_km"])
+@stage([fits.SEGMENT_RISK, fits.FORECAST], deps=[hazard_fits])
 def segment_risk(work: Work) -> list[Finding]:
     """The failures to expect on each segment, and on the whole stock for decades ahead."""
     return forecast_failures(work.store, work.settings)

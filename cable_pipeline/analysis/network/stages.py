@@ -11,7 +11,6 @@ from cable_pipeline.tables.network import NETWORK_FLAWS, SEGMENT_CONSEQUENCE
 @stage(
     [SEGMENT_CONSEQUENCE, NETWORK_FLAWS],
     deps=[hazard_fits],
-    reads=["restoration"],
     checks={
         "network_is_radial": "Each feeder is one tree that runs away from its source.",
         "restoration_is_stated": "No default time of switching or repair stands in.",

@@ -2,29 +2,28 @@
 
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.fits.stages import segment_risk
-from cable_pipeline.analysis.plan.progress import NOTE, follow_progress
+from cable_pipeline.analysis.plan.progress import follow_progress
 from cable_pipeline.analysis.plan.work_plan import TABLES, plan_work
 from cable_pipeline.analysis.policies.stages import policies
 from cable_pipeline.analysis.records.stages import segments
-from cable_pipeline.analysis.stage import Work, stage
+from cable_pipeline.analysis.stage import Task, Work, outside_stage, stage
 from cable_pipeline.tables.plan import PLAN_PROGRESS
+from cable_pipeline.warehouse.approvals import Approvals
 
 
-@stage(
+@outside_stage(
     [PLAN_PROGRESS],
     deps=[segments],
-    notes=[NOTE],
     checks={"approved_work_is_on_time": "No approved job is overdue, or on a segment that the register has lost."},
 )
-def plan_progress(work: Work) -> list[Finding]:
+def plan_progress(work: Work) -> Task:
     """The approved projects from the archive, and how far the register and the diagnostics show each to have come."""
-    return follow_progress(work.store, work.project)
+    return Task(lambda: follow_progress(work.store, work.project), facts=Approvals(work.project.state).decisions)
 
 
 @stage(
     TABLES,
     deps=[policies, segment_risk, plan_progress],
-    reads=["budget", "reliability"],
     checks={
         "named_segments_exist": "Every forced or forbidden segment is in service.",
         "budget_is_stated": "Each figure of the budget belongs to a stated year.",

@@ -12,7 +12,6 @@ from cable_pipeline.tables.policies import DECISION_BRANCHES, DECISION_TREE, RUL
 @stage(
     TABLES,
     deps=[fault_tracing],
-    reads=["costs", "policy"],
     checks={
         "costs_are_stated": "No default cost stands in.",
         "ages_are_modelled": "No cable is older than policy.oldest_age_years.",
@@ -23,13 +22,13 @@ def policies(work: Work) -> list[Finding]:
     return solve_policies(work.store, work.settings)
 
 
-@stage([RULE_COSTS, RULE_CASH_FLOWS], deps=[fault_tracing], reads=["costs", "policy", "rule"])
+@stage([RULE_COSTS, RULE_CASH_FLOWS], deps=[fault_tracing])
 def age_and_failures_rule(work: Work) -> list[Finding]:
     """The cost of every rule that replaces at an age or a count of failures, and the cash flows of the best."""
     return cost_rules(work.store, work.settings)
 
 
-@stage([DECISION_TREE, DECISION_BRANCHES], reads=["staged"])
+@stage([DECISION_TREE, DECISION_BRANCHES])
 def decision_tree(work: Work) -> list[Finding]:
     """Staged decisions for one asset, from the tables under `[staged]`."""
     return decide_stages(work.store, work.settings)

@@ -3,11 +3,13 @@
 import datetime
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.records.extract_doubts import history_doubts, night_doubts, stalled_export, withdrawn_file
 from cable_pipeline.analysis.records.window import settle_window
+from cable_pipeline.analysis.stage import Task
 from cable_pipeline.errors import InputError
 from cable_pipeline.ingest.datasets import Dataset
 from cable_pipeline.ingest.extract import (
@@ -28,17 +30,54 @@ from cable_pipeline.ingest.history.piles import Pile, day_in_name
 from cable_pipeline.ingest.history.resolve import resolve
 from cable_pipeline.ingest.intake import Intake
 from cable_pipeline.ingest.source import Loaded, Reading
+from cable_pipeline.settings import Settings
 from cable_pipeline.settings.records import Input
 from cable_pipeline.tables.inputs import LOADED
 from cable_pipeline.tables.records import FILTERED_ROWS, REJECTED_ROWS, ROW_COUNTS
 from cable_pipeline.warehouse.store import Store
 
 
-def read_input(store: Store, intake: Intake, source: str) -> list[Finding]:
-    """Read, archive and validate one input."""
+@dataclass(frozen=True)
+class _LastReading:
+    """When an input's tables were made, and what besides its files and settings they rest on."""
+
+    read_on: str
+    alike_until: str
+    as_window: bool | None  # None where it made no difference whether the input had been read before
+
+
+def read_input(store: Store, intake: Intake, source: str) -> Task:
+    """Find an input's files. The task reads, validates and archives them."""
+    settings = intake.project.settings
+    datasets, findings = _find_files(store, intake, source)
+    reading = Reading(settings.limits, intake.today, settings.factor_columns if source == "register" else [])
+    is_window = _is_later_window(intake, source)
+    facts = [[(part.name, part.hashes) for part in datasets], reading.factor_columns, bool(intake.archived)]
+    due = _due(store, intake, source, datasets, is_window) if datasets else None
+    return Task(lambda: _load(store, intake, source, datasets, reading, is_window), facts, due, findings)
+
+
+def _due(store: Store, intake: Intake, source: str, datasets: list[Dataset], is_window: bool) -> str | None:
+    """Why the same files must be read again, if they must."""
+    note, files = store.note(f"reading:{source}"), {part.name: part.hashes for part in datasets}
+    if note is None or store.note(f"files:{source}") != files:
+        return "its input has changed"
+    last, archive = _LastReading(**note), intake.archive
+    if not last.read_on <= intake.today.isoformat() <= max(last.read_on, last.alike_until):
+        return "a date in its files may read otherwise today"
+    if last.as_window not in (None, is_window):
+        return "its few rows are judged by the extract before"
+    digests = [digest for part in datasets for digest in part.hashes.values()]
+    if not (archive.read_only or all(map(archive.contents.holds, digests))):
+        return "the archive lacks a sound copy of its files"
+    return None
+
+
+def _load(
+    store: Store, intake: Intake, source: str, datasets: list[Dataset], reading: Reading, is_window: bool
+) -> list[Finding]:
     settings, archive = intake.project.settings, intake.archive
-    spec, (datasets, findings) = settings.inputs.get(source), _find_files(store, intake, source)
-    reading = Reading(settings.limits, intake.today, settings.factor_columns)
+    spec = settings.inputs.get(source)
     if source == "register" and "gis" in settings.inputs:
         reading = replace(reading, route_km=lambda: route_km(store))
     archive.extracts()  # reads the manifests, before two threads want them
@@ -49,11 +88,23 @@ def read_input(store: Store, intake: Intake, source: str) -> list[Finding]:
         return []
     if loaded.refusal and not intake.archived:
         raise InputError(loaded.refusal)
-    is_window = _is_later_window(intake, source, spec)
-    if not (is_window and len(loaded.rejected) < FEW_ROWS):
-        refuse_unusable(source, spec, loaded, settings.quality.max_rejected_share)
+    is_excused = _refuse_unless_window(source, spec, loaded, settings.quality.max_rejected_share, is_window)
     archive.contents.keep(packed.result())
-    return findings + list(_reading_doubts(source, spec, loaded, is_window))
+    as_window = is_window if is_excused or not loaded.rows_read else None
+    last = _LastReading(reading.today.isoformat(), reading.today.isoformat(), as_window)
+    store.keep_note(f"reading:{source}", asdict(last))
+    return list(_reading_doubts(source, spec, loaded, is_window))
+
+
+def _refuse_unless_window(source: str, spec: Input, loaded: Loaded, most_rejected: float, is_window: bool) -> bool:
+    """Whether the rows pass only because a later window may hold a few bad rows and no good ones."""
+    try:
+        refuse_unusable(source, spec, loaded, most_rejected)
+    except InputError:
+        if is_window and len(loaded.rejected) < FEW_ROWS:
+            return True
+        raise
+    return False
 
 
 def _find_files(store: Store, intake: Intake, source: str) -> tuple[list[Dataset], list[Finding]]:
@@ -81,12 +132,12 @@ def _find_files(store: Store, intake: Intake, source: str) -> tuple[list[Dataset
     return datasets, findings
 
 
-def _is_later_window(intake: Intake, source: str, spec: Input) -> bool:
+def _is_later_window(intake: Intake, source: str) -> bool:
     """Whether these settings have read the input before, so that a few rows or none are no sign that they are wrong."""
+    if source not in WINDOWS or (spec := intake.project.settings.inputs.get(source)) is None:
+        return False
     options = spec.model_dump(exclude_defaults=True, exclude={"path"})
-    return source in WINDOWS and any(
-        source in last.inputs and last.options(source) == options for last in intake.archive.extracts()[-1:]
-    )
+    return any(source in last.inputs and last.options(source) == options for last in intake.archive.extracts()[-1:])
 
 
 def _reading_doubts(source: str, spec: Input, loaded: Loaded, is_window: bool) -> Iterator[Finding]:
@@ -94,14 +145,19 @@ def _reading_doubts(source: str, spec: Input, loaded: Loaded, is_window: bool) -
     yield from (Finding("read_as_meant", doubt) for doubt in loaded.doubts)
     if len(loaded.rejected):
         message = (
-            f"{source}: {len(loaded.rejected):,} of {loaded.rows_read:,} rows are rejected; see quality.rejected_rows."
+            f"{source}: {len(loaded.rejected):,} of {loaded.rows_read:,} rows are rejected. "
+            "Mend them at their source; quality.rejected_rows lists them."
         )
         commonest = commonest_reasons(loaded.rejected, 1)[0].strip()
         yield Finding(
             "rows_are_valid", f"{message} Commonest: {commonest}.", rows=loaded.rejected.drop(columns="row_id")
         )
     if not loaded.rows_read:
-        yield Finding("rows_are_valid", f"{spec.path} has a header but no rows.", "note" if is_window else "warning")
+        yield Finding(
+            "rows_are_valid",
+            f"{spec.path} has a header but no rows. Check its export.",
+            "note" if is_window else "warning",
+        )
     elif spec.keep and len(loaded.filtered) == loaded.rows_read:
         yield Finding(
             "rows_are_valid",
@@ -134,11 +190,27 @@ def account_for_rows(store: Store, intake: Intake) -> list[Finding]:
     )
 
 
-def add_to_history(store: Store, intake: Intake) -> list[Finding]:
-    """Fold what is new in tonight's inputs into the earlier extracts, and settle the study's window."""
-    settings, night = intake.project.settings, take_in(store, intake)
-    resolve(store, settings, night.records_end)
+def add_to_history(store: Store, intake: Intake) -> Task:
+    """Fold what is new in tonight's inputs into the earlier extracts. The task writes the history and its window."""
+    night = take_in(store, intake)
+    facts = [store.note("extracts"), night.records_end, _calendar(store, intake, night.records_end)]
+    doubts = list(night_doubts(intake, night))
+    return Task(lambda: _write_history(store, intake.project.settings, night.records_end), facts, findings=doubts)
+
+
+def _calendar(store: Store, intake: Intake, end: datetime.date | None) -> list[Any]:
+    """What the study takes from the clock: its year if it has no dated records, or the day in a running period."""
+    today = intake.now.date()
+    if end is None:
+        return [today.year, (today + datetime.timedelta(days=1)).year]
+    if intake.project.settings.study.records_end or end.year < today.year:
+        return []
+    return [today] if store.value("SELECT count(*) FROM known.outages WHERE date_precision <> 'day'") else []
+
+
+def _write_history(store: Store, settings: Settings, end: datetime.date | None) -> list[Finding]:
+    resolve(store, settings, end)
     outages = settings.inputs.get("outages")
     if outages and not (settings.study.records_end or store.count(history_table("outages"))):
         raise InputError(f"{outages.path} has no outage to date the records by. Set study.records_end in cable.toml.")
-    return [*settle_window(store, settings, night.records_end), *night_doubts(intake, night), *history_doubts(store)]
+    return [*settle_window(store, settings, end), *history_doubts(store)]

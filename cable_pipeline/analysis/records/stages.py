@@ -6,7 +6,7 @@ from cable_pipeline.analysis.records.failures import link_failures
 from cable_pipeline.analysis.records.life_data import derive_life_data
 from cable_pipeline.analysis.records.plausibility import PLAUSIBLE
 from cable_pipeline.analysis.records.segments import link_segments
-from cable_pipeline.analysis.stage import Stage, Work, stage
+from cable_pipeline.analysis.stage import Stage, Task, Work, outside_stage, stage
 from cable_pipeline.ingest.extract import SOURCES
 from cable_pipeline.ingest.history import ACCUMULATED, history_table
 from cable_pipeline.tables import records
@@ -21,24 +21,12 @@ _FRESH = {"is_fresh": "The files' content has changed within quality.stale_after
 
 
 def _raw(name: str, description: str, sources: list[str], deps: tuple[Stage, ...] = ()) -> Stage:
-    def run(work: Work) -> list[Finding]:
-        return [finding for source in sources for finding in extracts.read_input(work.store, work.intake, source)]
+    def read(work: Work) -> Task:
+        return Task.of_all([extracts.read_input(work.store, work.intake, source) for source in sources])
 
-    run.__doc__ = description
-    return Stage(
-        name,
-        run,
-        [LOADED[source] for source in sources],
-        deps,
-        reads=[
-            *(f"inputs.{source}" for source in sources),
-            "limits",
-            "quality",
-            *["hazard.factors", "hazard.shared_by"] * ("register" in sources),
-        ],
-        checks=_READ_WELL | (_FRESH if sources[0] in ("register", "outages") else {}),
-        notes=[f"files:{source}" for source in sources],
-    )
+    read.__name__, read.__doc__ = name, description
+    checks = _READ_WELL | (_FRESH if sources[0] in ("register", "outages") else {})
+    return outside_stage([LOADED[source] for source in sources], deps=deps, checks=checks)(read)
 
 
 raw_gis = _raw("raw_gis", "The GIS routes, archived, validated and measured in true metres.", ["gis"])
@@ -61,17 +49,15 @@ def row_counts(work: Work) -> list[Finding]:
     return extracts.account_for_rows(work.store, work.intake)
 
 
-@stage(
+@outside_stage(
     [records.STUDY, *map(history_table, ACCUMULATED), CHANGES, WITHDRAWN_OUTAGES],
     deps=[row_counts],
-    reads=["study.records_start", "study.records_end", "linking"],
     checks={
         "window_is_known": "The window of full records is stated, and the outages fill it.",
         "history_is_kept": "The extract takes few earlier rows away, and no cable counts twice under a new id.",
     },
-    notes=["extracts"],
 )
-def extract_history(work: Work) -> list[Finding]:
+def extract_history(work: Work) -> Task:
     """Tonight's extract folded into the earlier ones, so that retired cable and old outages are kept."""
     return extracts.add_to_history(work.store, work.intake)
 
@@ -79,7 +65,6 @@ def extract_history(work: Work) -> list[Finding]:
 @stage(
     [records.SEGMENTS, records.ROUTES, records.LINK_GAPS],
     deps=[extract_history],
-    reads=["aliases", "split_at"],
     checks={
         "systems_agree": "The register, the GIS, the network model and the other inputs hold the same cable.",
         "register_is_complete": "Few install dates, types and lengths are missing or a default.",
@@ -94,7 +79,6 @@ def segments(work: Work) -> list[Finding]:
 @stage(
     [records.FAILURES, records.CAUSE_DISAGREEMENTS],
     deps=[segments],
-    reads=["failures", "linking", "hazard.forgotten_after"],
     checks={
         "most_outages_are_used": "At least half of the outages that bear on aging can be used.",
         "outages_are_linked": "Few outages lack a segment.",
@@ -110,14 +94,6 @@ def failures(work: Work) -> list[Finding]:
 @stage(
     [records.SPELLS, records.LIFE_FAILURES, records.EXPOSURE, records.STOCK],
     deps=[failures],
-    reads=[
-        "policy.rejuvenation",
-        "policy.rejuvenation_years",
-        "policy.family",
-        "experts.ages",
-        "experts.pilc.insulation",
-        "experts.extruded.insulation",
-    ],
     checks={"failures_have_exposure": "Every yearly count is used, and outages by feeder can reach all the cable."},
 )
 def life_data(work: Work) -> list[Finding]:

@@ -18,7 +18,7 @@ from cable_pipeline.tables.sensitivity import (
 )
 
 
-@stage([SENSITIVITY, SENSITIVITY_RANKING, TWO_WAY], deps=[policies], reads=["sensitivity", "study.currency"])
+@stage([SENSITIVITY, SENSITIVITY_RANKING, TWO_WAY], deps=[policies])
 def sensitivity(work: Work) -> list[Finding]:
     """Each input varied alone and in pairs, ranked by the regret of keeping the base policy."""
     return sweep(work.store, work.settings)
@@ -27,7 +27,6 @@ def sensitivity(work: Work) -> list[Finding]:
 @stage(
     [SCENARIOS, SCENARIO_PLANS],
     deps=[work_plan],
-    reads=["scenarios"],
     checks={"scenarios_apply": "Each key of each scenario has its effect."},
 )
 def scenarios(work: Work) -> list[Finding]:
@@ -38,7 +37,6 @@ def scenarios(work: Work) -> list[Finding]:
 @stage(
     draws.TABLES,
     deps=[work_plan],
-    reads=["uncertainty"],
     checks={"draws_are_enough": "There are at least 100 uncertainty draws, or none."},
 )
 def uncertainty(work: Work) -> list[Finding]:

@@ -12,7 +12,7 @@ from cable_pipeline.analysis.thin_data.yearly_totals import TABLES as TOTALS_TAB
 from cable_pipeline.analysis.thin_data.yearly_totals import model_yearly_totals
 
 
-@stage(MECHANISM_TABLES, deps=[hazard_fits], reads=["maintenance"])
+@stage(MECHANISM_TABLES, deps=[hazard_fits])
 def mechanisms(work: Work) -> list[Finding]:
     """Each design's rate from the mechanism catalog, beside its records, and each segment's next maintenance."""
     return rate_mechanisms(work.store, work.project)
@@ -21,7 +21,6 @@ def mechanisms(work: Work) -> list[Finding]:
 @stage(
     TOTALS_TABLES,
     deps=[segments],
-    reads=["yearly_totals", "costs", "uncertainty.seed"],
     checks={
         "totals_are_identified": "The yearly counts pin down the model, and the target can be held.",
         "totals_met_backtest": "Past years lie within the bands forecast for them.",
@@ -35,7 +34,6 @@ def yearly_totals(work: Work) -> list[Finding]:
 @stage(
     LIFE_TEST_TABLES,
     deps=[segments],
-    reads=["life_tests", "hazard.confidence", "uncertainty.seed"],
     checks={"tests_estimate_service_life": "The life tests reach service stress."},
 )
 def service_life(work: Work) -> list[Finding]:
