@@ -75,6 +75,7 @@ def _parser() -> argparse.ArgumentParser:
     simulate = command("simulate", "write a synthetic project, with its true parameters beside it")
     simulate.add_argument("--segments", type=int, default=6000, metavar="N", help="default: 6000")
     simulate.add_argument("--seed", type=int, default=1, metavar="S", help="default: 1")
+    simulate.add_argument("--town", action="store_true", help="lay it out along streets, as the demo is")
     simulate.add_argument(
         "--flaw",
         dest="flaws",

@@ -91,7 +91,7 @@ def _load(
     is_excused = _refuse_unless_window(source, spec, loaded, settings.quality.max_rejected_share, is_window)
     archive.contents.keep(packed.result())
     as_window = is_window if is_excused or not loaded.rows_read else None
-    last = _LastReading(reading.today.isoformat(), reading.today.isoformat(), as_window)
+    last = _LastReading(reading.today.isoformat(), loaded.alike_until.isoformat(), as_window)
     store.keep_note(f"reading:{source}", asdict(last))
     return list(_reading_doubts(source, spec, loaded, is_window))
 
