@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from cable_pipeline.analysis.fits.backtest import SKIPPED
-from cable_pipeline.analysis.records.usability import UNRELIABLE
+from cable_pipeline.reporting.caveats import Caveat, caveats
+from cable_pipeline.reporting.figures import CashFlow, PlanFigures, plan_figures
+from cable_pipeline.reporting.rounding import ESTIMATE_DIGITS, PRICE_DIGITS, amount
 from cable_pipeline.settings import Settings
 from cable_pipeline.warehouse.store import Store, sql_file
 
 CHARTED_TYPES = 6
-_LEADING = (UNRELIABLE, "costs_are_stated")
 HEADLINES = {
     "first_year_jobs": "Jobs in the plan's first year",
     "first_year_cost": "Their cost",
@@ -24,6 +24,10 @@ HEADLINES = {
     "km": "Length in service (km)",
     "counted_failures": "Failures counted",
     "rejected_rows": "Input rows rejected",
+}
+LIFETIME_BASES = {
+    "plan_saving": "over all future years, against putting all work off until the plan's years are over",
+    "policy_saving_per_year": "levelized over all future years, with no budget limit; it is not any year's cash",
 }
 
 
@@ -45,6 +49,14 @@ class Results:
         return self.store.query("FROM meta.runs ORDER BY run_number DESC LIMIT 1").to_arrow_table().to_pylist()[0]
 
     @cached_property
+    def plan(self) -> PlanFigures | None:
+        return plan_figures(self.store)
+
+    @cached_property
+    def cash_flow(self) -> CashFlow:
+        return CashFlow(self.store)
+
+    @cached_property
     def types(self) -> list[str]:
         """The types that have a hazard, those with most failures and then most exposure first."""
         selected = self(
@@ -53,31 +65,20 @@ class Results:
         return selected["cable_type"].tolist()
 
     @cached_property
-    def warnings(self) -> pd.DataFrame:
-        """Unusable outages and default costs come first, as they undermine every figure."""
-        return self(
-            "FROM quality.warnings ORDER BY severity DESC, check_name <> $unreliable, "
-            "check_name <> 'costs_are_stated', check_name NOT LIKE '%backtest', check_name, message",
-            unreliable=UNRELIABLE,
-        )
+    def type_rows(self) -> pd.DataFrame:
+        """Each type's stock, hazard, policy and planned jobs."""
+        return self.stored("types")
 
     @cached_property
-    def leading_warnings(self) -> list[str]:
-        """Those that stand before the results."""
-        return self._messages(self.warnings["check_name"].isin(_LEADING))
+    def caveats(self) -> list[Caveat]:
+        return caveats(self.store)
 
-    @cached_property
-    def other_warnings(self) -> list[str]:
-        return self._messages(~self.warnings["check_name"].isin(_LEADING))
+    def money(self, value: float, digits: int = ESTIMATE_DIGITS) -> str:
+        return f"{amount(value, digits)} {self.settings.study.currency}".strip()
 
-    def _messages(self, wanted: pd.Series) -> list[str]:
-        """A backtest that could not be made is only a note, but no reader should miss it."""
-        warnings = self.warnings
-        is_shown = (warnings["severity"] == "warning") | (warnings["check_name"] == SKIPPED)
-        return warnings.loc[is_shown & wanted, "message"].tolist()
-
-    def money(self, amount: float) -> str:
-        return f"{amount:,.0f} {self.settings.study.currency}".strip()
+    def price(self, value: float) -> str:
+        """Money that follows from stated prices, and so has a digit more than an estimate."""
+        return self.money(value, PRICE_DIGITS)
 
     def money_unit(self, scale: str = "") -> str:
         """For an axis."""

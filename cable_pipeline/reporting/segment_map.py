@@ -1,65 +1,74 @@
-"""The data of the report's map: routes in whole metres, with each segment's risk and planned work."""
+"""What the report's map and its picking need: each segment's record and advice, and its route in whole metres."""
 
 import itertools
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
+from cable_pipeline.analysis.findings import plain
 from cable_pipeline.ingest.geometry import local_system, reprojected
 from cable_pipeline.reporting.charts.frame import ACTION_COLOURS, BLUE
 from cable_pipeline.reporting.results import Results
 
 MOST_SEGMENTS = 20_000
-_RISK_COLOURS = ("#C9CDD1", "#E5CF52", "#5EC962", "#21918C", "#440154")  # grey, then viridis from light to dark
+# Each is darker than the one before, so the order holds in grey print and for any kind of colour blindness.
+RISK_COLOURS = ("#D5D8DB", "#FDB863", "#F1713A", "#C62A24", "#5E0010")
 _LATER_COLOUR = "#E8B86A"
 _RISK_QUANTILES = (0.5, 0.75, 0.9, 0.97)
 _SIMPLIFY_M = 2
-_DETAILS = ("segment_id", "cable_type", "metres", "risk", "band", "action", "year", "reason", "project_id")
+_DETAILS = ["segment_id", "cable_type", "metres", "band", "action", "year", "reason", "project_id", "failed_on"]
 
 
-def map_data(results: Results) -> dict[str, Any] | None:
-    has_routes = results.store.value("SELECT count(*) FROM core.routes")
-    if not has_routes or (rows := results.stored("map", most=MOST_SEGMENTS)).empty:
-        return None
-    lines, systems = shapely.from_wkb(rows["geometry"].to_numpy()), rows["crs"].to_numpy()
-    parts, owner = shapely.get_parts(
-        shapely.simplify(reprojected(lines, systems, local_system(lines, systems)), _SIMPLIFY_M), return_index=True
-    )
-    points, part = shapely.get_coordinates(parts, return_index=True)
-    paths = np.split(
-        np.round(np.nan_to_num(points, posinf=0, neginf=0)).astype(int).ravel(),
-        2 * np.cumsum(np.bincount(part, minlength=len(parts)))[:-1],
-    )
+def segment_data(results: Results, listed_jobs: int) -> dict[str, Any]:
+    """Without routes, only the segments of the listed jobs."""
+    has_routes = bool(results.store.value("SELECT count(*) FROM core.routes"))
+    jobs = results.plan.jobs if results.plan else 0
+    rows = results.stored("map", most=MOST_SEGMENTS if has_routes else min(jobs, listed_jobs))
+    if rows.empty:
+        return {"segments": [], "paths": []}
     breaks = sorted({float(f"{value:.2g}") for value in rows["risk"].quantile(_RISK_QUANTILES)})
-    labels = [
-        f"under {breaks[0]:g}",
-        *(f"{low:g} to {high:g}" for low, high in itertools.pairwise(breaks)),
-        f"{breaks[-1]:g} or more",
-    ]
-    details = rows.assign(
-        band=np.searchsorted(breaks, rows["risk"], side="right"),
-        risk=rows["risk"].round(3),
-        metres=(rows["length_km"] * 1000).round().astype(int),
+    owner, _ = pd.factorize(rows["segment_key"])
+    details = rows.drop_duplicates("segment_key")
+    details = details.assign(band=np.searchsorted(breaks, details["risk"], side="right"))
+    is_drawn, total = rows["geometry"].notna().to_numpy(), results.headline["segments"]
+    first_year = results.plan.first_year if results.plan else None
+    note = (
+        f"The map shows {MOST_SEGMENTS:,} of {total:,} segments: the earliest planned, then the riskiest. "
+        "segments.gpkg has them all."
     )
-    details = details.fillna({"action": "none", "year": 0, "project_id": ""}).astype({"year": int})
-    first_year = results.store.value("SELECT min(year) FROM results.plan_years")
-    total = results.headline["segments"]
     return {
-        "segments": details[list(_DETAILS)].to_numpy().tolist(),
+        "segments": details[_DETAILS].to_numpy().tolist(),
+        "paths": _paths(rows[is_drawn], owner[is_drawn]),
         "first_year": first_year,
-        "paths": [[int(at), path.tolist()] for at, path in zip(owner, paths, strict=True)],
-        "legends": {
-            "risk": [[name, colour] for name, colour in zip(labels, _RISK_COLOURS, strict=False)],
-            "project": [["none", _RISK_COLOURS[0]], ["later", _LATER_COLOUR], [str(first_year), BLUE]],
-            "action": [
-                [action, _RISK_COLOURS[0] if action == "none" else colour] for action, colour in ACTION_COLOURS.items()
-            ],
-        },
-        "note": (
-            f"The map shows {MOST_SEGMENTS:,} of {total:,} segments: the earliest planned, then the riskiest. "
-            "segments.gpkg has them all."
-        )
-        if total > MOST_SEGMENTS
-        else "",
+        "legends": _legends(breaks, first_year),
+        "note": note * (total > MOST_SEGMENTS),
+    }
+
+
+def _paths(routes: pd.DataFrame, owner: np.ndarray) -> list[tuple[int, list[int]]]:
+    """For each line, its segment's place and its points as x, y, x, y."""
+    if routes.empty:
+        return []
+    lines, systems = shapely.from_wkb(routes["geometry"].to_numpy()), routes["crs"].to_numpy()
+    local = shapely.simplify(reprojected(lines, systems, local_system(lines, systems)), _SIMPLIFY_M)
+    parts, route = shapely.get_parts(local, return_index=True)
+    points = np.round(np.nan_to_num(shapely.get_coordinates(parts), posinf=0, neginf=0)).astype(int)
+    flat, ends = (points - points.min(axis=0)).ravel().tolist(), 2 * np.cumsum(shapely.get_num_coordinates(parts))
+    spans = itertools.pairwise([0, *ends.tolist()])
+    return [(place, flat[start:end]) for place, (start, end) in zip(owner[route].tolist(), spans, strict=True)]
+
+
+def _legends(breaks: list[float], first_year: int | None) -> dict[str, list[tuple[str, str]]]:
+    edges, unplanned = [plain(edge) for edge in breaks], RISK_COLOURS[0]
+    bands = [
+        f"under {edges[0]}",
+        *(f"{low} to {high}" for low, high in itertools.pairwise(edges)),
+        f"{edges[-1]} or more",
+    ]
+    return {
+        "risk": list(zip(bands, RISK_COLOURS, strict=False)),
+        "project": [("none", unplanned), ("later", _LATER_COLOUR), (str(first_year), BLUE)],
+        "action": list((ACTION_COLOURS | {"none": unplanned}).items()),
     }

@@ -3,14 +3,20 @@
 import textwrap
 from pathlib import Path
 
+from cable_pipeline.analysis.findings import counted, listed
 from cable_pipeline.analysis.records.whereabouts import stock_sentence
 from cable_pipeline.errors import printable
-from cable_pipeline.reporting.decision import decision_sentences, missing_inputs
+from cable_pipeline.reporting.opening import EARNED_BACK, decision_sentences, key_figures
 from cable_pipeline.reporting.results import Results
+from cable_pipeline.reporting.what_if import differences
+from cable_pipeline.reporting.words.money import plan_saving_sentence, policy_saving_sentences
+from cable_pipeline.reporting.words.plan import target_sentences
+from cable_pipeline.reporting.words.trust import trust_sentences
+from cable_pipeline.reporting.words.types import type_name
 from cable_pipeline.warehouse.store import Store
 
 SUMMARY_FILE = "summary.txt"
-_WIDTH, _DESCRIBED_TYPES, _SHOWN_WARNINGS = 118, 5, 6
+_WIDTH, _HEIGHT, _SHOWN_WARNINGS = 118, 40, 3
 
 
 def wrapped(text: str, indent: str = "") -> list[str]:
@@ -29,35 +35,65 @@ def count_lines(store: Store) -> list[str]:
         f"{source + ':':17}{read:>9,} rows read, {loaded:,} loaded, {filtered:,} filtered, {rejected:,} rejected"
         for source, read, filtered, rejected, loaded in store.execute("FROM quality.row_counts ORDER BY rowid")
     ]
-    counted, outages = store.execute("SELECT count(*) FILTER (is_counted), count(*) FROM core.failures")[0]
+    aging, outages = store.execute("SELECT count(*) FILTER (is_counted), count(*) FROM core.failures")[0]
     lines += wrapped(stock_sentence(store) or "")
-    return lines + [f"{counted:,} of {outages:,} outages count as aging failures."] * bool(outages)
+    return lines + [f"{aging:,} of {outages:,} outages count as aging failures."] * bool(outages)
 
 
 def summary(results: Results, output: Path, files: list[str]) -> str:
-    others = results.other_warnings
-    types = results.stored("types")
-    blocks = [
-        [line for message in results.leading_warnings for line in wrapped(f"Warning: {message}")],
+    """The types are described in the lines that the rest leaves."""
+    what_if = differences(results)
+    before = [
+        _lines(what_if.sentences if what_if else []),
+        _lines([f"Warning: {caveat.message}" for caveat in results.caveats if caveat.is_leading]),
         count_lines(results.store),
-        [
-            line
-            for row in types.head(_DESCRIBED_TYPES).fillna({"policy": ""}).itertuples()
-            for line in wrapped(f"{row.cable_type}: {row.hazard}.")
-            + (wrapped(f"Policy: {row.policy}.", "  ") if row.policy else [])
-        ]
-        + (
-            wrapped(f"The report has the other types: {', '.join(types['cable_type'][_DESCRIBED_TYPES:][:20])}.")
-            if len(types) > _DESCRIBED_TYPES
-            else []
-        ),
-        [
-            line
-            for sentence in (*decision_sentences(results), missing_inputs(results) or "")
-            for line in wrapped(sentence)
-        ],
-        [line for message in others[:_SHOWN_WARNINGS] for line in wrapped(f"Warning: {message}")]
-        + [f"The report has {len(others) - _SHOWN_WARNINGS} more warnings."] * (len(others) > _SHOWN_WARNINGS),
+    ]
+    after = [
+        _decision(results),
+        wrapped(" ".join(trust_sentences(results))),
+        _warnings(results),
         [f"Results are in {output}: {', '.join(files)}"],
     ]
+    room = _HEIGHT - sum(len(block) + 1 for block in (*before, *after) if block)
+    blocks = [*before, _types(results, room), *after]
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
+
+
+def _lines(sentences: list[str], indent: str = "") -> list[str]:
+    return [line for sentence in sentences for line in wrapped(sentence, indent)]
+
+
+def _decision(results: Results) -> list[str]:
+    figures = [
+        f"{figure.label}: {figure.value} ({figure.note})."
+        for figure in key_figures(results)
+        if figure.label != EARNED_BACK
+    ]
+    headline, *rest = decision_sentences(results)
+    lifetime = [plan_saving_sentence(results)] if figures else policy_saving_sentences(results)
+    return (
+        wrapped(headline)
+        + wrapped(" ".join(rest))
+        + _lines(figures, "  ")
+        + _lines([*lifetime, *target_sentences(results)])
+    )
+
+
+def _warnings(results: Results) -> list[str]:
+    messages = [f"Warning: {caveat.message}" for caveat in results.caveats if not caveat.is_leading]
+    more = len(messages) - _SHOWN_WARNINGS
+    return _lines(messages[:_SHOWN_WARNINGS]) + [f"The report has {counted(more, 'more warning')}."] * (more > 0)
+
+
+def _types(results: Results, room: int) -> list[str]:
+    """At least one. A plan has its own advice, so the policy for a standard segment is then left to the report."""
+    lines: list[str] = []
+    names = [type_name(name) for name in results.type_rows["cable_type"]]
+    for place, row in enumerate(results.type_rows.fillna({"policy": ""}).itertuples()):
+        own = wrapped(f"{names[place]}: {row.hazard}.")
+        if row.policy and not results.plan:
+            own += wrapped(f"Policy: {row.policy}.", "  ")
+        if lines and len(lines) + len(own) + (place < len(names) - 1) > room:
+            return lines + wrapped(f"The report also has {listed(names[place:])}.")
+        lines += own
+    return lines

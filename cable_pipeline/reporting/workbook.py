@@ -1,78 +1,114 @@
 """plan.xlsx: real numbers and dates, filters and frozen headers. Text is never taken for a formula or a link."""
 
 import datetime
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
 import xlsxwriter.exceptions
 
-from cable_pipeline.reporting.decision import PLAN_CAVEAT
-from cable_pipeline.reporting.results import HEADLINES, Results
+from cable_pipeline.reporting.results import HEADLINES, LIFETIME_BASES, Results
+from cable_pipeline.reporting.what_if import Differences, differences
+from cable_pipeline.reporting.words.plan import PLAN_CAVEAT
 from cable_pipeline.warehouse.store import sql_file
 
 MOST_ROWS = 10_000
-_SHEETS = (
-    ("Work list", "results.work_plan", sql_file("reporting/work_list")),
-    ("Projects", "results.projects", "FROM results.projects ORDER BY year, net_benefit DESC, project_id"),
-    ("Progress", "results.plan_progress", "FROM results.plan_progress ORDER BY year DESC, project_id, segment_id"),
-    ("Changes", "results.plan_changes", "FROM results.plan_changes ORDER BY year, change, gain DESC, project_id"),
-    (
-        "Unfunded",
-        "results.unfunded",
-        "SELECT * EXCLUDE (segment_key) FROM results.unfunded ORDER BY cost_of_deferring DESC, segment_id",
-    ),
-    ("Cash flows", "results.plan_years", "FROM results.plan_years ORDER BY strategy <> 'plan', strategy, year"),
-    ("By feeder", "results.plan_by_feeder", "FROM results.plan_by_feeder ORDER BY year, cost DESC, feeder_id"),
-    ("By area", "results.plan_by_area", "FROM results.plan_by_area ORDER BY year, area"),
-    ("Reliability", "results.reliability", "FROM results.reliability ORDER BY strategy <> 'plan', strategy, year"),
-    ("Replacement schedule", "results.totals_schedule", "FROM results.totals_schedule ORDER BY cable_type, year"),
-    (
-        "Schedules compared",
-        "results.totals_options",
-        "FROM results.totals_options ORDER BY cable_type, confidence, year",
-    ),
-    ("Inspections", "results.maintenance", sql_file("reporting/inspections")),
-    ("Assumptions", "meta.assumptions", "FROM meta.assumptions"),
-    ("Rejected rows", "quality.rejected_rows", "FROM quality.rejected_rows ORDER BY source, file, line"),
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows of `table` in this `order`, or those of a `query` of sql/reporting."""
+
+    title: str
+    table: str
+    order: str = "rowid"
+    query: str | None = None
+    is_always: bool = False  # it is written even with no rows
+
+
+_PLAN_FIRST = "strategy <> 'plan', strategy, year"
+SHEETS = (
+    Sheet("Work list", "results.work_plan", query="work_list", is_always=True),
+    Sheet("Projects", "results.projects", "year, net_benefit DESC, project_id", is_always=True),
+    Sheet("Progress", "results.plan_progress", "year DESC, project_id, segment_id"),
+    Sheet("Changes", "results.plan_changes", "year, change, gain DESC, project_id"),
+    Sheet("Unfunded", "results.unfunded", query="unfunded", is_always=True),
+    Sheet("Plan against repairing only", "results.cash_flow", "year"),
+    Sheet("Cash flows", "results.plan_years", _PLAN_FIRST, is_always=True),
+    Sheet("By feeder", "results.plan_by_feeder", "year, cost DESC, feeder_id"),
+    Sheet("By area", "results.plan_by_area", "year, area"),
+    Sheet("Reliability", "results.reliability", _PLAN_FIRST),
+    Sheet("Replacement schedule", "results.totals_schedule", "cable_type, year"),
+    Sheet("Schedules compared", "results.totals_options", "cable_type, confidence, year"),
+    Sheet("Inspections", "results.maintenance", query="inspections"),
+    Sheet("Assumptions", "meta.assumptions", is_always=True),
+    Sheet("Rejected rows", "quality.rejected_rows", "source, file, line", is_always=True),
 )
-_ALWAYS = ("Work list", "Projects", "Unfunded", "Cash flows", "Assumptions", "Rejected rows")  # others need rows
-_MONEY = ("cost", "benefit", "spend", "budget", "customer_minutes", "price", "gain", "spent", "expected_follow_up")
+_MONEY = ("cost", "benefit", "spend", "budget", "minutes", "price", "gain", "spent", "expected_follow_up", "_value")
+_Row = tuple[Any, ...]
 
 
 def write_workbook(results: Results, path: Path) -> None:
     book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": path.parent.parent})
-    headline = results.headline
-    overview: list[tuple[Any, ...]] = [
-        ("Study", results.settings.study.name),
-        ("Run", headline["run_number"]),
-        ("Records end", headline["records_end"]),
-    ]
-    overview += [(label, headline[key]) for key, label in HEADLINES.items() if headline[key] is not None]
-    overview += [("Sheet Work list", PLAN_CAVEAT)] * bool(headline["first_year_jobs"] is not None)
-    overview += [(row.severity.capitalize(), row.message) for row in results.warnings.itertuples()]
-    sheets = []
-    for title, table, sql in _SHEETS:
-        total = results.store.value(f"SELECT count(*) FROM ({sql})")
-        if total > MOST_ROWS:
-            overview.append(
-                (
-                    f"Sheet {title}",
-                    f"It has the top {MOST_ROWS:,} of {total:,} rows. All are in {table}, in cable.duckdb.",
-                )
-            )
-        found = results.store.query(f"{sql} LIMIT {MOST_ROWS}")
-        names, rows = found.columns, found.fetchall()
-        if table == "meta.assumptions":
-            rows = [(*row[:2], _number_or_text(row[2]), *row[3:]) for row in rows]
-        if rows or title in _ALWAYS:
-            sheets.append((title, names, rows))
+    what_if = differences(results)
+    overview, sheets = _overview(results, what_if), []
+    if what_if and len(projects := what_if.projects):
+        rows = list(projects.astype(object).where(projects.notna(), None).itertuples(index=False))
+        sheets.append(("Against the base", list(projects.columns), rows))
+    for sheet in SHEETS:
+        names, rows = _first_rows(results, sheet)
+        if len(rows) > MOST_ROWS:
+            note = f"It has only the top {MOST_ROWS:,} rows. All are in {sheet.table}, in cable.duckdb."
+            overview.append((f"Sheet {sheet.title}", note))
+        if rows or sheet.is_always:
+            sheets.append((sheet.title, names, rows[:MOST_ROWS]))
     for title, names, rows in [("Summary", ["item", "value"], overview), *sheets]:
         _write_sheet(book, title, names, rows)
     try:
         book.close()
     except xlsxwriter.exceptions.FileCreateError as error:
         raise OSError(str(error)) from None
+
+
+def _overview(results: Results, what_if: Differences | None) -> list[_Row]:
+    headline = results.headline
+    rows: list[_Row] = [("What-if", sentence) for sentence in what_if.sentences] if what_if else []
+    rows += [
+        ("Study", results.settings.study.name),
+        ("Run", headline["run_number"]),
+        ("Records end", headline["records_end"]),
+    ]
+    if (plan := results.plan) and plan.jobs:
+        flow = results.cash_flow
+        rows += [
+            ("The plan's years", plan.span),
+            ("Spent in those years", plan.spend),
+            ("Failure costs avoided in those years", float(flow.in_plan["avoided_cost"].sum())),
+            ("Earned back, against repairing only", flow.break_even() or flow.when(None)),
+        ]
+    for key, label in HEADLINES.items():
+        if headline[key] is not None:
+            rows.append((label, headline[key]))
+            rows += [("That saving is", LIFETIME_BASES[key])] if key in LIFETIME_BASES else []
+    rows += [("Sheet Work list", PLAN_CAVEAT)] * bool(plan)
+    rows += [("Warning", caveat.message) for caveat in results.caveats]
+    notes = results("FROM quality.warnings WHERE severity = 'note' ORDER BY stage, message")["message"]
+    return rows + [("Note", note) for note in notes if ("Warning", note) not in rows]
+
+
+def _first_rows(results: Results, sheet: Sheet) -> tuple[list[str], list[_Row]]:
+    """The column names, and one row more than fits if there are so many."""
+    sql = (
+        sql_file(f"reporting/{sheet.query}")
+        if sheet.query
+        else f"FROM {sheet.table} ORDER BY {sheet.order} LIMIT $most"
+    )
+    found = results.store.query(sql, most=MOST_ROWS + 1)
+    rows = found.fetchall()
+    if sheet.table == "meta.assumptions":
+        rows = [(cable_type, key, _number_or_text(value), is_default) for cable_type, key, value, is_default in rows]
+    return found.columns, rows
 
 
 def _number_or_text(value: str) -> Any:
@@ -84,7 +120,7 @@ def _number_or_text(value: str) -> Any:
     return value
 
 
-def _write_sheet(book: xlsxwriter.Workbook, title: str, names: list[str], rows: list[tuple[Any, ...]]) -> None:
+def _write_sheet(book: xlsxwriter.Workbook, title: str, names: list[str], rows: list[_Row]) -> None:
     sheet = book.add_worksheet(title)
     header = book.add_format({"bold": True, "bg_color": "#DDE6EE", "bottom": 1})
     day, whole, fine = (book.add_format({"num_format": pattern}) for pattern in ("yyyy-mm-dd", "#,##0", "#,##0.000"))
@@ -109,7 +145,11 @@ def _write_sheet(book: xlsxwriter.Workbook, title: str, names: list[str], rows: 
                     line,
                     column,
                     value,
-                    None if isinstance(value, int) else whole if abs(value) >= 1000 else numbers[column],
+                    None
+                    if isinstance(value, int) or names[column].lower().endswith("year")
+                    else whole
+                    if abs(value) >= 1000
+                    else numbers[column],
                 )
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, max(len(rows), 1), len(names) - 1)

@@ -4,3 +4,4 @@ FROM results.maintenance AS maintenance
 JOIN life.stock USING (segment_key)
 WHERE coalesce(next_thermography, next_diagnostic_test) IS NOT NULL
 ORDER BY least(next_thermography, next_diagnostic_test), maintenance.segment_id
+LIMIT $most

@@ -7,4 +7,4 @@ FROM results.totals_forecast
 JOIN results.totals_schedule USING (cable_type, year)
 WHERE NOT is_advice
 GROUP BY cable_type
-ORDER BY cable_type
+ORDER BY first_failures DESC, cable_type

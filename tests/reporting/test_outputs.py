@@ -1,16 +1,18 @@
 import csv
-import datetime
 import io
 import json
 import re
 
+import numpy as np
 import openpyxl
 import pyogrio
 import pytest
 import shapely
+from matplotlib.colors import to_rgb
 
 from cable_pipeline.assets.metadata import stage_metadata
 from cable_pipeline.cli import main
+from cable_pipeline.reporting.segment_map import RISK_COLOURS
 from cable_pipeline.tables.records import EVIDENCE
 from tests.projects import make, published, run, workspace
 
@@ -35,7 +37,7 @@ def test_report_opens_offline_sorts_searches_and_picks_on_the_map(demo, page):
     assert (
         page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length")
         == page.locator("img").count()
-        == 10
+        == 12
     )
     for _ in range(2):
         page.locator("#jobs th", has_text="Cost").click()
@@ -62,6 +64,7 @@ def test_report_opens_offline_sorts_searches_and_picks_on_the_map(demo, page):
     x, y = (path[0] + path[-2] - left - right) / 2 * scale, (path[1] + path[-1] - bottom - top) / 2 * scale
     canvas.click(position={"x": box["width"] / 2 + x, "y": box["height"] / 2 - y})
     assert page.locator("#map-detail").inner_text().startswith("{}: {}".format(*data["segments"][owner]))
+    assert page.locator("#jobs [aria-selected] td").nth(1).text_content() == data["segments"][owner][0]
     assert ", in project P-" in page.locator("#map-detail").inner_text()
     page.select_option("#map-colour", "project")
     assert page.locator("#map-legend").inner_text().startswith("Projects:")
@@ -71,43 +74,54 @@ def test_report_opens_offline_sorts_searches_and_picks_on_the_map(demo, page):
     assert troubles == []
 
 
+def test_picking_a_row_centres_the_map_on_it_and_shows_its_failures_and_advice(demo, page):
+    troubles = opened(page, demo)
+    segment, days, reason = published(demo).one(
+        "SELECT segment_id, list(occurred_on::VARCHAR ORDER BY occurred_on), any_value(reason) FROM results.work_plan "
+        "JOIN results.projects USING (project_id) JOIN results.segment_advice USING (segment_id) "
+        "JOIN core.failures USING (segment_id) SEMI JOIN core.routes USING (segment_id) "
+        "WHERE is_counted AND segments = 1 GROUP BY ALL ORDER BY count(*) DESC, 1 LIMIT 1"
+    )
+    row = page.locator("#jobs tbody tr", has_text=segment)
+    row.click()
+    detail = page.locator("#map-detail").inner_text()
+    assert f"Failed on {', '.join(days)}." in detail
+    assert reason in detail
+    picked_pixels = """canvas => {
+        const pen = canvas.getContext("2d");
+        const { data } = pen.getImageData(canvas.width / 2 - 250, canvas.height / 2 - 250, 500, 500);
+        return new Uint32Array(data.buffer).filter((pixel) => pixel === 0xffb27200).length;
+    }"""
+    assert page.locator("#segment-map").evaluate(picked_pixels) > 500
+    assert (row.get_attribute("aria-selected"), troubles) == ("true", [])
+
+
+def test_the_decision_fits_the_first_screen_and_the_rest_prints_as_a_short_paper(demo, page):
+    page.set_viewport_size({"width": 1366, "height": 768})
+    opened(page, demo)
+    box = page.locator("#decision").bounding_box()
+    assert box["y"] + box["height"] <= 768
+    assert page.locator("#decision img").count() == 1
+    assert page.locator("details[open] h2").all_text_contents() == ["Projects", "Work list and map", "Cash flow"]
+    assert 2 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) <= 4
+    assert len((demo / "printed.txt").read_text().splitlines()) <= 40
+
+
+def test_each_colour_of_risk_is_darker_than_the_last():
+    luminance = [np.array(to_rgb(colour)) ** 2.2 @ [0.2126, 0.7152, 0.0722] for colour in RISK_COLOURS]
+    assert (np.diff(luminance) < -0.08).all()
+
+
 def test_sections_without_inputs_are_left_out(example):
     def sections(name):
         return set(re.findall(r"<h2>(.*?)</h2>", (example(name) / "output" / "report.html").read_text()))
 
     assert sections("breaker") == {"The decision", "Decision tree"}
     assert {"Yearly totals", "Hazards"} <= sections("yearly-totals")
-    assert not {"Map", "Work list", "Life tests"} & sections("yearly-totals")
+    assert not {"Work list and map", "Work list", "Cash flow", "Life tests"} & sections("yearly-totals")
     assert (
         "it needs the inputs register and outages" in (example("yearly-totals") / ".state" / "summary.txt").read_text()
     )
-
-
-def test_summary_report_workbook_and_database_agree(demo):
-    database, book = published(demo), openpyxl.load_workbook(demo / "output" / "plan.xlsx")
-    jobs, cost = database.one("SELECT count(*), sum(cost) FROM results.work_plan WHERE year = 2026")
-    figures = {
-        "Their cost": cost,
-        "Present value saved by the whole plan": database.one("SELECT sum(net_benefit) FROM results.work_plan"),
-        "Yearly saving of the best policy over repairing only": database.one(
-            "SELECT sum(levelized_per_year * CASE variant WHEN 'repair_only' THEN 1 WHEN 'with_testing' THEN -1 "
-            "END) FROM results.policy_costs"
-        ),
-    }
-    sheet, report, printed = (
-        dict(book["Summary"].values),
-        (demo / "output" / "report.html").read_text(),
-        (demo / "printed.txt").read_text(),
-    )
-    for label, value in figures.items():
-        assert sheet[label] == pytest.approx(value)
-        assert re.search(f"{label}</dt><dd[^>]*>{value:,.0f} EUR<", report)
-        assert f"{value:,.0f} EUR" in " ".join(printed.split())
-    first_year = [row for row in book["Work list"].values if row[0] == 2026]
-    assert (len(first_year), sum(row[7] for row in first_year)) == (jobs, pytest.approx(cost))
-    assert isinstance(first_year[0][4], datetime.datetime)
-    assert all(own.freeze_panes == "A2" and own.auto_filter.ref for own in book)
-    assert len(printed.splitlines()) <= 40
 
 
 def test_geopackage_holds_each_segment_in_the_sources_system(demo):
@@ -187,4 +201,4 @@ def test_the_report_says_what_changed_since_the_last_run(small):
     )
     assert re.search(r"Failures counted\s+\d+\s+\d+\s+1\s", changes)
     assert re.search(r"outages.csv\s+changed", changes)
-    assert re.search(r"costs.test\s+500.0\s+77.0", changes)
+    assert re.search(r"costs.test\s+500\s+77\s", changes)

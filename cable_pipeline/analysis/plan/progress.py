@@ -90,7 +90,8 @@ def _left_undone(store: Store) -> list[Finding]:
     messages = {
         "overdue": "The year of these approved projects has passed, and the inputs do not show all their work: {}. "
         "What is left competes in the plan again. Enter the work, or close them with `approve --drop`.",
-        "missing": "These approved projects name segments that the register no longer has: {}.",
+        "missing": "These approved projects name segments that the register no longer has: {}. "
+        "Give their new ids a former_id, or close them with `approve --drop`.",
     }
     findings = []
     for status, message in messages.items():

@@ -27,7 +27,7 @@ STRATEGIES = {
     "plan": "This plan",
     "most_failures_first": "Most failures first",
     "oldest_first": "Oldest first",
-    "no_work": "No work",
+    "no_work": "Repairs only",
 }
 
 
@@ -64,7 +64,7 @@ def policy_grids(results: Results) -> Figure | None:
     return figure
 
 
-def cash_flows(results: Results) -> Figure | None:
+def planned_years(results: Results) -> Figure | None:
     years = results("FROM results.plan_years ORDER BY year")
     if years.empty:
         return None

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from cable_pipeline.analysis.findings import plain
 from cable_pipeline.errors import printable
 from cable_pipeline.reporting.results import Results
 
@@ -29,8 +30,6 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY, INK = (
 )
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, GREY)
 ACTION_COLOURS = {"none": "#E6E6E6", "test": SKY, "rejuvenate": ORANGE, "replace": "#5B2A86"}
-
-_WIDTH = 10
 
 matplotlib.rcParams.update(
     {
@@ -52,15 +51,17 @@ matplotlib.rcParams.update(
 )
 
 
-def panels(count: int, height: float = 3.0, left: float = 0.75, legend: bool = True) -> tuple[Figure, list[Axes]]:
+def panels(
+    count: int, height: float = 3.0, left: float = 0.75, legend: bool = True, width: float = 10
+) -> tuple[Figure, list[Axes]]:
     """Two to a row, with margins in inches. Matplotlib's own layout would take longer than all the drawing."""
     columns = min(count, 2)
     rows, gap, above, below = -(-count // columns), 0.9, 0.3, 0.55
-    tall, wide = height * rows + 0.35 * legend, (_WIDTH - left - 0.15 - gap * (columns - 1)) / columns
-    figure = Figure((_WIDTH, tall))
+    tall, wide = height * rows + 0.35 * legend, (width - left - 0.15 - gap * (columns - 1)) / columns
+    figure = Figure((width, tall))
     corners = [(left + at % columns * (wide + gap), tall - (at // columns + 1) * height + below) for at in range(count)]
     return figure, [
-        figure.add_axes((x / _WIDTH, y / tall, wide / _WIDTH, (height - above - below) / tall)) for x, y in corners
+        figure.add_axes((x / width, y / tall, wide / width, (height - above - below) / tall)) for x, y in corners
     ]
 
 
@@ -86,7 +87,7 @@ def money_scale(results: Results, largest: float) -> tuple[float, str]:
 
 
 def plain_log_ticks(axis: Any) -> None:
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: plain(value)))
     axis.set_minor_formatter(FuncFormatter(lambda value, _: ""))
 
 

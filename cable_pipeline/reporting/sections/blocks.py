@@ -14,6 +14,10 @@ def picture(results: Results, chart: Chart, description: str) -> Picture | None:
     return Picture(source, description) if (source := draw(chart, results)) else None
 
 
+def paragraph(*sentences: str) -> str:
+    return " ".join(sentence.strip() for sentence in sentences if sentence)
+
+
 def currency(results: Results) -> str:
     name = results.settings.study.currency
     return f" Amounts are in {name}." if name else ""

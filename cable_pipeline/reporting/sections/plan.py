@@ -1,16 +1,17 @@
-"""The report's sections on the plan."""
+"""The report's sections on the plan, and on other ways to spend."""
 
-from cable_pipeline.reporting.budget_words import budget_sentences
 from cable_pipeline.reporting.charts import decisions, reliability
-from cable_pipeline.reporting.decision import PLAN_CAVEAT
-from cable_pipeline.reporting.page import Grid, Section, SegmentMap, grid
-from cable_pipeline.reporting.plan_words import reliability_sentences
+from cable_pipeline.reporting.page import Section, Text
 from cable_pipeline.reporting.results import Results
-from cable_pipeline.reporting.sections.blocks import currency, picture, table
-from cable_pipeline.reporting.segment_map import map_data
-from cable_pipeline.warehouse.store import sql_file
+from cable_pipeline.reporting.rounding import PRICE_DIGITS, amount
+from cable_pipeline.reporting.sections.blocks import currency, paragraph, picture, table
+from cable_pipeline.reporting.words.budget import budget_sentences
+from cable_pipeline.reporting.words.money import cash_sentence, own_cash_sentences, plan_saving_sentence
+from cable_pipeline.reporting.words.plan import follow_up_sentences, reliability_sentences, target_sentences
+from cable_pipeline.reporting.words.types import joined
 
-MOST_JOBS = 2000
+_SHOWN_PROJECTS = 10
+_NET_BENEFIT = "Net benefit is a present value over all future years, against no such work in the plan's years."
 
 
 def approved(results: Results) -> Section:
@@ -26,47 +27,78 @@ def approved(results: Results) -> Section:
 
 
 def projects(results: Results) -> Section:
-    if not results.store.value("SELECT count(*) FROM results.projects"):
+    if not (results.plan and results.plan.jobs):
         return Section("Projects", "")
     return Section(
         "Projects",
-        "A project is a connected stretch with one action and one year. A test is budgeted with the expected cost of "
-        "the work that it may call for, so a year with tests may cost more or less than is planned."
-        f"{currency(results)}",
+        paragraph(
+            "A project is a connected stretch with one action and one year.",
+            *follow_up_sentences(results, results.plan),
+        ),
         [
-            table(results, "The first projects", "projects", "results.projects", 25),
-            table(results, "Year by year", "plan_years", "results.plan_years"),
+            table(results, "The first projects, by net benefit", "projects", "plan.xlsx", _SHOWN_PROJECTS),
+            Text(_NET_BENEFIT + currency(results)),
             table(results, "The first year by area", "areas", "results.plan_by_area"),
+        ],
+        [
+            table(results, "The work in each year", "plan_years", "results.plan_years", 50),
+            table(results, "The feeders with most planned work", "feeders", "results.plan_by_feeder", 10),
         ],
     )
 
 
-def work_list(results: Results) -> Section:
+def cash_flow(results: Results) -> Section:
+    if not (results.plan and results.plan.jobs):
+        return Section("Cash flow", "")
     return Section(
-        "Work list",
-        f"The jobs that save most within each year's budget. {PLAN_CAVEAT}{currency(results)}",
-        [_planned_jobs(results)],
-    )
-
-
-def segment_map(results: Results) -> Section:
-    segments = map_data(results)
-    return Section(
-        "Map",
-        "Scroll or use the buttons to zoom, drag to move, and click a segment for its advice and its project.",
-        [SegmentMap(segments) if segments else None],
-    )
-
-
-def cash_flows(results: Results) -> Section:
-    return Section(
-        "Cash flows",
-        f"Lifecycle cost is that of the plan's years, and of the best policy after them.{currency(results)}",
+        "Cash flow",
+        paragraph(cash_sentence(results, results.plan), *own_cash_sentences(results)),
         [
-            picture(results, decisions.cash_flows, "Spend and failures by year"),
+            table(results, "The plan against repairing only", "cash_flow"),
+            Text(
+                f"Prices are today's, and the first year is undiscounted. After {results.plan.last_year} neither side "
+                "does any work but repairs, and the renewed cable ages beside the cable that would have stayed. "
+                "Nobody would only repair for ever, so those years flatter the plan. A stricter measure is what is "
+                f"gained by not waiting. {plan_saving_sentence(results)} That is not cash in any one year."
+                + currency(results)
+            ),
+        ],
+    )
+
+
+def budget(results: Results) -> Section:
+    least, *remarks = budget_sentences(results) or [""]
+    lifecycle = "Lifecycle cost is the present cost of the plan's years, and of the best policy for ever after them."
+    return Section(
+        "Budget",
+        least,
+        [
+            picture(results, decisions.budget_curve, "Lifecycle cost and failures against the yearly budget"),
+            Text(paragraph(lifecycle, *remarks)),
+        ],
+    )
+
+
+def strategies(results: Results) -> Section:
+    if not (results.plan and results.plan.jobs):
+        return Section("Other ways to spend", "")
+    failures = dict(results.store.execute("SELECT strategy, failures FROM results.plan_summary"))
+    others = joined(
+        f"{amount(failures[strategy], PRICE_DIGITS)} with {name.lower()}"
+        for strategy, name in decisions.STRATEGIES.items()
+        if strategy in failures and strategy != "plan"
+    )
+    return Section(
+        "Other ways to spend",
+        f"In {results.plan.span} the plan has {amount(failures['plan'], PRICE_DIGITS)} failures, against {others}. "
+        "It aims at the least cost, not the fewest failures.",
+        [
+            picture(results, decisions.planned_years, "Spend and failures by year"),
             table(results, "Ways to spend the budget", "strategies"),
-            table(results, "The feeders with most planned work", "feeders", "results.plan_by_feeder", 10),
-            picture(results, decisions.policy_projection, "Cash flow and failures under each variant"),
+            Text(
+                "Spend, failures and minutes are those of the plan's years. Lifecycle cost and saving are present "
+                f"values over all future years; the saving is against no work in the plan's years.{currency(results)}"
+            ),
         ],
     )
 
@@ -74,45 +106,6 @@ def cash_flows(results: Results) -> Section:
 def supply(results: Results) -> Section:
     return Section(
         "Reliability",
-        " ".join(["The part of each index that counted cable failures cause.", *reliability_sentences(results)]),
+        paragraph(*reliability_sentences(results), *target_sentences(results)),
         [picture(results, reliability.indices, "SAIFI and SAIDI by year")],
-    )
-
-
-def budget(results: Results) -> Section:
-    return Section(
-        "Budget",
-        " ".join(budget_sentences(results)),
-        [picture(results, decisions.budget_curve, "Lifecycle cost and failures against the yearly budget")],
-    )
-
-
-def _planned_jobs(results: Results) -> Grid | None:
-    headers = {
-        "year": "Year",
-        "segment_id": "Segment",
-        "cable_type": "Type",
-        "feeder_id": "Feeder",
-        "project_id": "Project",
-        "laid": "Laid",
-        "length_km": "Length (km)",
-        "action": "Action",
-        "own_price": "Cost",
-        "expected_follow_up": "Expected after test",
-        "net_benefit": "Net benefit",
-        "share_worthwhile": "Draws in which it pays, %",
-    }
-    rows = results(f"{sql_file('reporting/work_list')} LIMIT {MOST_JOBS}")
-    laid = rows["installed_on"].dt
-    rows = rows.assign(
-        laid=laid.strftime("%Y-%m-%d").mask(rows["is_date_estimated"], laid.strftime("about %Y")),
-        expected_follow_up=rows["expected_follow_up"].where(rows["action"] == "test"),
-    )
-    return grid(
-        "Planned jobs",
-        rows[list(headers)].rename(columns=headers),
-        MOST_JOBS,
-        "results.work_plan",
-        results.store.value("SELECT count(*) FROM results.work_plan"),
-        searchable=True,
     )

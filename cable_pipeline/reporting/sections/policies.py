@@ -1,21 +1,33 @@
 """The report's sections on the policies."""
 
 from cable_pipeline.reporting.charts import decisions
-from cable_pipeline.reporting.page import Section
+from cable_pipeline.reporting.page import Section, Text, grid
 from cable_pipeline.reporting.results import Results
-from cable_pipeline.reporting.sections.blocks import charted_types, currency, picture, table
-from cable_pipeline.reporting.totals_words import policy_set_aside
+from cable_pipeline.reporting.sections.blocks import charted_types, currency, paragraph, picture, table
+from cable_pipeline.reporting.words.money import policy_saving_sentences
+from cable_pipeline.reporting.words.totals import policy_set_aside
+from cable_pipeline.reporting.words.types import standard_segment_caveat
+
+_COLUMNS = {
+    "cable_type": "Type",
+    "policy": "Policy for a standard segment",
+    "jobs": "Planned jobs",
+    "jobs_without_failure": "Of them, on segments that never failed",
+}
+_STANDARD = "A policy says what to do with a standard segment of its type, in ordinary service."
 
 
 def policies(results: Results) -> Section:
+    types = results.type_rows.dropna(subset="policy")[list(_COLUMNS)].rename(columns=_COLUMNS)
     return Section(
         "Policies",
-        "What to do with a standard segment in ordinary service. "
-        "The work list uses each segment's own length, customers and record."
-        f"{currency(results)}{charted_types(results)}"
-        + "".join(f" {sentence}" for sentence in policy_set_aside(results)),
+        paragraph(*policy_saving_sentences(results), *policy_set_aside(results)) or _STANDARD,
         [
+            grid("By type", types, source="results.policy_summary"),
+            Text(paragraph(_STANDARD, *standard_segment_caveat(results), charted_types(results), currency(results))),
             picture(results, decisions.policy_grids, "Best action by age and past failures"),
+        ],
+        [
             table(
                 results,
                 "What to do after a test, by the degradation that it finds",
@@ -23,9 +35,12 @@ def policies(results: Results) -> Section:
                 "results.test_responses",
                 25,
             ),
-            table(results, "Yearly cost of each type's stock", "policy_costs"),
-            table(results, "Your own policies", "own_policies"),
-            table(results, "The best rule of age and failures", "rules"),
+            table(results, "Each type's cost a year, levelized over all future years", "policy_costs"),
+            table(results, "Your own policies, levelized over all future years", "own_policies"),
+            table(results, f"The best rule of age and failures, over {results.settings.rule.years} years", "rules"),
+            picture(
+                results, decisions.policy_projection, "Cost and failures by year under each policy, with no budget"
+            ),
         ],
     )
 

@@ -1,27 +1,27 @@
 """The report's sections on the records and the run."""
 
-import json
-
 import pandas as pd
 
+from cable_pipeline.analysis.findings import counted
 from cable_pipeline.reporting.page import Block, Section, grid
-from cable_pipeline.reporting.results import HEADLINES, Results
+from cable_pipeline.reporting.results import HEADLINES, LIFETIME_BASES, Results
 from cable_pipeline.reporting.sections.blocks import table
+from cable_pipeline.reporting.what_if import changed_settings
 
 
 def data_quality(results: Results) -> Section:
+    rejected = results.headline["rejected_rows"]
+    notes = results(
+        """SELECT message AS "Note" FROM quality.warnings WHERE severity = 'note' ORDER BY stage, message"""
+    )
     return Section(
         "Data quality",
-        "Every input row is loaded, filtered or rejected.",
+        "Every input row is accounted for, "
+        + (f"with {counted(rejected, 'row')} rejected." if rejected else "and none is rejected."),
+        [table(results, "Rows", "row_counts"), table(results, "Outages", "outages")],
         [
-            table(results, "Rows", "row_counts"),
-            table(results, "Outages", "outages"),
             grid(
-                "Rejected rows",
-                results.stored("tables/rejected"),
-                15,
-                "plan.xlsx and quality.rejected_rows",
-                results.headline["rejected_rows"],
+                "Rejected rows", results.stored("tables/rejected"), 15, "plan.xlsx and quality.rejected_rows", rejected
             ),
             grid(
                 "Latest evidence on causes",
@@ -30,11 +30,7 @@ def data_quality(results: Results) -> Section:
                 "core.evidence",
                 results.store.value("SELECT count(*) FROM core.evidence"),
             ),
-            grid(
-                "Notes",
-                results.warnings.loc[results.warnings["severity"] == "note", ["message"]].set_axis(["Note"], axis=1),
-                source="quality.warnings",
-            ),
+            grid("Notes", notes, source="quality.warnings"),
         ],
     )
 
@@ -49,20 +45,15 @@ def since_the_last_run(results: Results) -> Section:
 
 def _changes(results: Results) -> list[Block | None]:
     runs = results("FROM meta.runs ORDER BY run_number DESC LIMIT 2")
-    if len(runs) < 2:
+    if len(runs) < 2 or results.base:
         return []
     now, before = runs.iloc[0], runs.iloc[1]
+    labels = HEADLINES | {key: f"{HEADLINES[key]} ({basis})" for key, basis in LIFETIME_BASES.items()}
     figures = pd.DataFrame(
-        [(label, before[key], now[key]) for key, label in HEADLINES.items()], columns=["Figure", "Last run", "This run"]
+        [(label, before[key], now[key]) for key, label in labels.items()], columns=["Figure", "Last run", "This run"]
     ).dropna(thresh=2)
     figures = figures.astype({"Last run": float, "This run": float})
-    old, new = (
-        pd.Series(pd.json_normalize(json.loads(run["settings"])).to_dict("records")[0], dtype=object).map(json.dumps)
-        for run in (before, now)
-    )
-    keys = (
-        pd.concat([old, new], axis=1, keys=["Last run", "This run"]).fillna("not set").rename_axis("Key").reset_index()
-    )
+    settings = changed_settings(before["settings"], now["settings"], "Last run", "This run")
     return [
         grid(
             f"Against run {before['run_number']}, of {before['published_at']} UTC",
@@ -73,5 +64,5 @@ def _changes(results: Results) -> list[Block | None]:
             results.stored("tables/changed_files", now=int(now["run_number"]), before=int(before["run_number"])),
             source="meta.run_inputs",
         ),
-        grid("Settings that differ", keys[keys["Last run"] != keys["This run"]], source="meta.runs"),
+        grid("Settings that differ", settings, source="meta.runs"),
     ]

@@ -1,22 +1,24 @@
 """The report's sections on the models for thin data."""
 
 from cable_pipeline.reporting.charts import thin_data
-from cable_pipeline.reporting.page import Section
+from cable_pipeline.reporting.page import Section, Text
 from cable_pipeline.reporting.results import Results
-from cable_pipeline.reporting.sections.blocks import currency, picture, table
-from cable_pipeline.reporting.totals_words import which_advice
+from cable_pipeline.reporting.sections.blocks import currency, paragraph, picture, table
+from cable_pipeline.reporting.words.totals import outlook_sentences
 
 
 def yearly_totals(results: Results) -> Section:
     return Section(
         "Yearly totals",
-        " ".join(["A model that needs only the length laid and the failures of each year.", *which_advice(results)])
-        + currency(results),
+        f"A model that needs only the length laid and the failures of each year.{currency(results)}",
         [
+            Text(paragraph(*outlook_sentences(results))),
             picture(results, thin_data.yearly_totals, "Failures and length to replace by year"),
             table(
                 results, "What holding the target takes, at each confidence", "totals_options", "results.totals_options"
             ),
+        ],
+        [
             table(results, "The model's parameters", "totals_parameters"),
             table(results, "Its backtest", "totals_backtest"),
         ],
@@ -41,6 +43,8 @@ def life_tests(results: Results) -> Section:
         [
             picture(results, thin_data.life_tests, "Life against field, and at service stress"),
             table(results, "Its parameters", "crine"),
+        ],
+        [
             table(results, "Which test conditions earn their cost", "conditions"),
         ],
     )

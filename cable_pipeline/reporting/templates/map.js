@@ -1,16 +1,14 @@
 (() => {
   const canvas = document.getElementById("segment-map");
   if (!canvas) return;
-  const data = JSON.parse(document.getElementById("map-data").textContent);
-  const segments = data.segments.map(([id, type, metres, risk, band, action, year, reason, project]) => (
-    { id, type, metres, risk, band, action, year, reason, project }
-  ));
   const pen = canvas.getContext("2d");
   const colourBy = document.getElementById("map-colour");
   const PICK_PIXELS = 24;
   const MOST_NAMES = 30;
+  const LEAST_METRES_SHOWN = 1200;
+  const [PLANNED, PROJECT, PICKED] = ["#8fd0f5", "#b9a7d6", "#0072b2"];
   const COLOURINGS = {
-    risk: { title: "Expected failures per km in five years:", shows: (segment, name, rank) => segment.band === rank },
+    risk: { title: "Failures per km in the next five years:", shows: (segment, name, rank) => segment.band === rank },
     action: { title: "Planned in any year:", shows: (segment, name) => segment.action === name },
     project: { title: "Projects:", shows: ({ year }, name, rank) => rank === (year === data.first_year ? 2 : year ? 1 : 0) },
   };
@@ -51,33 +49,44 @@
     if (inView.size <= MOST_NAMES) inView.forEach((place, project) => pen.fillText(project, ...place));
   }
 
-  function draw() {
-    const { title, shows } = COLOURINGS[colourBy.value];
-    pen.clearRect(0, 0, canvas.width, canvas.height);
-    const legend = document.getElementById("map-legend");
-    legend.textContent = title;
-    data.legends[colourBy.value].forEach(([name, colour], rank) => {
-      stroke((segment) => shows(segment, name, rank), colour, rank ? 3 + rank : 2.5);
-      const swatch = document.createElement("i");
-      swatch.style.background = colour;
-      legend.append(swatch, name);
-    });
-    if (picked?.project) stroke((segment) => segment.project === picked.project, "#222", 9);
-    if (colourBy.value === "project") nameProjects();
-    if (picked) stroke((segment) => segment.id === picked.id, "#d55e00", 12);
-    drawScaleBar();
+  function legendEntry(name, colour) {
+    const [entry, swatch] = ["span", "i"].map((tag) => document.createElement(tag));
+    swatch.style.background = colour;
+    entry.append(swatch, name);
+    return entry;
   }
 
-  function showAll() {
+  function draw() {
+    const { title, shows } = COLOURINGS[colourBy.value];
+    const entries = [...data.legends[colourBy.value]];
+    pen.clearRect(0, 0, canvas.width, canvas.height);
+    const marksPlan = colourBy.value === "risk" && segments.some((segment) => segment.year === data.first_year);
+    if (marksPlan) stroke((segment) => segment.year === data.first_year, PLANNED, 18);
+    if (picked?.project) stroke((segment) => segment.project === picked.project, PROJECT, 24);
+    if (picked) stroke((segment) => segment === picked, PICKED, 24);
+    entries.forEach(([name, colour], rank) => stroke((segment) => shows(segment, name, rank), colour, 2 + rank));
+    if (marksPlan) entries.push([`work in ${data.first_year}`, PLANNED]);
+    if (colourBy.value === "project") nameProjects();
+    drawScaleBar();
+    document.getElementById("map-legend").replaceChildren(title, ...entries.flatMap((entry) => [" ", legendEntry(...entry)]));
+  }
+
+  function frame(wanted, leastMetres, fill) {
     let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
-    for (const [, path] of data.paths) {
-      for (let at = 0; at < path.length; at += 2) {
+    for (const [owner, path] of data.paths) {
+      for (let at = 0; wanted(segments[owner]) && at < path.length; at += 2) {
         [left, right] = [Math.min(left, path[at]), Math.max(right, path[at])];
         [bottom, top] = [Math.min(bottom, path[at + 1]), Math.max(top, path[at + 1])];
       }
     }
-    const scale = 0.94 * Math.min(canvas.width / (right - left + 1), canvas.height / (top - bottom + 1));
+    if (left > right) return;
+    const [wide, tall] = [Math.max(right - left, leastMetres), Math.max(top - bottom, leastMetres / 2)];
+    const scale = fill * Math.min(canvas.width / wide, canvas.height / tall);
     Object.assign(view, { x: (left + right) / 2, y: (bottom + top) / 2, scale });
+  }
+
+  function showAll() {
+    frame(() => true, 1, 0.94);
     draw();
   }
 
@@ -95,22 +104,15 @@
     return Math.hypot(x - ax - share * (bx - ax), y - ay - share * (by - ay));
   }
 
-  function pick(point) {
-    let nearest = PICK_PIXELS;
-    picked = null;
+  function nearestTo(point) {
+    let [least, nearest] = [PICK_PIXELS, null];
     for (const [owner, path] of data.paths) {
       for (let at = 2; at < path.length; at += 2) {
         const gap = distance(point, toScreen(path[at - 2], path[at - 1]), toScreen(path[at], path[at + 1]));
-        if (gap < nearest) [nearest, picked] = [gap, segments[owner]];
+        if (gap < least) [least, nearest] = [gap, segments[owner]];
       }
     }
-    const plan = picked?.year
-      ? `Planned: ${picked.action} in ${picked.year}, in project ${picked.project}.`
-      : "No work is planned.";
-    document.getElementById("map-detail").textContent = picked
-      ? `${picked.id}: ${picked.type}, ${picked.metres} m. ${picked.reason} ${plan}`
-      : "No segment is picked.";
-    draw();
+    return nearest;
   }
 
   let drag = null;
@@ -127,10 +129,11 @@
     draw();
   });
   canvas.addEventListener("pointerup", (event) => {
-    if (drag && drag.moved < 8) pick(pointer(event));
+    if (drag && drag.moved < 8) pick(nearestTo(pointer(event)), "map");
     drag = null;
   });
   canvas.addEventListener("wheel", (event) => {
+    if (!event.ctrlKey && !event.metaKey) return;
     event.preventDefault();
     zoom(event.deltaY < 0 ? 1.25 : 0.8, pointer(event));
   }, { passive: false });
@@ -138,5 +141,10 @@
   document.getElementById("zoom-out").addEventListener("click", () => zoom(0.5));
   document.getElementById("zoom-all").addEventListener("click", showAll);
   colourBy.addEventListener("change", draw);
+  document.addEventListener("pick", ({ detail: { segment, source } }) => {
+    picked = segment;
+    if (source === "list") frame((other) => other.project === segment?.project, LEAST_METRES_SHOWN, 0.6);
+    draw();
+  });
   showAll();
 })();

@@ -265,7 +265,7 @@ def test_the_reported_least_budget_is_enough_and_says_how_it_must_be_spent(demo)
         "SELECT annual_budget, strategy FROM results.budget_curve WHERE is_least_that_holds"
     )
     stated, rest = re.search(
-        r"level takes ([\d,]+) EUR a year(.*)", (demo / "output" / "report.html").read_text()
+        r"level takes ([\d,.]+(?: million)?) EUR a year(.*)", (demo / "output" / "report.html").read_text()
     ).groups()
-    assert least <= float(stated.replace(",", "")) < 1.01 * least
+    assert least <= float(stated.replace(",", "").replace(" million", "e6")) < 1.01 * least
     assert ("riskiest cable" in rest) == (strategy == "riskiest_first")

@@ -1,8 +1,7 @@
 """The budget curve in a few sentences."""
 
-import math
-
 from cable_pipeline.reporting.results import Results
+from cable_pipeline.reporting.rounding import rounded_up
 
 
 def budget_sentences(results: Results) -> list[str]:
@@ -17,12 +16,6 @@ def budget_sentences(results: Results) -> list[str]:
     return [_least_budget(results), *[upturn] * bool(savings.iloc[-1] < 0.995 * savings.max())]
 
 
-def rounded_up(results: Results, amount: float) -> str:
-    """Money to three figures, and never less than it is."""
-    step = 10 ** (math.floor(math.log10(max(amount, 1))) - 2)
-    return results.money(math.ceil(amount / step) * step)
-
-
 def _least_budget(results: Results) -> str:
     period = max(results.settings.for_type(name).policy.period_years for name in results.types)
     if results.store.value("SELECT count(DISTINCT year) FROM results.plan_years") <= period:
@@ -34,7 +27,7 @@ def _least_budget(results: Results) -> str:
     [(least, strategy)] = found
     if not least:
         return "Failures do not rise in the plan's years, even without work."
-    money = rounded_up(results, least)
+    money = results.price(rounded_up(least))
     if least == results.store.value("SELECT min(annual_budget) FROM results.budget_curve"):
         return f"The least budget that pays for the forced jobs, {money} a year, also holds failures at {level}."
     return f"Holding failures at {level} takes {money} a year" + (

@@ -1,0 +1,1 @@
+"""The sentences that the summary, the report and the workbook share."""

@@ -1,0 +1,76 @@
+"""What is spent and avoided, when it is earned back, and the lifetime figures with their horizons and baselines."""
+
+from cable_pipeline.analysis.findings import plain
+from cable_pipeline.reporting.figures import PlanFigures
+from cable_pipeline.reporting.results import Results
+from cable_pipeline.reporting.rounding import ESTIMATE_DIGITS, amount, band, percent, supported_digits
+
+
+def earned_back_sentences(results: Results, plan: PlanFigures) -> list[str]:
+    if not plan.jobs:
+        return []
+    flow = results.cash_flow
+    whole, rate = flow.verdict(flow.break_even()), plain(100 * results.settings.costs.discount_rate, 3)
+    basis = f"Against repairing only, at a discount rate of {rate}%,"
+    if 0 < plan.first_jobs < plan.jobs:
+        first = flow.verdict(flow.first_year_break_even())
+        return [f"{basis} the work of {plan.first_year} {first}. The whole plan for {plan.span} {whole}."]
+    return [f"{basis} the plan {whole}."]
+
+
+def cash_sentence(results: Results, plan: PlanFigures) -> str:
+    flow = results.cash_flow
+    return (
+        f"In {plan.span} the plan spends {results.price(plan.spend)} and avoids failures that would cost "
+        f"{results.money(flow.in_plan['avoided_cost'].sum())}; in present value, {amount(flow.present('spend'))} and "
+        f"{amount(flow.present('avoided_cost'))}."
+    )
+
+
+def customers_part(results: Results) -> str | None:
+    """To follow a figure for the avoided cost."""
+    years = results.cash_flow.in_plan
+    if (lost_supply := years["avoided_customer_cost"].sum()) <= 0:
+        return None
+    return f"{percent(lost_supply / years['avoided_cost'].sum())} is the customers' lost supply, not the utility's cash"
+
+
+def own_cash_sentences(results: Results) -> list[str]:
+    flow = results.cash_flow
+    verdict = flow.verdict(flow.break_even(cash_only=True))
+    return [f"On the utility's own cash, with no value put on lost supply, it {verdict}."] * bool(
+        customers_part(results)
+    )
+
+
+def plan_saving_sentence(results: Results) -> str:
+    saving = results.headline["plan_saving"]
+    return (
+        f"Over all future years, the plan {'saves' if saving >= 0 else 'loses'} {results.money(abs(saving))} in "
+        f"present value, against putting all work off until {results.store.note('work_resumes_in')}."
+    )
+
+
+def policy_saving_sentences(results: Results) -> list[str]:
+    if (saving := results.headline["policy_saving_per_year"]) is None:
+        return []
+    repairing = results.store.value(
+        "SELECT sum(levelized_per_year) FROM results.policy_costs WHERE variant = 'repair_only'"
+    )
+    if saving < 0.5:
+        return [
+            f"No work costs less than repairing only, which comes to {results.money(repairing)} a year when levelized "
+            "over all future years."
+        ]
+    digits, spread = ESTIMATE_DIGITS, ""
+    for row in results(
+        "FROM results.uncertainty WHERE cable_type IS NULL AND quantity = 'saving_per_year'"
+    ).itertuples():
+        digits, spread = (
+            supported_digits(saving, row.p05, row.p95),
+            f" (90% of draws: {band(saving, row.p05, row.p95)})",
+        )
+    return [
+        f"Levelized over all future years, and so not as any year's cash, the best policy with no budget limit saves "
+        f"{results.money(saving, digits)} a year{spread} of the {amount(repairing)} that repairing only for ever costs."
+    ]

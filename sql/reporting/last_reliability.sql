@@ -1,0 +1,1 @@
+FROM results.reliability QUALIFY year = max(year) OVER ()
