@@ -11,7 +11,9 @@ from cable_pipeline.analysis.findings import plain
 _WEB_LINK = re.compile(r"https?://[^\s<>\"]+", re.IGNORECASE)
 _PLAIN_NUMBERS = re.compile(r"(\w+ )?(year|line)", re.IGNORECASE)
 _ESTIMATES = re.compile(
-    "benefit|gain|saving|avoided|lost supply|lifecycle|present|minutes|percentile|median|value of", re.IGNORECASE
+    "benefit|gain|saving|avoided|lost supply|minutes|value|present|lifecycle|levelized|yearly cost|percentile|median|"
+    "repair only|testing|never replacing|best policy",
+    re.IGNORECASE,
 )
 
 

@@ -180,7 +180,7 @@ PLAN_YEARS = table(
 )
 CASH_FLOW = table(
     "results.cash_flow",
-    "The plan against repairing only, until 15 years after it has ended and broken even, or 50 after it has ended.",
+    "The plan against repairing only, in its own years and for 50 more.",
     YEAR,
     flag("in_plan", "It is one of the plan's years. After them, neither side does any work but repairs."),
     number("spend", "The plan's spend, undiscounted."),

@@ -1,4 +1,4 @@
-"""The plan against repairing only, year by year, until well past the year in which it breaks even.
+"""The plan against repairing only, year by year, in its own years and for 50 more.
 
 In the plan's years the flows are those of `results.plan_years`. After them neither side does any more work: each
 segment that the plan renews is followed as it ages, beside the cable that would have stayed in its place.
@@ -19,15 +19,14 @@ from cable_pipeline.policies.model import CableModel
 from cable_pipeline.policies.options import REJUVENATING, REPLACING, Renewed
 from cable_pipeline.policies.projection import by_year
 
-_MOST_YEARS_AFTER = 50
-_YEARS_PAST_BREAK_EVEN = 15
+_YEARS_AFTER = 50
 _CLASSES, _ROUTES = 1500, 20
 _RENEWALS = frozenset({"rejuvenate", "replace"})
 
 
 def cash_flow(planner: Planner, plan: Schedule, cases: list[Case], discount_rate: float) -> pd.DataFrame:
     jobs = planner.jobs
-    years = jobs.years + _MOST_YEARS_AFTER
+    years = jobs.years + _YEARS_AFTER
     is_first = plan.year == 0
     weights = {
         "failures_avoided": np.ones(len(jobs.keys)),
@@ -39,9 +38,9 @@ def cash_flow(planner: Planner, plan: Schedule, cases: list[Case], discount_rate
     for name, weight in weights.items():
         flows.loc[: jobs.years - 1, name] = jobs.failures(nothing(len(jobs.keys)), weight) - jobs.failures(plan, weight)
     ahead = np.arange(years)
-    spend = np.r_[planner.spend_by_year(plan), np.zeros(_MOST_YEARS_AFTER)]
+    spend = np.r_[planner.spend_by_year(plan), np.zeros(_YEARS_AFTER)]
     discount = (1.0 + discount_rate) ** -ahead
-    flows = flows.assign(
+    return flows.assign(
         year=planner.first_year + ahead,
         in_plan=ahead < jobs.years,
         spend=spend,
@@ -49,8 +48,6 @@ def cash_flow(planner: Planner, plan: Schedule, cases: list[Case], discount_rate
         cumulative_present_value=np.cumsum((flows["avoided_cost"] - spend) * discount),
         first_year_present_value=np.cumsum(flows["first_year_avoided_cost"] * discount) - spend[0],
     )
-    behind = flows[["cumulative_present_value", "first_year_present_value"]].lt(0).any(axis=1)
-    return flows.head(max(ahead[behind].max(initial=0) + 2, jobs.years) + _YEARS_PAST_BREAK_EVEN)
 
 
 def _customers_share(cases: list[Case]) -> np.ndarray:

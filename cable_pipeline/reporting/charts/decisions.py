@@ -133,7 +133,7 @@ def policy_projection(results: Results) -> Figure | None:
                 linestyle=dashes,
                 label=short(variant.replace("_", " ").replace(":", ": ").capitalize()),
             )
-    label(left, "Year", f"Yearly cost ({unit})", "Cash flow with no budget limit", years=True)
+    label(left, "Year", f"Yearly cost ({unit})", "Cost with no budget limit", years=True)
     label(right, "Year", "Failures per year", "Failures with no budget limit", years=True)
     for axes in (left, right):
         axes.set_ylim(bottom=0)

@@ -59,5 +59,7 @@ def _top(curve: pd.DataFrame, observed: pd.DataFrame) -> float:
     top = curve["failures_per_km_year"].quantile(0.98) * 1.25
     if observed.empty:
         return top
+    if observed["observed_failures"].max() < 0.5:
+        return top * 3
     firm = observed.loc[observed["observed_failures"] >= min(3, observed["observed_failures"].max()), "observed_rate"]
-    return max(min(top, 3 * firm.max()), 1.4 * firm.max()) if firm.max() > 0 else top * 3
+    return max(min(top, 3 * firm.max()), 1.4 * firm.max())

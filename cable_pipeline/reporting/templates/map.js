@@ -8,7 +8,7 @@
   const LEAST_METRES_SHOWN = 1200;
   const [PLANNED, PROJECT, PICKED] = ["#8fd0f5", "#b9a7d6", "#0072b2"];
   const COLOURINGS = {
-    risk: { title: "Failures per km in the next five years:", shows: (segment, name, rank) => segment.band === rank },
+    risk: { title: "Failures per km in 5 years:", shows: (segment, name, rank) => segment.band === rank },
     action: { title: "Planned in any year:", shows: (segment, name) => segment.action === name },
     project: { title: "Projects:", shows: ({ year }, name, rank) => rank === (year === data.first_year ? 2 : year ? 1 : 0) },
   };
