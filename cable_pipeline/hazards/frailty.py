@@ -49,12 +49,12 @@ class Tallies:
     count: Array
     forgetting: Forgetting = field(default_factory=Forgetting)
 
-    def scaled(self, factor: float) -> "Tallies":
+    def scaled(self, factor: float | Array) -> "Tallies":
         return replace(self, expected=self.expected * factor, at_stake=self.at_stake * factor)
 
     def binned(self) -> "Tallies":
         """Nearly the same sums over far fewer rows."""
-        used = self.expected > 0
+        used = slice(None) if (self.expected > 0).all() else self.expected > 0
         expected, at_stake, count = self.expected[used], self.at_stake[used], self.count[used]
         keys = np.round(np.log(expected) * 50), np.round(np.log1p(at_stake / expected) * 20)
         label, member = group(self.failures[used], self.linked_share[used] > 0, *keys)
@@ -94,6 +94,9 @@ class Tallies:
 
     def accounted_for(self, shape: float) -> Array:
         """The failures, named or not, that each row accounts for. At the best level they add up to those observed."""
+        if not self.forgetting:
+            named = self.linked_share * self.expected
+            return self.expected + named * (frailty_factor(shape, self.failures, named) - 1)
         slope = (self.scaled(1 + _STEP).gain(shape) - self.scaled(1 - _STEP).gain(shape)) / (2 * _STEP)
         return self.expected - slope
 
@@ -110,6 +113,8 @@ class Tallies:
     def dispersion(self, shape: float) -> Array:
         """How many times less each named failure tells of the curve than an independent one would."""
         crowding = self.linked_share * self.expected / shape
+        if not self.forgetting:
+            return 1 + crowding
         return (1 + crowding) * (1 + self.forgetting.typical_chance * self.linked_share * self.at_stake / shape)
 
     def level(self, shape: float, failures: float) -> float:
@@ -150,18 +155,17 @@ def fit_frailty(failures: ArrayLike, expected: ArrayLike, confidence: float = 0.
     """Find k by the negative-binomial likelihood of each segment's failures, given those that the curve expects."""
     counts, means = np.asarray(failures, float), np.asarray(expected, float)
     ones = np.ones(len(counts))
-    return fit_shape([Tallies(counts, means, means, ones, ones)], confidence)
+    return fit_shape([Tallies(counts, means, means, ones, ones).binned()], confidence)
 
 
 def fit_shape(types: Sequence[Tallies], confidence: float | None = None, near: float | None = None) -> Frailty:
     """One k for these types, with bounds if a confidence is given. `near` is the centre of a lognormal prior."""
-    binned = [tallies.binned() for tallies in types]
-    ridges = [_ridge(tallies) for tallies in binned]
+    ridges = [_ridge(tallies) for tallies in types]
 
     def loss(log_shape: float) -> float:
         prior = ((log_shape - np.log(near)) / _PRIOR_SPREAD) ** 2 / 2 if near else 0.0
         shape = np.exp(log_shape)
-        return prior - sum(own.log_likelihood(shape, level(shape)) for own, level in zip(binned, ridges, strict=True))
+        return prior - sum(own.log_likelihood(shape, level(shape)) for own, level in zip(types, ridges, strict=True))
 
     span = np.log(_LEAST), np.log(NO_EFFECT)
     best = minimize_scalar(loss, bounds=span, method="bounded", options={"xatol": 1e-6 if confidence else 1e-2})

@@ -10,7 +10,7 @@ SELECT
     coalesce(high_utilization, false) AS high_utilization,
     coalesce(critical, false) AS critical,
     customers, attributes, feeder_id,
-    (year(installed_on) // 10 * 10) || 's' AS install_decade,
+    year(installed_on) // 10 * 10 AS install_decade,
     coalesce(is_date_estimated, false) AS is_date_estimated,
     coalesce(date_doubt_years, 0) AS date_doubt_years,
     coalesce(is_date_estimated OR is_type_estimated OR is_length_estimated, false) AS is_estimated

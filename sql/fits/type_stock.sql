@@ -3,7 +3,7 @@ SELECT
     coalesce(2 * segment_key + is_rejuvenated::INTEGER, -1) AS phase,
     stock.rowid AS stock_row,
     stock.length_km, stock.severe_environment, stock.high_utilization, stock.critical, stock.customers, attributes,
-    (year(installed_on) // 10 * 10) || 's' AS install_decade,
+    year(installed_on) // 10 * 10 AS install_decade,
     stock.feeder_id, coalesce(is_date_estimated, false) AS is_date_estimated
 FROM life.stock AS stock
 LEFT JOIN core.segments USING (segment_key)

@@ -37,7 +37,7 @@ def _described(segments):
     return segments.assign(
         phase=np.arange(len(segments)),
         feeder_id=segments["feeder"].astype("str"),
-        install_decade=(segments["installed_on"].dt.year // 10 * 10).astype("str") + "s",
+        install_decade=segments["installed_on"].dt.year // 10 * 10,
         is_date_estimated=False,
     )
 

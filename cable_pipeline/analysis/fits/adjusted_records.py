@@ -1,20 +1,18 @@
 """One type's records under all that the model holds besides the age curve, so that any curve can be fitted to them."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from cable_pipeline.analysis.fits.factors import Factor
-from cable_pipeline.analysis.fits.pools import DAYS_A_YEAR
+from cable_pipeline.analysis.fits.sizes import Sizes
+from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR, SpellDates
 from cable_pipeline.analysis.fits.type_records import TypeRecords
 from cable_pipeline.hazards.frailty import NO_EFFECT, FrailtyTerm, Tallies
 from cable_pipeline.hazards.grouping import group, group_mean
 from cable_pipeline.hazards.life_data import LifeData, Pooled
 from cable_pipeline.hazards.models import HazardModel, Weibull
-from cable_pipeline.hazards.support import Term
 from cable_pipeline.hazards.year_effects import YearEffects
 
 NO_YEARS = YearEffects(np.zeros(0, int), np.zeros(0), np.zeros(0))
@@ -22,14 +20,25 @@ NO_YEARS = YearEffects(np.zeros(0, int), np.zeros(0), np.zeros(0))
 
 @dataclass(frozen=True)
 class Adjusted:
-    records: TypeRecords
+    sizes: Sizes
     shares: np.ndarray  # of each failure without a segment, what falls to this type
     curve: HazardModel = field(default_factory=lambda: Weibull(2.0, 100.0))  # a working one, for the other terms
     frailty_shape: float = NO_EFFECT
-    length_exponent: float = 1.0
-    terms: Mapping[Factor, Term] = field(default_factory=dict)  # logarithms of the proportional factors
     years: YearEffects = NO_YEARS
     shared_dispersion: float = 1.0
+
+    @classmethod
+    def of(cls, records: TypeRecords) -> "Adjusted":
+        """With nothing adjusted yet."""
+        return cls(Sizes(records), records.unlinked["failures"].to_numpy())
+
+    @property
+    def records(self) -> TypeRecords:
+        return self.sizes.records
+
+    @property
+    def size(self) -> np.ndarray:
+        return self.sizes.km
 
     @property
     def failures(self) -> float:
@@ -41,21 +50,6 @@ class Adjusted:
         named = len(self.records.linked) / self.records.forgotten.kept_share
         return named / (named + float(self.shares.sum())) if self.failures else 1.0
 
-    @cached_property
-    def usual_km(self) -> float:
-        """The length at which the exponent changes nothing, chosen so that the curve stays the type's mean per km."""
-        power, km_years = self.length_exponent - 1, self.records.km_years
-        if abs(power) < 1e-9 or not km_years.any():
-            return 1.0
-        return float(np.average(self.records.spells["length_km"] ** power, weights=km_years) ** (1 / power))
-
-    @cached_property
-    def size(self) -> np.ndarray:
-        """By spell, the length of cable without any factor that fails as often."""
-        length = self.records.spells["length_km"].to_numpy()
-        logs = sum(term.applied * self.records.column_of(factor) for factor, term in self.terms.items())
-        return length * (length / self.usual_km) ** (self.length_exponent - 1) * np.exp(logs)
-
     def tallies(self, expected: np.ndarray, at_stake: np.ndarray) -> Tallies:
         records = self.records
         linked_share = self.linked_share * records.is_segment
@@ -64,12 +58,11 @@ class Adjusted:
         )
 
     def tallies_under(self, curve: HazardModel) -> Tallies:
-        records = self.records
-        at_entry = curve.cumulative(records.spells["entry_age_years"].to_numpy())
-        expected = self.size * (curve.cumulative(records.spells["exit_age_years"].to_numpy()) - at_entry)
-        if not records.forgotten.forgetting:
+        dates = self.records.dates
+        expected = self.size * dates.per_km_until(dates.exit_day, curve)
+        if not self.records.forgotten.forgetting:
             return self.tallies(expected, expected)
-        return self.tallies(expected, self.size * (curve.cumulative(records.stake_ages) - at_entry))
+        return self.tallies(expected, self.size * dates.per_km_until(dates.stake_day, curve))
 
     @cached_property
     def feeder_shares(self) -> np.ndarray:
@@ -85,13 +78,16 @@ class Adjusted:
     @cached_property
     def data(self) -> LifeData:
         """What the curves are fitted to, with like spells merged into cohorts."""
-        records, taper = self.records, _Taper.of(self.records.spells)
-        ages = *taper.ages(records.spells), records.stake_ages
+        records, dates, taper = self.records, self.records.dates, _Taper.of(self.records.dates)
+        ages = *taper.ages(dates), dates.age_on(dates.stake_day)
         span = np.round(np.log(ages[1] - ages[0] + 1e-3) * 2)
-        kinds = records.counts, records.is_segment, np.round(np.log(self.size) * 2), span
-        cohort, member = group(*(np.round(age) for age in ages), *kinds)
-        entry, exit_, stake_ends = (group_mean(cohort, age, self.size) for age in ages)
+        like_ages, _ = group(*(np.round(age) for age in ages), span)
+        kinds = records.counts, records.is_segment, np.round(np.log(self.size) * 2)
+        cohort, member = group(like_ages.take(dates.of_spell), *kinds)
         count, total_size = np.bincount(cohort).astype(float), np.bincount(cohort, self.size)
+        entry, exit_, stake_ends = (
+            np.bincount(cohort, age.take(dates.of_spell) * self.size) / total_size for age in ages
+        )
         hit, weights = cohort[records.linked["spell"]], taper.weights(records.linked)
         forgetting = records.forgotten.forgetting
         linked_share = self.linked_share * records.is_segment[member]
@@ -128,12 +124,11 @@ class Adjusted:
 
     def by_year(self, curve: HazardModel, years: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The failures observed in each of these consecutive years, and those that the spells account for."""
-        records, spells, tallies = self.records, self.records.spells, self.tallies_under(curve)
+        records, dates, tallies = self.records, self.records.dates, self.tallies_under(curve)
         weight = self.size * tallies.accounted_for(self.frailty_shape) / np.maximum(tallies.expected, 1e-300) + 1e-12
-        entry, exit_ = spells["entry_day"].to_numpy(float), spells["exit_day"].to_numpy(float)
-        born = exit_ - spells["exit_age_years"].to_numpy() * DAYS_A_YEAR
-        cohort, _ = group(*(days // 91 for days in (born, entry, exit_)))
-        born, entry, exit_ = (group_mean(cohort, days, weight) for days in (born, entry, exit_))
+        weight, life_days = np.bincount(dates.of_spell, weight), (dates.born_day, dates.entry_day, dates.exit_day)
+        cohort, _ = group(*(np.floor(days / 91) for days in life_days))
+        born, entry, exit_ = (group_mean(cohort, days, weight) for days in life_days)
         edges = first_days(np.r_[years, years[-1] + 1])
         reached = curve.cumulative(np.maximum(np.clip(edges[:, None], entry, exit_) - born, 0) / DAYS_A_YEAR)
         days, counts = (
@@ -157,22 +152,22 @@ class _Taper:
     days: float
 
     @classmethod
-    def of(cls, spells: pd.DataFrame) -> "_Taper":
-        end = float(spells["exit_day"].max())
-        return cls(end, float(np.clip((end - spells["entry_day"].min()) / 10, 1, DAYS_A_YEAR)))
+    def of(cls, dates: SpellDates) -> "_Taper":
+        end = float(dates.exit_day.max())
+        return cls(end, float(np.clip((end - dates.entry_day.min()) / 10, 1, DAYS_A_YEAR)))
 
     def weights(self, failures: pd.DataFrame) -> np.ndarray:
         middle = (failures["day"] + failures["days"] / 2).to_numpy()
         return np.clip((self.end_day - middle) / self.days, 1e-3, 1)
 
-    def ages(self, spells: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-        """Each spell's entry, and its exit brought forward by the time that the weights take from it."""
+    def ages(self, dates: SpellDates) -> tuple[np.ndarray, np.ndarray]:
+        """Each entry, and each exit brought forward by the time that the weights take from it."""
         at_entry, at_exit = (
-            np.maximum(spells[day].to_numpy() - self.end_day + self.days, 0) ** 2 / (2 * self.days)
-            for day in ("entry_day", "exit_day")
+            np.maximum(day - self.end_day + self.days, 0) ** 2 / (2 * self.days)
+            for day in (dates.entry_day, dates.exit_day)
         )
-        entry = spells["entry_age_years"].to_numpy()
-        return entry, np.maximum(spells["exit_age_years"].to_numpy() - (at_exit - at_entry) / DAYS_A_YEAR, entry)
+        entry = dates.age_on(dates.entry_day)
+        return entry, np.maximum(dates.age_on(dates.exit_day - (at_exit - at_entry)), entry)
 
 
 def _rounded(ages: np.ndarray) -> np.ndarray:

@@ -14,6 +14,7 @@ from cable_pipeline.analysis.fits.borrowing import borrowed_fit
 from cable_pipeline.analysis.fits.factor_terms import Candidates, find_candidates, length_term, regress
 from cable_pipeline.analysis.fits.groups import Evidence, fit_groups
 from cable_pipeline.analysis.fits.selection import has_enough, stated_model
+from cable_pipeline.analysis.fits.sizes import Sizes
 from cable_pipeline.analysis.fits.type_records import TypeRecords
 from cable_pipeline.hazards.fit import NotEstimable
 from cable_pipeline.hazards.frailty import NO_EFFECT, Frailty, Tallies, fit_shape
@@ -41,9 +42,7 @@ def is_modelled(records: TypeRecords) -> bool:
 
 
 def adjust(records: Mapping[str, TypeRecords]) -> Adjustment:
-    types = {
-        name: Adjusted(own, own.unlinked["failures"].to_numpy()) for name, own in records.items() if len(own.spells)
-    }
+    types = {name: Adjusted.of(own) for name, own in records.items() if len(own.spells)}
     is_shared = any(not own.records.unlinked["is_typed"].all() for own in types.values())
     result = Adjustment(shared_among_types(types))
     for _ in range(_ROUNDS_WITH_SHARING if is_shared else _ROUNDS):
@@ -57,6 +56,8 @@ def adjust(records: Mapping[str, TypeRecords]) -> Adjustment:
 def _with_dispersion(types: Mapping[str, Adjusted]) -> dict[str, Adjusted]:
     """Failures on one weak feeder are not independent evidence on the curve."""
     fitted = _fitted(types).values()
+    if not any(len(own.records.groups.categories) for own in fitted):
+        return dict(types)
     groups = fit_groups([Evidence(own, own.curve, own.tallies_under(own.curve), own.frailty_shape) for own in fitted])
     return {
         name: replace(own, shared_dispersion=groups.frailty.dispersion if groups else 1.0)
@@ -111,10 +112,11 @@ def fit_frailties(
     records: Mapping[str, TypeRecords], tallies: Mapping[str, Tallies], *, with_bounds: bool
 ) -> dict[str, Frailty]:
     """Each type's k: as stated; or that of all types together, which a type with enough failures then moves from."""
-    enough = [name for name, own in tallies.items() if own.failures.sum() >= OWN_FRAILTY_FAILURES]
+    tallies = {name: own.binned() for name, own in tallies.items()}
+    enough = [name for name, own in tallies.items() if own.count @ own.failures >= OWN_FRAILTY_FAILURES]
     confidences = {name: records[name].settings.hazard.confidence if with_bounds else None for name in tallies}
     pooled = Frailty(NO_EFFECT, NO_EFFECT, NO_EFFECT)
-    if sum(own.failures.sum() for own in tallies.values()) >= OWN_FRAILTY_FAILURES:
+    if sum(own.count @ own.failures for own in tallies.values()) >= OWN_FRAILTY_FAILURES:
         pooled = fit_shape(list(tallies.values()), next(iter(confidences.values())))
     frailties = dict.fromkeys(tallies, pooled)
     for name in tallies:
@@ -138,13 +140,13 @@ def _with_factors(so_far: Adjustment) -> Adjustment:
         has_lengths = is_modelled(own.records) and own.records.is_segment.all()
         exponent = (own.records.settings.hazard.length_exponent or 1 + length.applied) if has_lengths else 1.0
         terms = regressions[name].terms(exponent, own.failures) if name in regressions else {}
-        types[name] = _at_same_level(own, replace(own, length_exponent=exponent, terms=terms))
+        types[name] = _at_same_level(own, replace(own, sizes=Sizes(own.records, exponent, terms)))
     return Adjustment(types, length, candidates)
 
 
 def _at_same_level(before: Adjusted, after: Adjusted) -> Adjusted:
     """With the working curve scaled so that the new factors leave the type's expected failures as they were."""
-    if not after.terms and before.length_exponent == after.length_exponent:
+    if not after.sizes.terms and before.sizes.length_exponent == after.sizes.length_exponent:
         return after
     expected = before.tallies_under(before.curve).expected
     return replace(after, curve=before.curve.scaled(float(expected.sum() / (expected @ (after.size / before.size)))))
@@ -155,7 +157,7 @@ def shared_among_types(types: Mapping[str, Adjusted]) -> dict[str, Adjusted]:
     hazards = {
         name: pools.hazard(own.curve, own.size) + 1e-300
         for name, own in types.items()
-        if (pools := own.records.pools) and not own.records.unlinked["is_typed"].all()
+        if not own.records.unlinked["is_typed"].all() and (pools := own.records.pools)
     }
     if not hazards:
         return dict(types)

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding, listed
-from cable_pipeline.analysis.fits.held_out import RANKINGS, HeldOut, hold_out
+from cable_pipeline.analysis.fits.held_out import HeldOut, day_after, hold_out
 from cable_pipeline.analysis.fits.selection import workers_for
+from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.type_records import TypeRecords, usable_records
 from cable_pipeline.settings import Project
 from cable_pipeline.tables.fits import BACKTEST, BACKTEST_CAPTURE, BACKTEST_CUT_OFFS
@@ -17,8 +18,6 @@ from cable_pipeline.threads import on_all_cores
 from cable_pipeline.warehouse.store import Store
 
 SKIPPED = "backtest_was_made"
-_SHARES = np.array([0.01, 0.05, 0.1, 0.2])
-_TENTH = np.array([0.1])
 _CUT_OFFS = 3
 _LEAST_FITTED_YEARS = 3
 _LEAST_TO_JUDGE_RANKING = 30  # failures
@@ -56,11 +55,9 @@ def _periods(
         return day
 
     has_yearly_counts = any((own.failures["days"] > 1).any() for own in records.values())
-    spanned = (
-        (end - datetime.date(1970, 1, 1)).days + 1 - min(own.spells["entry_day"].min() for own in records.values())
-    )
+    spanned = day_after(end) - min(own.spells["entry_day"].min() for own in records.values())
     held_out = max(round(years * 12), 1)
-    spare_years = round(spanned / 365.25 - years - _LEAST_FITTED_YEARS)
+    spare_years = round(spanned / DAYS_A_YEAR - years - _LEAST_FITTED_YEARS)
     step = min(held_out, 12 * max(spare_years // (_CUT_OFFS - 1), 1))
     shifts = [nth * step for nth in range(_CUT_OFFS) if nth == 0 or nth * step <= 12 * spare_years]
     return [(months_before(shift + held_out), months_before(shift)) for shift in shifts]
@@ -68,17 +65,14 @@ def _periods(
 
 def _cut_off_row(test: HeldOut) -> dict[str, Any]:
     row = {**test.totals.drop(columns="cable_type").iloc[-1], "judged_until": test.judged_until}
-    row["ranked_failures"] = test.ranked["hits"].sum()
-    for ranking in RANKINGS:
-        row[f"tenth_by_{ranking}"] = test.capture(ranking, _TENTH).item() if row["ranked_failures"] else None
-    return row
+    tenths = {f"tenth_by_{ranking}": shares.loc[0.1] for ranking, shares in test.capture.items()}
+    return row | {"ranked_failures": test.ranked_failures} | tenths
 
 
 def _capture(test: HeldOut) -> list[pd.DataFrame]:
     return [
-        pd.DataFrame({"ranking": ranking, "length_share": _SHARES, "failure_share": test.capture(ranking, _SHARES)})
-        for ranking in RANKINGS
-        if test.ranked["hits"].any()
+        pd.DataFrame({"ranking": ranking, "length_share": shares.index, "failure_share": shares})
+        for ranking, shares in test.capture.items()
     ]
 
 

@@ -73,7 +73,7 @@ def _lenders(records: TypeRecords, donors: Mapping[str, Weibull]) -> list[Weibul
 
 def own_curve(own: Adjusted) -> DecisionCurve | None:
     choice = own.records.settings.hazard
-    factors = {factor: float(np.exp(term.applied)) for factor, term in own.terms.items()}
+    factors = {factor: float(np.exp(term.applied)) for factor, term in own.sizes.terms.items()}
     is_rich = has_enough(own.records, own.failures)
     can_fit_choice = is_rich or (needs_level_only(choice) and own.failures > 0)
     if choice.model and can_fit_choice and (chosen := _fit(choice.model, own, choice.fixed)):
@@ -114,4 +114,4 @@ def _weighed(fits: list[Fit], own: Adjusted) -> tuple[Member, ...]:
 def without_forgetting(own: Adjusted) -> DecisionCurve | None:
     """The curve that the same records give if the cable that is left is taken for all there was."""
     records = replace(own.records, forgotten=ForgottenCable())
-    return own_curve(replace(own, records=records))
+    return own_curve(replace(own, sizes=replace(own.sizes, records=records)))

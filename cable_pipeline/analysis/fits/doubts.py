@@ -87,8 +87,8 @@ def _register_columns(model: Model) -> Iterator[Finding]:
         for name, own in candidates.items()
         for factor in own.offered
         if factor.column != VINTAGE
-        and factor in types[name].terms
-        and types[name].terms[factor].support > _WORTH_NAMING
+        and factor in types[name].sizes.terms
+        and types[name].sizes.terms[factor].support > _WORTH_NAMING
     }
     if used:
         message = (

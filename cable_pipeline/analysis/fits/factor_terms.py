@@ -1,12 +1,13 @@
 """The proportional factors and the exponent on length, by Fisher scoring on each spell's failures."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from cable_pipeline.analysis.fits.adjusted_records import Adjusted
 from cable_pipeline.analysis.fits.factors import UNDATED, VINTAGE, Factor, choose_factors, levels_of, other_columns
+from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.hazards.frailty import Tallies
 from cable_pipeline.hazards.support import Term, supported
 
@@ -15,6 +16,7 @@ _WIDE, _MODEST = 3.0, 0.5  # prior standard deviations of a log factor: one that
 _LENGTH, _FIRST_FACTOR = 2, 3  # the first two columns stand for the curve's own level and steepness
 _EXPONENTS = 0.1, 1.5
 _LEAST_EXPECTED = 10
+_BLOCK = 16_384
 
 
 @dataclass(frozen=True)
@@ -100,19 +102,24 @@ def _follows_failures(level: np.ndarray, failures: np.ndarray, means: np.ndarray
 def regress(own: Adjusted, candidates: Candidates) -> Regression:
     """Start from the estimates so far."""
     records, tallies = own.records, own.tallies_under(own.curve)
-    length = records.spells["length_km"].to_numpy()
-    log_rate = np.log(np.maximum(tallies.expected / (own.size * np.maximum(records.km_years / length, 1e-6)), 1e-9))
-    log_length = np.log(length / own.usual_km) * records.is_segment.all()
-    smooth = np.column_stack([np.ones(len(length)), log_rate - np.median(log_rate), log_length])
-    flags = [sparse.csc_array(records.column_of(factor)[:, None], dtype=float) for factor in candidates.factors]
-    design = sparse.hstack([sparse.csc_array(smooth), *flags], "csr")
+    dates, sizes = records.dates, own.sizes
+    years = np.maximum((dates.exit_day - dates.entry_day) / DAYS_A_YEAR, 1e-6).take(dates.of_spell)
+    log_rate = np.log(np.maximum(tallies.expected / (own.size * years), 1e-9))
+    log_length = (records.log_length - np.log(sizes.usual_km)) * records.is_segment.all()
+    design = [
+        np.ones(len(years)),
+        log_rate - np.median(log_rate),
+        log_length,
+        *map(records.column_of, candidates.factors),
+    ]
     spreads = [_WIDE if factor.column in records.settings.hazard.factors else _MODEST for factor in candidates.factors]
     prior = 1 / np.square([_WIDE, _WIDE, 1.0, *spreads])
-    so_far = [own.terms.get(factor, Term()) for factor in candidates.factors]
-    applied = np.array([0, 0, own.length_exponent - 1, *(term.applied for term in so_far)])
+    so_far = [sizes.terms.get(factor, Term()) for factor in candidates.factors]
+    applied = np.array([0, 0, sizes.length_exponent - 1, *(term.applied for term in so_far)])
     estimates = np.r_[applied[:_FIRST_FACTOR], [term.estimate for term in so_far]]
     for _ in range(_STEPS):
-        score, information = _score(own, tallies, design, np.exp(design @ (estimates - applied)))
+        moved = np.exp(np.concatenate([(estimates - applied) @ block for _, block in _blocks(design)]))
+        score, information = _score(own, tallies, design, moved)
         covariance = np.linalg.inv(information + np.diag(prior))
         step = covariance @ (score - prior * estimates)
         estimates = estimates + step / max(1, np.abs(step).max())
@@ -120,22 +127,29 @@ def regress(own: Adjusted, candidates: Candidates) -> Regression:
 
 
 def _score(
-    own: Adjusted, tallies: Tallies, design: sparse.csr_array, moved: np.ndarray
+    own: Adjusted, tallies: Tallies, design: list[np.ndarray], moved: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The gradient and the information, with each spell's hazard moved by a factor.
 
     A failure without a segment tells only as much as the mean of each column over its pool does.
     """
-    now, shape = (
-        replace(tallies, expected=tallies.expected * moved, at_stake=tallies.at_stake * moved),
-        own.frailty_shape,
-    )
-    score = design.T @ (now.failures - now.accounted_for(shape))
-    information = (design.T @ (design * (now.named_mean(shape) / now.dispersion(shape))[:, None])).toarray()
+    now, shape = tallies.scaled(moved), own.frailty_shape
+    residual, weight = now.failures - now.accounted_for(shape), now.named_mean(shape) / now.dispersion(shape)
+    score, information = np.zeros(len(design)), np.zeros((len(design), len(design)))
+    for rows, block in _blocks(design):
+        score += block @ residual[rows]
+        information += block * weight[rows] @ block.T
     if pools := own.records.pools:
         means = pools.means(own.curve, own.size * moved, design)
         score, information = score + own.shares @ means, information + means.T * own.shares @ means
     return score, information
+
+
+def _blocks(design: list[np.ndarray]) -> Iterator[tuple[slice, np.ndarray]]:
+    """The columns as a matrix, for as many spells at a time as fit in the processor's cache."""
+    for start in range(0, len(design[0]), _BLOCK):
+        rows = slice(start, start + _BLOCK)
+        yield rows, np.array([column[rows] for column in design])
 
 
 def length_term(regressions: list[Regression], failures: float) -> Term:

@@ -15,7 +15,7 @@ _LEAST_FAILURES = 10
 _MOST_LEVELS = 8
 _NAMED = ("length", "severe_environment", "high_utilization", "critical", "customers", "feeder_id")
 VINTAGE = "install_decade"
-_COLUMNS = {name: name for name in (*_NAMED, VINTAGE, "is_date_estimated")} | {"length": "length_km"}
+_COLUMNS = {name: name for name in (*_NAMED, "is_date_estimated")} | {"length": "length_km"}
 
 
 @dataclass(frozen=True)
@@ -91,6 +91,9 @@ def choose_factors(
 
 
 def values_of(rows: pd.DataFrame, column: str) -> pd.Series:
+    if column == VINTAGE:
+        codes, decades = pd.factorize(rows[VINTAGE])
+        return pd.Series(np.array([*(f"{decade:.0f}s" for decade in decades), None])[codes], rows.index)
     if column in _COLUMNS:
         return rows[_COLUMNS[column]]
     if column in INPUTS["register"].column_names:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from cable_pipeline.analysis.fits.adjusted_records import Adjusted
 from cable_pipeline.analysis.fits.adjustment import OWN_FRAILTY_FAILURES, fit_frailties
-from cable_pipeline.analysis.fits.groups import Evidence, Groups, fit_groups, groups_of
-from cable_pipeline.analysis.fits.pools import DAYS_A_YEAR
+from cable_pipeline.analysis.fits.groups import Evidence, Groups, fit_groups
+from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.type_hazards import TypeHazard, exposure_by_state
 from cable_pipeline.hazards.cable import History
 from cable_pipeline.hazards.frailty import NO_EFFECT, Tallies, frailty_factor
@@ -71,11 +71,7 @@ def _updated(record: _Record, groups: Groups | None) -> TypeHazard:
     learning = _linked_lately(record.adjusted)
     if own.hazard.history.form != "fitted":
         return _with_shifts(own, tallies, learning)
-    group = (
-        groups.names.get_indexer(groups_of(own.records, own.records.spells))
-        if groups
-        else np.full(len(tallies.expected), -1)
-    )
+    group = own.records.groups.set_categories(groups.names if groups else []).codes.astype(int)
     shared = np.r_[groups.frailty.factors if groups else [], 1.0][group]
     shape = float(own_shape(record.shape, groups.frailty.variance.applied)) if groups else record.shape
     weakness = _posterior(record, shape, shared)

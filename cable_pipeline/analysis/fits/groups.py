@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import union_categoricals
 
 from cable_pipeline.analysis.fits.adjusted_records import Adjusted
-from cable_pipeline.analysis.fits.factors import values_of
-from cable_pipeline.analysis.fits.type_records import TypeRecords
 from cable_pipeline.hazards.frailty import Tallies
 from cable_pipeline.hazards.models import HazardModel
 from cable_pipeline.hazards.shared_frailty import Members, SharedFrailty, fit_shared_frailty
@@ -38,17 +37,11 @@ class Evidence:
         )
 
 
-def groups_of(records: TypeRecords, rows: pd.DataFrame) -> pd.Series:
-    """The group of each of these spells or segments, or null."""
-    column = records.settings.hazard.shared_by
-    return values_of(rows, column).astype("str").replace("", None) if column else pd.Series(None, rows.index, "str")
-
-
 def fit_groups(types: Sequence[Evidence]) -> Groups | None:
     if not types:
         return None
-    labels = pd.concat([groups_of(own.adjusted.records, own.adjusted.records.spells) for own in types])
-    group, names = pd.factorize(labels, sort=True)
+    labels = union_categoricals([own.adjusted.records.groups for own in types], sort_categories=True)
+    group, names = labels.codes.astype(int), labels.categories
     if len(names) < 2:
         return None
     members = Members(

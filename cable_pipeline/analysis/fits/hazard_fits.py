@@ -14,7 +14,7 @@ from cable_pipeline.analysis.fits.fit_tables import fit_tables
 from cable_pipeline.analysis.fits.fitted_hazards import Fitted, keep_fitted
 from cable_pipeline.analysis.fits.model import fit_model
 from cable_pipeline.analysis.fits.model_tables import model_tables
-from cable_pipeline.analysis.fits.pools import DAYS_A_YEAR
+from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.stock import STOCK_HISTORY
 from cable_pipeline.analysis.fits.type_hazards import TypeHazard
 from cable_pipeline.analysis.fits.type_records import TypeRecords, usable_records

@@ -15,13 +15,14 @@ from cable_pipeline.analysis.fits.adjustment import shared_among_types
 from cable_pipeline.analysis.fits.fitted_hazards import Fitted
 from cable_pipeline.analysis.fits.forecasts import Totals, simulate
 from cable_pipeline.analysis.fits.model import Model, fit_model
-from cable_pipeline.analysis.fits.pools import DAYS_A_YEAR
+from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.type_hazards import TypeHazard, stressor_groups
 from cable_pipeline.analysis.fits.type_records import TypeRecords
 from cable_pipeline.hazards.forecast import Stock, expected_failures
 from cable_pipeline.settings import Project, Settings
 
 RANKINGS = ("model", "age", "past_failures")
+LENGTH_SHARES = (0.01, 0.05, 0.1, 0.2)
 _LEAST_FAILURES = 15
 
 
@@ -30,17 +31,15 @@ class HeldOut:
     fitted_until: datetime.date
     judged_until: datetime.date
     totals: pd.DataFrame  # a row for each type, and last one for all together
-    ranked: pd.DataFrame  # the segments then in service: their scores, their length and their later `hits`
-
-    def capture(self, ranking: str, shares: np.ndarray) -> np.ndarray:
-        return captured(self.ranked[ranking], self.ranked["length"], self.ranked["hits"], shares)
+    ranked_failures: int  # the later failures on the segments then in service
+    capture: pd.DataFrame  # the share of those on each top share of the length, with a column for each ranking
 
 
 def hold_out(
     records: Mapping[str, TypeRecords], fitted_until: datetime.date, judged_until: datetime.date, project: Project
 ) -> HeldOut | None:
     """None if too few failures precede the cut-off."""
-    day, end = (_day_after(date) for date in (fitted_until, judged_until))
+    day, end = (day_after(date) for date in (fitted_until, judged_until))
     earlier = {name: own.before(day) for name, own in records.items()}
     if (
         pd.concat([own.failures for own in earlier.values()]).drop_duplicates("failure")["failures"].sum()
@@ -59,10 +58,19 @@ def hold_out(
     whole = functools.reduce(operator.add, (own.totals for own in forecasts.values()))
     rows.append(_row(whole, round(sum(observed[name] for name in forecasts), 6), project.settings))
     ranked = pd.concat([own.ranked for own in forecasts.values()])
-    return HeldOut(fitted_until, judged_until, pd.DataFrame(rows).assign(fitted_until=fitted_until), ranked)
+    totals = pd.DataFrame(rows).assign(fitted_until=fitted_until)
+    return HeldOut(fitted_until, judged_until, totals, int(ranked["hits"].sum()), _capture(ranked))
 
 
-def _day_after(date: datetime.date) -> int:
+def _capture(ranked: pd.DataFrame) -> pd.DataFrame:
+    shares = np.array(LENGTH_SHARES)
+    rankings = RANKINGS if ranked["hits"].any() else ()
+    return pd.DataFrame(
+        {name: captured(ranked[name], ranked["length"], ranked["hits"], shares) for name in rankings}, shares
+    )
+
+
+def day_after(date: datetime.date) -> int:
     return (date - datetime.date(1970, 1, 1)).days + 1
 
 
@@ -89,8 +97,11 @@ def _forecast(records: TypeRecords, model: Model, day: int, settings: Settings) 
         **earlier.with_records(later),
     )
     edges = np.linspace(0, years.max(), max(round(years.max()), 1) + 1)
+    steps = (
+        edges if earlier.hazard.history.shifts_hazard else edges[[0, -1]]
+    )  # only then does one year bear on the next
     in_full, expected = (
-        expected_failures(earlier.hazard, stock, edges, limit).sum(axis=0) for limit in (np.inf, years)
+        expected_failures(earlier.hazard, stock, steps, limit).sum(axis=0) for limit in (np.inf, years)
     )
     if records.forgotten.forgetting and (adjusted := model.adjustment.types.get(records.name)):
         expected = expected * _share_not_forgotten(earlier, adjusted, stock, years, years_at_stake)
@@ -120,8 +131,7 @@ def _share_not_forgotten(
 def _observed(records: Mapping[str, TypeRecords], model: Model, day: int) -> dict[str, float]:
     """The failures from the day on. Those of no known type are shared out as the refitted curves have it."""
     types = {
-        name: Adjusted(own, own.unlinked["failures"].to_numpy(), model.hazards[name].hazard.fit.model)
-        for name, own in records.items()
+        name: replace(Adjusted.of(own), curve=model.hazards[name].hazard.fit.model) for name, own in records.items()
     }
     return {
         name: float(
@@ -144,6 +154,10 @@ def _row(totals: Totals, observed: float, settings: Settings) -> dict[str, Any]:
 
 def captured(score: pd.Series, length: pd.Series, failures: pd.Series, shares: np.ndarray) -> np.ndarray:
     """The share of failures on the top shares of length. Segments with equal scores count in proportion."""
-    tie = np.unique(-score.to_numpy(), return_inverse=True)[1]
-    reached, caught = (np.r_[0, np.cumsum(np.bincount(tie, weights))] for weights in (length, failures))
-    return np.interp(shares, reached / reached[-1], caught / caught[-1])
+    scores, lengths, hits = (np.asarray(values, float) for values in (score, length, failures))
+    # Only the top need be sorted, if it is long enough.
+    top = scores >= np.quantile(scores[:: len(scores) // 1000 + 1], max(1 - 1.5 * np.max(shares), 0), method="lower")
+    top |= lengths @ top < np.max(shares) * lengths.sum()
+    tie = np.unique(-scores[top], return_inverse=True)[1]
+    reached, caught = (np.r_[0, np.cumsum(np.bincount(tie, own[top]))] / own.sum() for own in (lengths, hits))
+    return np.interp(shares, reached, caught)

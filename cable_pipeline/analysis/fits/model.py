@@ -12,8 +12,8 @@ from cable_pipeline.analysis.fits.adjustment import OWN_FRAILTY_FAILURES, Adjust
 from cable_pipeline.analysis.fits.decision_curves import adjusted_curves, plain_curve
 from cable_pipeline.analysis.fits.failure_history import with_failure_history
 from cable_pipeline.analysis.fits.groups import Groups
-from cable_pipeline.analysis.fits.pools import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.selection import TypeFits, fit_types
+from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.type_hazards import TypeHazard, type_hazard
 from cable_pipeline.analysis.fits.type_records import TypeRecords
 from cable_pipeline.hazards.averaging import log_hazard

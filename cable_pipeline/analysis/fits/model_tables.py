@@ -167,7 +167,7 @@ def _own_terms(own: TypeHazard, model: Model) -> Iterator[dict[str, Any]]:
             np.exp(term.applied),
             "Factor on cable whose date is estimated." if factor == UNDATED else "Factor on such cable.",
         )
-        for factor, term in model.adjustment.types[name].terms.items()
+        for factor, term in model.adjustment.types[name].sizes.terms.items()
     ]
     if forgotten.forgetting:
         source = "as stated" if forgotten.is_stated else "from the outages"

@@ -1,16 +1,17 @@
 """For each failure without a segment, the stock that it may have hit: its feeder's, or its whole type's."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR, SpellDates
 from cable_pipeline.hazards.grouping import group, group_mean
 from cable_pipeline.hazards.life_data import Pooled
 from cable_pipeline.hazards.models import HazardModel
 
-DAYS_A_YEAR = 365.25
 _MOST_ENTRIES = 60_000
 _MOMENTS = 4  # at which the stock is looked at during the year of a yearly count
 _UNLIKELY = 1e-6
@@ -22,7 +23,7 @@ class Pools:
 
     of_failure: np.ndarray
     is_feeder: np.ndarray  # by pool
-    members: sparse.csr_array  # cohort by spell
+    members: sparse.csc_array  # cohort by spell
     member: np.ndarray  # a spell of each cohort
     pool: np.ndarray
     cohort: np.ndarray
@@ -45,11 +46,11 @@ class Pools:
         per_size *= (self._by_pool(counts) / np.maximum(totals, 1e-300))[self.pool]
         return size * (self.members.T @ np.bincount(self.cohort, per_size, len(self.member)))
 
-    def means(self, curve: HazardModel, size: np.ndarray, columns: sparse.csr_array) -> np.ndarray:
+    def means(self, curve: HazardModel, size: np.ndarray, columns: Sequence[np.ndarray]) -> np.ndarray:
         """For each failure, the mean of these columns over the spells that it may have hit."""
         shape = len(self.is_feeder), len(self.member)
         by_cohort = sparse.csr_array((self.share * curve.hazard(self.age), (self.pool, self.cohort)), shape=shape)
-        sums = (by_cohort @ (self.members @ (columns * size[:, None]))).toarray()
+        sums = np.column_stack([by_cohort @ (self.members @ (column * size)) for column in columns])
         return (sums / np.maximum(by_cohort @ (self.members @ size), 1e-300)[:, None])[self.of_failure]
 
     def _by_pool(self, counts: np.ndarray) -> np.ndarray:
@@ -59,17 +60,17 @@ class Pools:
         return (self.members @ size)[self.cohort] * self.share
 
 
-def find_pools(spells: pd.DataFrame, pattern: np.ndarray, failures: pd.DataFrame) -> Pools:
+def find_pools(spells: pd.DataFrame, dates: SpellDates, pattern: np.ndarray, failures: pd.DataFrame) -> Pools:
     by_feeder = failures["feeder_id"].notna().to_numpy()
     parts = []
     if by_feeder.any():
         area, feeders = pd.factorize(failures["feeder_id"][by_feeder])
         parts.append(
-            _pools_within(spells, pattern, feeders.get_indexer(spells["feeder_id"]), failures[by_feeder], area)
+            _pools_within(spells, dates, pattern, feeders.get_indexer(spells["feeder_id"]), failures[by_feeder], area)
         )
     if not by_feeder.all():
         everywhere = np.zeros(len(spells), int), failures[~by_feeder], np.zeros(np.sum(~by_feeder), int)
-        parts.append(_pools_within(spells, pattern, *everywhere))
+        parts.append(_pools_within(spells, dates, pattern, *everywhere))
     if len(parts) == 1:
         return parts[0]
     first, second = parts
@@ -78,7 +79,7 @@ def find_pools(spells: pd.DataFrame, pattern: np.ndarray, failures: pd.DataFrame
     return Pools(
         of_failure,
         np.r_[first.is_feeder, second.is_feeder],
-        sparse.vstack([first.members, second.members], "csr"),
+        sparse.vstack([first.members, second.members], "csc"),
         np.r_[first.member, second.member],
         np.r_[first.pool, second.pool + len(first.is_feeder)],
         np.r_[first.cohort, second.cohort + len(first.member)],
@@ -88,26 +89,31 @@ def find_pools(spells: pd.DataFrame, pattern: np.ndarray, failures: pd.DataFrame
 
 
 def _pools_within(
-    spells: pd.DataFrame, pattern: np.ndarray, spell_area: np.ndarray, failures: pd.DataFrame, area: np.ndarray
+    spells: pd.DataFrame,
+    dates: SpellDates,
+    pattern: np.ndarray,
+    spell_area: np.ndarray,
+    failures: pd.DataFrame,
+    area: np.ndarray,
 ) -> Pools:
     """Each failure lies on the spells of its own area. Days are rounded if there are many entries."""
-    length, entry, exit_ = (spells[name].to_numpy(float) for name in ("length_km", "entry_day", "exit_day"))
-    born = exit_ - spells["exit_age_years"].to_numpy() * DAYS_A_YEAR
+    life_days = dates.born_day, dates.entry_day, dates.exit_day
     day, span, is_typed = (failures[name].to_numpy(float) for name in ("day", "days", "is_typed"))
     low, high = failures["age_min"].fillna(0).to_numpy(), failures["age_max"].fillna(1e4).to_numpy()
     rows = member = np.flatnonzero(spell_area >= 0)
     cohort = np.arange(len(rows))
     for step in (1, 7, 30, 91, 365):
-        rounded = (days[member] // step for days in (born.round(), entry, exit_))
-        merged, kept = group(spell_area[member], *rounded, pattern[member])
+        rounded, _ = group(*(np.floor(days / step) for days in life_days))
+        merged, kept = group(spell_area[member], rounded[dates.of_spell[member]], pattern[member])
         cohort, member = merged[cohort], member[kept]
-        of_failure, first = group(area, day // step, span, low, high, is_typed)
+        of_failure, first = group(area, np.floor(day / step), span, low, high, is_typed)
         cohorts_in = np.bincount(spell_area[member])
         if cohorts_in[area[first]].sum() <= _MOST_ENTRIES:
             break
     pool, hit, moment = _pairs(area[first], cohorts_in, span[first])
     when = group_mean(of_failure, day, failures["failures"].to_numpy() + 1e-12)[pool] + moment
-    born, entry, exit_ = (group_mean(cohort, days[rows], length[rows])[hit] for days in (born, entry, exit_))
+    of_row, length = dates.of_spell[rows], spells["length_km"].to_numpy()[rows]
+    born, entry, exit_ = (group_mean(cohort, days[of_row], length)[hit] for days in life_days)
     age = (when - born) / DAYS_A_YEAR
     slack = np.maximum(1 - (high - low), 0)[first] / 2 + 1e-9  # a guess of one age means the year around it
     standing = (when >= entry) & (when <= exit_ + 1) & (age > 0)
@@ -122,7 +128,9 @@ def _pools_within(
     return Pools(
         of_failure,
         failures["feeder_id"].notna().to_numpy()[first],
-        sparse.csr_array((np.ones(len(rows)), (cohort, rows)), shape=(len(member), len(spells))),
+        sparse.csc_array(
+            (np.ones(len(rows)), cohort, np.r_[0, np.cumsum(spell_area >= 0)]), (len(member), len(spells))
+        ),
         member,
         pool[used],
         hit[used],

@@ -9,9 +9,8 @@ from cable_pipeline.analysis.experts import record_shifts, shift
 from cable_pipeline.analysis.fits.adjusted_records import Adjusted
 from cable_pipeline.analysis.fits.decision_curves import DecisionCurve
 from cable_pipeline.analysis.fits.factors import Factor
-from cable_pipeline.analysis.fits.groups import groups_of
-from cable_pipeline.analysis.fits.pools import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.selection import FALLBACKS
+from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.type_records import TypeRecords, positions
 from cable_pipeline.hazards.cable import RECORD_STATES, CableHazard, History, Shift
 from cable_pipeline.hazards.fit import NotEstimable
@@ -50,7 +49,7 @@ class TypeHazard:
         spell = positions(self.records.spells["phase"], rows["phase"])
         from_record = np.r_[self.record_factor, 1][spell]
         if len(self.group_factors) and (spell < 0).any():
-            from_record[spell < 0] = groups_of(self.records, rows[spell < 0]).map(self.group_factors).fillna(1)
+            from_record[spell < 0] = self.group_factors.reindex(self.records.groups_of(rows[spell < 0])).fillna(1)
         return {
             "factor": self.factor(rows) * from_record * self.posterior_scale,
             "failures": np.r_[self.records.counts, 0][spell],
@@ -115,7 +114,7 @@ def type_hazard(records: TypeRecords, curve: DecisionCurve, adjusted: Adjusted |
         ),
     )
     if adjusted and curve.is_adjusted:
-        hazard = replace(hazard, length_exponent=adjusted.length_exponent, usual_km=adjusted.usual_km)
+        hazard = replace(hazard, length_exponent=adjusted.sizes.length_exponent, usual_km=adjusted.sizes.usual_km)
     factors = _other_factors(curve, spells)
     by_length = hazard.by_length(spells["length_km"].to_numpy())
     mean_factor = (

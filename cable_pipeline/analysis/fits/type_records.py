@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cable_pipeline.analysis.fits.factors import Factor, choose_factors
+from cable_pipeline.analysis.fits.factors import Factor, choose_factors, values_of
 from cable_pipeline.analysis.fits.forgotten import ForgottenCable, forgotten_cable
-from cable_pipeline.analysis.fits.pools import DAYS_A_YEAR, Pools, find_pools
+from cable_pipeline.analysis.fits.pools import Pools, find_pools
+from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR, SpellDates
 from cable_pipeline.analysis.records.type_names import stands_without_records
 from cable_pipeline.analysis.records.usability import none_can_be_used
 from cable_pipeline.errors import InputError
@@ -46,7 +47,10 @@ class TypeRecords:
     @cached_property
     def pools(self) -> Pools | None:
         has_pools = len(self.unlinked) and len(self.spells)
-        return find_pools(self.spells, np.zeros(len(self.spells), int), self.unlinked) if has_pools else None
+        return self._pools_by(np.zeros(len(self.spells), int)) if has_pools else None
+
+    def _pools_by(self, pattern: np.ndarray) -> Pools:
+        return find_pools(self.spells, self.dates, pattern, self.unlinked)
 
     @cached_property
     def is_segment(self) -> np.ndarray:
@@ -59,10 +63,22 @@ class TypeRecords:
         return (spells["length_km"] * (spells["exit_age_years"] - spells["entry_age_years"])).to_numpy()
 
     @cached_property
-    def stake_ages(self) -> np.ndarray:
-        """By spell, the age up to which a failure could have led to its being forgotten."""
-        spells = self.spells
-        return (spells["entry_age_years"] + (spells["stake_day"] - spells["entry_day"]) / DAYS_A_YEAR).to_numpy()
+    def log_length(self) -> np.ndarray:
+        return np.log(self.spells["length_km"].to_numpy())
+
+    @cached_property
+    def dates(self) -> SpellDates:
+        return SpellDates.of(self.spells)
+
+    @cached_property
+    def groups(self) -> pd.Categorical:
+        return self.groups_of(self.spells)
+
+    def groups_of(self, rows: pd.DataFrame) -> pd.Categorical:
+        """The group with which each of these spells or segments shares a frailty, or null."""
+        column = self.settings.hazard.shared_by
+        names = values_of(rows, column).astype("str").replace("", None) if column else [None] * len(rows)
+        return pd.Categorical(pd.Series(names, dtype="str"))
 
     def column_of(self, factor: Factor) -> np.ndarray:
         """By spell: the factor acts on it."""
@@ -116,7 +132,7 @@ class TypeRecords:
         )
         if not (len(self.unlinked) and len(spells)):
             return data
-        pools = find_pools(spells, data.pattern, self.unlinked)
+        pools = self._pools_by(data.pattern)
         return replace(data, pooled=pools.pooled(self.unlinked["failures"].to_numpy(), data.length, data.pattern))
 
     def as_registered(self, shares: np.ndarray) -> "TypeRecords":
@@ -131,7 +147,8 @@ class TypeRecords:
 
     def _only(self, kept: np.ndarray, failures: pd.DataFrame) -> "TypeRecords":
         """These spells, with those of these failures that may lie on them."""
-        spells, position = self.spells[kept].reset_index(drop=True), np.r_[np.cumsum(kept) - 1, -1]
+        spells = self.spells if kept.all() else self.spells[kept].reset_index(drop=True)
+        position = np.r_[np.cumsum(kept) - 1, -1]
         failures = failures[np.r_[kept, kept.any()][failures["spell"]]]
         if (by_feeder := failures["feeder_id"].notna()).any():
             failures = failures[~by_feeder | failures["feeder_id"].isin(spells["feeder_id"].unique())]
@@ -139,6 +156,8 @@ class TypeRecords:
 
     def before(self, day: int) -> "TypeRecords":
         """The records as they stood at the start of a day."""
+        if (self.spells["exit_day"] <= day).all() and (self.failures["day"] < day).all():
+            return self
         earlier = self._only((self.spells["entry_day"] < day).to_numpy(), self.failures[self.failures["day"] < day])
         spells = earlier.spells
         cut = np.maximum(spells["exit_day"] - day, 0)

@@ -1,0 +1,33 @@
+"""Each spell's size: the length of cable without any factor that fails as often."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from cable_pipeline.analysis.fits.factors import Factor
+from cable_pipeline.analysis.fits.type_records import TypeRecords
+from cable_pipeline.hazards.support import Term
+
+
+@dataclass(frozen=True)
+class Sizes:
+    records: TypeRecords
+    length_exponent: float = 1.0
+    terms: Mapping[Factor, Term] = field(default_factory=dict)  # logarithms of the proportional factors
+
+    @cached_property
+    def usual_km(self) -> float:
+        """The length at which the exponent changes nothing, chosen so that the curve stays the type's mean per km."""
+        power, km_years = self.length_exponent - 1, self.records.km_years
+        if abs(power) < 1e-9 or not km_years.any():
+            return 1.0
+        return float((np.exp(power * self.records.log_length) @ km_years / km_years.sum()) ** (1 / power))
+
+    @cached_property
+    def km(self) -> np.ndarray:
+        logs = (self.length_exponent - 1) * (self.records.log_length - np.log(self.usual_km))
+        for factor, term in self.terms.items():
+            logs += term.applied * self.records.column_of(factor)
+        return self.records.spells["length_km"].to_numpy() * np.exp(logs)

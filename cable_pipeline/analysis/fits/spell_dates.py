@@ -1,0 +1,36 @@
+"""The distinct sets of dates among a type's spells. A large register has far fewer of them than segments."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cable_pipeline.hazards.grouping import group
+from cable_pipeline.hazards.models import HazardModel
+
+DAYS_A_YEAR = 365.25
+
+
+@dataclass(frozen=True)
+class SpellDates:
+    """But for `of_spell`, each array has an entry for each set of dates. Days are counted from 1970."""
+
+    of_spell: np.ndarray
+    born_day: np.ndarray
+    entry_day: np.ndarray
+    exit_day: np.ndarray
+    stake_day: np.ndarray  # up to which a failure could have led to the spell's being forgotten
+
+    @classmethod
+    def of(cls, spells: pd.DataFrame) -> "SpellDates":
+        entry, exit_, stake = (spells[f"{name}_day"].to_numpy() for name in ("entry", "exit", "stake"))
+        born = np.round(exit_ - spells["exit_age_years"].to_numpy() * DAYS_A_YEAR)
+        of_spell, member = group(born, entry, exit_, stake)
+        return cls(of_spell, *(days[member].astype(float) for days in (born, entry, exit_, stake)))
+
+    def age_on(self, day: np.ndarray) -> np.ndarray:
+        return (day - self.born_day) / DAYS_A_YEAR
+
+    def per_km_until(self, day: np.ndarray, curve: HazardModel) -> np.ndarray:
+        """By spell, the failures that the curve expects of a km from its entry until the day."""
+        return (curve.cumulative(self.age_on(day)) - curve.cumulative(self.age_on(self.entry_day))).take(self.of_spell)
