@@ -11,6 +11,7 @@ Only the share of E that would be known by segment enters.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +25,7 @@ from cable_pipeline.hazards.models import Array, HazardModel
 NO_EFFECT = 1e4  # a shape this large leaves every segment average
 _LEAST = 0.02
 _STEP = 1e-5
+_RECENT_MODELS = 8
 _PRIOR_SPREAD = 0.75  # of the logarithm of k between types
 _RIDGE_VARIANCES = (1 / NO_EFFECT, 1.5, 5.0, 1 / _LEAST)
 _LEVELS = -3.0, 3.0  # logarithms between which a level is sought
@@ -142,10 +144,21 @@ class FrailtyTerm:
     shared_dispersion: float = 1.0  # what the frailty that neighbours share adds to every variance
 
     def under(self, model: HazardModel, scale: float = 1.0) -> Tallies:
-        size, at_entry = scale * self.size, model.cumulative(self.entry)
-        expected = size * (model.cumulative(self.exit) - at_entry)
-        at_stake = expected if self.stake_ends is None else size * (model.cumulative(self.stake_ends) - at_entry)
-        return replace(self.tallies, expected=expected, at_stake=at_stake)
+        expected, at_stake = self._means(model)
+        return replace(self.tallies, expected=scale * expected, at_stake=scale * at_stake)
+
+    @cached_property
+    def _means(self) -> Callable[[HazardModel], tuple[Array, Array]]:
+        """A search moves the level more often than the model, so the latest are kept."""
+        size, entry, exit_, stake_ends = self.size, self.entry, self.exit, self.stake_ends
+
+        @lru_cache(_RECENT_MODELS)
+        def means(model: HazardModel) -> tuple[Array, Array]:
+            at_entry = model.cumulative(entry)
+            expected = size * (model.cumulative(exit_) - at_entry)
+            return expected, expected if stake_ends is None else size * (model.cumulative(stake_ends) - at_entry)
+
+        return means
 
     def gain(self, model: HazardModel, scale: float) -> float:
         return float(self.tallies.count @ self.under(model, scale).gain(self.shape))

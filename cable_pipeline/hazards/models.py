@@ -57,6 +57,11 @@ def _beyond(age: ArrayLike, start: float) -> Array:
     return np.maximum(np.asarray(age, float) - start, 0.0)
 
 
+def _power(base: Array, exponent: float) -> Array:
+    """0 where the base is 0. The processor takes ten times as long over that case, so it never sees it."""
+    return (base + (base == 0)) ** exponent * (base > 0)
+
+
 @dataclass(frozen=True)
 class Exponential(HazardModel):
     """No aging: h(t) = rate."""
@@ -92,7 +97,7 @@ class Weibull(HazardModel):
         return np.where(np.asarray(age) >= self.location, self.shape / self.scale * reduced ** (self.shape - 1), 0.0)
 
     def cumulative(self, age: ArrayLike) -> Array:
-        return (_beyond(age, self.location) / self.scale) ** self.shape
+        return _power(_beyond(age, self.location) / self.scale, self.shape)
 
     def scaled(self, factor: float) -> Self:
         return replace(self, scale=self.scale * factor ** (-1 / self.shape))
@@ -209,10 +214,10 @@ class Bathtub(HazardModel):
 
     def hazard(self, age: ArrayLike) -> Array:
         burnout = _beyond(age, self.onset) / self.doubling
-        return self.steady_rate * (1 + np.where(burnout > 0, np.maximum(burnout, _TINY) ** (self.shape - 1), 0.0))
+        return self.steady_rate * (1 + _power(burnout, self.shape - 1))
 
     def cumulative(self, age: ArrayLike) -> Array:
-        burnout = self.doubling / self.shape * (_beyond(age, self.onset) / self.doubling) ** self.shape
+        burnout = self.doubling / self.shape * _power(_beyond(age, self.onset) / self.doubling, self.shape)
         return self.steady_rate * (np.asarray(age, float) + burnout)
 
     @classmethod

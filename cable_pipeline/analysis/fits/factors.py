@@ -65,9 +65,11 @@ def choose_factors(
 ) -> list[Factor]:
     """The reference is a flag that is not set, the lowest quarter of a number, or the category with most failures."""
     chosen: list[Factor] = []
-    hit = spells[failures > 0]
+    if not (columns and failures.any()):
+        return chosen
+    hit = spells.take(np.flatnonzero(failures))
     failed = [np.ones(len(hit)), *(factor.acts_on(hit) for factor in beside)]
-    for column in columns if failures.any() else []:
+    for column in columns:
         values = values_of(spells, column)
         numbers = pd.to_numeric(values, errors="coerce") if values.dtype != bool and column != "feeder_id" else None
         if values.dtype == bool:

@@ -17,7 +17,7 @@ from cable_pipeline.analysis.fits.model_tables import model_tables
 from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.stock import STOCK_HISTORY
 from cable_pipeline.analysis.fits.type_hazards import TypeHazard
-from cable_pipeline.analysis.fits.type_records import TypeRecords, usable_records
+from cable_pipeline.analysis.fits.type_records import TypeRecords, leave_for_reuse, usable_records
 from cable_pipeline.errors import InputError, suggestion
 from cable_pipeline.hazards.covariance import design_effect
 from cable_pipeline.hazards.fit import NotEstimable
@@ -55,6 +55,7 @@ def fit_hazards(store: Store, project: Project) -> list[Finding]:
         for own in hazards
     }
     keep_fitted(store, fitted)
+    leave_for_reuse(store, settings, records)
     return list(doubts(model))
 
 

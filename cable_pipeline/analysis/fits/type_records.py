@@ -19,6 +19,8 @@ from cable_pipeline.settings import Settings, TypeSettings
 from cable_pipeline.settings.models import Hazard
 from cable_pipeline.warehouse.store import Store, sql_file
 
+_LEFT = "records"
+
 
 @dataclass(frozen=True)
 class TypeRecords:
@@ -167,8 +169,21 @@ class TypeRecords:
         return replace(earlier, spells=spells)
 
 
+@dataclass(frozen=True)
+class _Left:
+    settings: Settings
+    records: dict[str, TypeRecords]
+
+
+def leave_for_reuse(store: Store, settings: Settings, records: dict[str, TypeRecords]) -> None:
+    """For the next call of `usable_records` alone, and without all that was derived from them."""
+    store.memo[_LEFT] = _Left(settings, {name: replace(own) for name, own in records.items()})
+
+
 def usable_records(store: Store, settings: Settings) -> dict[str, TypeRecords]:
     """Of every type. If no outage can be used there are none, so that no advice is given, unless all are stated."""
+    if (left := store.memo.pop(_LEFT, None)) and left.settings is settings:
+        return left.records
     names = [name for (name,) in store.execute(sql_file("fits/cable_types"))]
     names += [
         name
