@@ -11,8 +11,6 @@ from cable_pipeline.reporting.words.plan import first_year_sentences
 from cable_pipeline.reporting.words.totals import schedule_sentences, which_advice
 from cable_pipeline.reporting.words.types import policy_headline
 
-EARNED_BACK = "Whole plan earned back"
-
 
 @dataclass(frozen=True)
 class KeyFigure:
@@ -56,16 +54,21 @@ def key_figures(results: Results) -> list[KeyFigure]:
     if not (plan := results.plan) or not plan.jobs:
         return []
     flow, part = results.cash_flow, customers_part(results)
+    cash = f"; on the utility's own cash, {flow.when(flow.break_even(cash_only=True))}"
     return [
         KeyFigure(
-            f"Spent by {plan.last_year}", results.price(plan.spend), f"{amount(flow.present('spend'))} in present value"
+            f"Spent in {plan.span}", results.price(plan.spend), f"{amount(flow.present('spend'))} in present value"
         ),
         KeyFigure(
             f"Failure costs avoided by {plan.last_year}",
             results.money(flow.in_plan["avoided_cost"].sum()),
             f"{amount(flow.present('avoided_cost'))} in present value" + f"; {part}" * bool(part),
         ),
-        KeyFigure(EARNED_BACK, flow.when(flow.break_even()), "in present value, against repairing only"),
+        KeyFigure(
+            "Whole plan earned back",
+            flow.when(flow.break_even()),
+            "in present value, against repairing only" + cash * bool(part),
+        ),
         KeyFigure(
             f"Failures in {plan.last_year}",
             _change(plan.last_failures, plan.last_idle_failures),

@@ -36,6 +36,7 @@ class Results:
     store: Store
     settings: Settings
     base: Path | None = None  # for a what-if, the database that the project itself last published
+    edition: str | None = None  # the same for two runs whose tables and settings are the same
 
     def __call__(self, sql: str, **parameters: Any) -> pd.DataFrame:
         return self.store.frame(sql, **parameters)

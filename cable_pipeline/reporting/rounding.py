@@ -29,7 +29,7 @@ def beside(value: float, other: float) -> str:
 
 
 def band(value: float, lower: float, upper: float) -> str:
-    digits = supported_digits(value, lower, upper)
+    digits = max(supported_digits(value, lower, upper), ESTIMATE_DIGITS)  # one digit could hide a third of the band
     return f"{amount(lower, digits)} to {amount(upper, digits)}"
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from cable_pipeline.analysis.findings import counted, listed
 from cable_pipeline.analysis.records.whereabouts import stock_sentence
 from cable_pipeline.errors import printable
-from cable_pipeline.reporting.opening import EARNED_BACK, decision_sentences, key_figures
+from cable_pipeline.reporting.opening import decision_sentences, key_figures
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.reporting.what_if import differences
 from cable_pipeline.reporting.words.money import plan_saving_sentence, policy_saving_sentences
@@ -64,11 +64,7 @@ def _lines(sentences: list[str], indent: str = "") -> list[str]:
 
 
 def _decision(results: Results) -> list[str]:
-    figures = [
-        f"{figure.label}: {figure.value} ({figure.note})."
-        for figure in key_figures(results)
-        if figure.label != EARNED_BACK
-    ]
+    figures = [f"{figure.label}: {figure.value} ({figure.note})." for figure in key_figures(results)]
     headline, *rest = decision_sentences(results)
     lifetime = [plan_saving_sentence(results)] if figures else policy_saving_sentences(results)
     return (
@@ -90,7 +86,7 @@ def _types(results: Results, room: int) -> list[str]:
     lines: list[str] = []
     names = [type_name(name) for name in results.type_rows["cable_type"]]
     for place, row in enumerate(results.type_rows.fillna({"policy": ""}).itertuples()):
-        own = wrapped(f"{names[place]}: {row.hazard}.")
+        own = wrapped(f"{type_name(row.cable_type, capital=True)}: {row.hazard}.")
         if row.policy and not results.plan:
             own += wrapped(f"Policy: {row.policy}.", "  ")
         if lines and len(lines) + len(own) + (place < len(names) - 1) > room:

@@ -20,6 +20,7 @@ from cable_pipeline.reporting.charts.frame import (
     money_scale,
     panels,
     short,
+    type_label,
 )
 from cable_pipeline.reporting.results import CHARTED_TYPES, Results
 
@@ -33,7 +34,8 @@ STRATEGIES = {
 
 def policy_grids(results: Results) -> Figure | None:
     rows = results("FROM results.policy WHERE stressors = 'none' AND variant = 'with_testing'")
-    names = [name for name in results.types if name in set(rows["cable_type"])][:CHARTED_TYPES]
+    worked_on = set(rows.loc[rows["action"] != "none", "cable_type"])
+    names = [name for name in results.types if name in worked_on][:CHARTED_TYPES]
     if not names:
         return None
     figure, all_axes = panels(len(names), height=2.0)
@@ -55,7 +57,7 @@ def policy_grids(results: Results) -> Figure | None:
         axes.set_yticks(grid.index, [*map(str, grid.index[:-1]), f"{grid.index[-1]}+"])
         axes.grid(False)
         axes.hlines(grid.index[1:] - 0.5, *extent[:2], color="white", linewidth=1.5)
-        label(axes, "Age (years)", "Past failures", name)
+        label(axes, "Age (years)", "Past failures", type_label(name))
     figure.legend(
         handles=[Patch(color=colour, label=action.capitalize()) for action, colour in ACTION_COLOURS.items()],
         loc="lower center",

@@ -3,7 +3,17 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from cable_pipeline.reporting.charts.frame import BLUE, GREY, INK, ORANGE, PALETTE, label, legend_below, panels, short
+from cable_pipeline.reporting.charts.frame import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    PALETTE,
+    label,
+    legend_below,
+    panels,
+    type_label,
+)
 from cable_pipeline.reporting.results import CHARTED_TYPES, Results
 
 
@@ -24,7 +34,7 @@ def stock(results: Results) -> Figure | None:
         top, bottom = (
             np.column_stack([values, np.zeros(len(table))]).ravel()[:-1] for values in (below + table[name], below)
         )
-        axes.stairs(top, edges, baseline=bottom, fill=True, color=colour, label=" " + short(name))
+        axes.stairs(top, edges, baseline=bottom, fill=True, color=colour, label=" " + type_label(name))
         below = below + table[name].to_numpy()
     label(axes, "Age (years)", "In service (km per 2 years)")
     legend_below(figure, [axes])
@@ -44,7 +54,7 @@ def backtest(results: Results) -> Figure | None:
     axes.hlines(at, counts["lower"], counts["upper"], color=BLUE, alpha=0.35, linewidth=10, label="Forecast band")
     axes.plot(counts["expected_failures"], at, "|", color=BLUE, markersize=14, label="Forecast")
     axes.plot(counts["observed_failures"], at, "o", color=INK, label="Observed")
-    axes.set_yticks(at, [short(name) for name in counts["cable_type"].fillna("All types")])
+    axes.set_yticks(at, [type_label(name) for name in counts["cable_type"].fillna("All types")])
     axes.set_ylim(len(counts) - 0.5, -0.5)
     label(axes, f"Failures after {counts['fitted_until'].iloc[0]:%Y-%m-%d} (count)", "", "Forecast against what came")
     for axes in all_axes[1:]:
@@ -81,7 +91,7 @@ def forecast(results: Results) -> Figure | None:
         left.plot(whole["year"], whole["other_failures"], color=INK, linestyle=":", label="Other causes")
     for name, colour, dashes in zip(results.types[:CHARTED_TYPES], PALETTE, ["-", "--", "-."] * 2, strict=False):
         own = rows[rows["cable_type"] == name]
-        right.plot(own["year"], own["expected_failures"], color=colour, linestyle=dashes, label=" " + short(name))
+        right.plot(own["year"], own["expected_failures"], color=colour, linestyle=dashes, label=" " + type_label(name))
     for axes, title in ((left, "All types"), (right, "By type")):
         label(axes, "Year", "Failures per year", title, years=True)
         axes.set_ylim(0, 1.25 * axes.get_ylim()[1])

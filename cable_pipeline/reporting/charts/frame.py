@@ -14,6 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from cable_pipeline.analysis.findings import plain
 from cable_pipeline.errors import printable
 from cable_pipeline.reporting.results import Results
+from cable_pipeline.reporting.words.types import type_name
 
 Chart = Callable[[Results], Figure | None]
 
@@ -71,13 +72,17 @@ def label(axes: Axes, x: str, y: str, title: str = "", *, years: bool = False) -
     # Stating where the labels go spares measuring every tick.
     width, height = axes.bbox.width / axes.figure.dpi, axes.bbox.height / axes.figure.dpi
     axes.xaxis.set_label_coords(0.5, -0.28 / height)
-    axes.yaxis.set_label_coords(-0.52 / width, 0.5)
+    axes.yaxis.set_label_coords(-0.58 / width, 0.5)
     if years:
         axes.xaxis.set_major_locator(MaxNLocator(8, integer=True))
 
 
 def short(text: str, most: int = 22) -> str:
     return printable(text if len(text) <= most else text[: most - 1] + "…")
+
+
+def type_label(name: str) -> str:
+    return short(type_name(name, capital=True))
 
 
 def money_scale(results: Results, largest: float) -> tuple[float, str]:
@@ -104,8 +109,15 @@ def legend_below(figure: Figure, axes: Sequence[Axes]) -> None:
 
 
 def draw(chart: Chart, results: Results) -> str | None:
-    """The chart as the address of an SVG image; the one that its stage kept, if it did."""
-    return results.store.note(f"chart:{chart.__name__}") or _as_address(chart(results))
+    """The chart as the address of an SVG image; the one that its stage or the last run kept, if that still holds."""
+    if kept := results.store.note(f"chart:{chart.__name__}"):
+        return kept
+    if results.edition is None:
+        return _as_address(chart(results))
+    name = f"drawn:{chart.__module__}.{chart.__name__}"
+    if (last := results.store.note(name)) is None or last["edition"] != results.edition:
+        results.store.keep_note(name, last := {"edition": results.edition, "address": _as_address(chart(results))})
+    return last["address"]
 
 
 def draw_and_keep(chart: Chart, results: Results) -> str | None:

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cable_pipeline.reporting.charts.frame import BLUE, GREY, INK, ORANGE, label, legend_below, panels, short
+from cable_pipeline.reporting.charts.frame import BLUE, GREY, INK, ORANGE, label, legend_below, panels, type_label
 from cable_pipeline.reporting.results import CHARTED_TYPES, Results
 
 _FITTED = {"average": "average of models", "chosen": "chosen model", "ok": "fitted", "at_limit": "fitted"}
@@ -24,7 +24,7 @@ def hazards(results: Results) -> Figure | None:
         _draw_curve(axes, curve)
         _draw_observed(axes, observed)
         axes.set(ylim=(0, _top(curve, observed) or 1), xlim=(0, None))
-        title = f"{short(name)} ({_FITTED.get(basis, basis.replace('_', ' '))})"
+        title = f"{type_label(name)} ({_FITTED.get(basis, basis.replace('_', ' '))})"
         label(axes, "Age (years)", f"Failures per {unit}-year", title)
     legend_below(figure, all_axes)
     return figure

@@ -14,7 +14,7 @@ from cable_pipeline.reporting.charts.frame import (
     legend_below,
     panels,
     plain_log_ticks,
-    short,
+    type_label,
 )
 from cable_pipeline.reporting.results import CHARTED_TYPES, Results
 
@@ -36,10 +36,10 @@ def yearly_totals(results: Results) -> Figure | None:
         left.plot(rows["year"], rows["observed_failures"], "o", color=INK, markersize=3.5, label="Observed")
         left.plot(ahead["year"], schedule["target_failures"], color=ORANGE, linestyle="--", linewidth=2, label="Target")
         left.set_ylim(bottom=0)
-        label(left, "Year", "Failures per year", f"{short(name)}: failures", years=True)
+        label(left, "Year", "Failures per year", f"{type_label(name)}: failures", years=True)
         _schedules(results, name, right)
         purpose = "holding the target" if schedule["is_advice"].all() else "holding level, for comparison"
-        label(right, "Year", "Length replaced so far (km)", f"{short(name)}: {purpose}", years=True)
+        label(right, "Year", "Length replaced so far (km)", f"{type_label(name)}: {purpose}", years=True)
     legend_below(figure, all_axes)
     return figure
 
@@ -72,7 +72,7 @@ def mechanisms(results: Results) -> Figure | None:
             label="Updated by your records",
         )
         axes.set_ylim(bottom=0)
-        label(axes, "Age (years)", "Failures per km-year", name)
+        label(axes, "Age (years)", "Failures per km-year", type_label(name))
     legend_below(figure, all_axes)
     return figure
 

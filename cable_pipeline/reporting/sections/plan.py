@@ -3,10 +3,9 @@
 from cable_pipeline.reporting.charts import decisions, reliability
 from cable_pipeline.reporting.page import Section, Text
 from cable_pipeline.reporting.results import Results
-from cable_pipeline.reporting.rounding import PRICE_DIGITS, amount
 from cable_pipeline.reporting.sections.blocks import currency, paragraph, picture, table
 from cable_pipeline.reporting.words.budget import budget_sentences
-from cable_pipeline.reporting.words.money import cash_sentence, own_cash_sentences, plan_saving_sentence
+from cable_pipeline.reporting.words.money import cash_sentence, plan_saving_sentence
 from cable_pipeline.reporting.words.plan import follow_up_sentences, reliability_sentences, target_sentences
 from cable_pipeline.reporting.words.types import joined
 
@@ -52,7 +51,7 @@ def cash_flow(results: Results) -> Section:
         return Section("Cash flow", "")
     return Section(
         "Cash flow",
-        paragraph(cash_sentence(results, results.plan), *own_cash_sentences(results)),
+        cash_sentence(results, results.plan),
         [
             table(results, "The plan against repairing only", "cash_flow"),
             Text(
@@ -82,22 +81,22 @@ def budget(results: Results) -> Section:
 def strategies(results: Results) -> Section:
     if not (results.plan and results.plan.jobs):
         return Section("Other ways to spend", "")
-    failures = dict(results.store.execute("SELECT strategy, failures FROM results.plan_summary"))
-    others = joined(
-        f"{amount(failures[strategy], PRICE_DIGITS)} with {name.lower()}"
+    savings = dict(results.store.execute("SELECT strategy, saving FROM results.plan_summary"))
+    outcomes = joined(
+        f"{name.lower()} {'saves' if savings[strategy] >= 0 else 'loses'} {results.money(abs(savings[strategy]))}"
         for strategy, name in decisions.STRATEGIES.items()
-        if strategy in failures and strategy != "plan"
+        if strategy in savings and strategy != "no_work"
     )
     return Section(
         "Other ways to spend",
-        f"In {results.plan.span} the plan has {amount(failures['plan'], PRICE_DIGITS)} failures, against {others}. "
-        "It aims at the least cost, not the fewest failures.",
+        f"In present value over all future years, against no work in {results.plan.span}: {outcomes}.",
         [
             picture(results, decisions.planned_years, "Spend and failures by year"),
             table(results, "Ways to spend the budget", "strategies"),
             Text(
-                "Spend, failures and minutes are those of the plan's years. Lifecycle cost and saving are present "
-                f"values over all future years; the saving is against no work in the plan's years.{currency(results)}"
+                "The rules of thumb replace cable until the budget is gone, and the plan does only what pays. Spend, "
+                "failures and minutes are those of the plan's years. Lifecycle cost and saving are present values "
+                f"over all future years.{currency(results)}"
             ),
         ],
     )

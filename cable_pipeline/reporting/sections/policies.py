@@ -3,7 +3,7 @@
 from cable_pipeline.reporting.charts import decisions
 from cable_pipeline.reporting.page import Section, Text, grid
 from cable_pipeline.reporting.results import Results
-from cable_pipeline.reporting.sections.blocks import charted_types, currency, paragraph, picture, table
+from cable_pipeline.reporting.sections.blocks import currency, paragraph, picture, table
 from cable_pipeline.reporting.words.money import policy_saving_sentences
 from cable_pipeline.reporting.words.totals import policy_set_aside
 from cable_pipeline.reporting.words.types import standard_segment_caveat
@@ -24,7 +24,7 @@ def policies(results: Results) -> Section:
         paragraph(*policy_saving_sentences(results), *policy_set_aside(results)) or _STANDARD,
         [
             grid("By type", types, source="results.policy_summary"),
-            Text(paragraph(_STANDARD, *standard_segment_caveat(results), charted_types(results), currency(results))),
+            Text(paragraph(_STANDARD, *standard_segment_caveat(results), currency(results))),
             picture(results, decisions.policy_grids, "Best action by age and past failures"),
         ],
         [

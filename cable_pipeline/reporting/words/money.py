@@ -7,15 +7,12 @@ from cable_pipeline.reporting.rounding import ESTIMATE_DIGITS, amount, band, per
 
 
 def earned_back_sentences(results: Results, plan: PlanFigures) -> list[str]:
-    if not plan.jobs:
+    if not plan.first_jobs:
         return []
     flow = results.cash_flow
-    whole, rate = flow.verdict(flow.break_even()), plain(100 * results.settings.costs.discount_rate, 3)
-    basis = f"Against repairing only, at a discount rate of {rate}%,"
-    if 0 < plan.first_jobs < plan.jobs:
-        first = flow.verdict(flow.first_year_break_even())
-        return [f"{basis} the work of {plan.first_year} {first}. The whole plan for {plan.span} {whole}."]
-    return [f"{basis} the plan {whole}."]
+    rate = plain(100 * results.settings.costs.discount_rate, 3)
+    verdict = flow.verdict(flow.first_year_break_even())
+    return [f"Against repairing only, at a discount rate of {rate}%, the work of {plan.first_year} {verdict}."]
 
 
 def cash_sentence(results: Results, plan: PlanFigures) -> str:
@@ -35,14 +32,6 @@ def customers_part(results: Results) -> str | None:
     return f"{percent(lost_supply / years['avoided_cost'].sum())} is the customers' lost supply, not the utility's cash"
 
 
-def own_cash_sentences(results: Results) -> list[str]:
-    flow = results.cash_flow
-    verdict = flow.verdict(flow.break_even(cash_only=True))
-    return [f"On the utility's own cash, with no value put on lost supply, it {verdict}."] * bool(
-        customers_part(results)
-    )
-
-
 def plan_saving_sentence(results: Results) -> str:
     saving = results.headline["plan_saving"]
     return (
@@ -59,8 +48,8 @@ def policy_saving_sentences(results: Results) -> list[str]:
     )
     if saving < 0.5:
         return [
-            f"No work costs less than repairing only, which comes to {results.money(repairing)} a year when levelized "
-            "over all future years."
+            f"Repairing only is the policy of least cost. Levelized over all future years, it costs "
+            f"{results.money(repairing)} a year."
         ]
     digits, spread = ESTIMATE_DIGITS, ""
     for row in results(

@@ -19,7 +19,8 @@ def first_year_sentences(results: Results, plan: PlanFigures) -> list[str]:
     if not plan.first_jobs:
         return approval or [_no_work(results, plan.first_year)]
     work = joined(
-        f"{row.action} {counted(row.jobs, 'segment')} ({plain(row.km, 3 if row.km >= 10 else 2)} km)"
+        f"{row.action} {f'{row.jobs:,}' if row.Index else counted(row.jobs, 'segment')} "
+        f"({plain(row.km, 3 if row.km >= 10 else 2)} km)"
         for row in results.stored("first_year_work").itertuples()
     )
     spend = f"spend {results.price(plan.first_spend)} to {work}."
@@ -43,7 +44,8 @@ def _on_what(results: Results) -> str:
     ages = f"{main.youngest:.0f}" + f" to {main.oldest:.0f}" * (round(main.oldest) > round(main.youngest))
     return (
         f"That is {counted(main.projects, 'project')}. Of the money, {_part(main.type_share)} goes to "
-        f"{type_name(main.cable_type)} aged {ages}, and {_part(main.failed_share)} to segments that have failed before."
+        f"{type_name(main.cable_type)} segments aged {ages}, and {_part(main.failed_share)} to segments that have "
+        "failed before."
     )
 
 

@@ -8,34 +8,21 @@ from cable_pipeline.reporting.words.types import type_name
 
 def schedule_sentences(results: Results) -> list[str]:
     return [
-        f"{_subject(row.cable_type)}: to hold failures at {plain(row.target_failures, 6)} a year with a chance of "
-        f"{percent(row.chance)}, replace {plain(row.replace_km)} km in {row.year}, oldest first, and "
-        f"{plain(row.total_km)} km in all by {row.last_year}, for {results.money(row.total_cost)}."
+        f"{type_name(row.cable_type, capital=True)}: to hold failures at {plain(row.target_failures, 6)} a year with "
+        f"a chance of {percent(row.chance)}, replace {plain(row.replace_km, 3)} km in {row.year}, oldest first, and "
+        f"{plain(row.total_km, 3)} km in all by {row.last_year}, for {results.money(row.total_cost)}."
         for row in results.stored("totals_decision").itertuples()
     ]
 
 
-def outlook_sentences(results: Results) -> list[str]:
-    return [
-        f"{_subject(row.cable_type)}: the yearly totals point to {plain(row.first_failures)} failures in "
-        f"{row.first_year} ({row.first_lower:,} to {row.first_upper:,}), and {plain(row.last_failures)} in "
-        f"{row.last_year} ({row.last_lower:,} to {row.last_upper:,})."
-        for row in results.stored("totals_outlook").itertuples()
-    ]
-
-
-def _subject(name: str) -> str:
-    return name if type_name(name) == name else f"Type {name}"
-
-
-def _types_on_schedule(results: Results, *, follows: bool) -> list[str]:
+def types_on_schedule(results: Results, *, follows: bool) -> list[str]:
     """The types whose schedule is their advice, or those for which it is only a comparison."""
     sql = "SELECT DISTINCT cable_type FROM results.totals_schedule WHERE is_advice = $follows ORDER BY 1"
     return [type_name(name) for name in results(sql, follows=follows)["cable_type"]]
 
 
 def policy_set_aside(results: Results) -> list[str]:
-    names = _types_on_schedule(results, follows=True)
+    names = types_on_schedule(results, follows=True)
     return [
         f"The advice for {listed(names)} is the schedule that holds your target. The policy of least cost, and what "
         "it saves, are for comparison."
@@ -43,7 +30,7 @@ def policy_set_aside(results: Results) -> list[str]:
 
 
 def which_advice(results: Results) -> list[str]:
-    names = _types_on_schedule(results, follows=False)
+    names = types_on_schedule(results, follows=False)
     return policy_set_aside(results) + [
         f"The advice for {listed(names)} is the policy of least cost. What holding failures level would take is for "
         "comparison. Without a register, set yearly_totals.target_failures to make that the advice."

@@ -27,6 +27,8 @@ _INPUTS = {
 
 
 def trust_sentences(results: Results) -> list[str]:
+    if results.store.value("SELECT NOT arg_max(is_within_band, fitted_until) FROM results.backtest_cut_offs"):
+        return [f"Least sure: the forecast. {_backtest(results)[0]}", *_range(results), *_firmness(results)]
     return [*_least_sure(results), *_range(results), *_backtest(results), *_firmness(results)]
 
 
@@ -59,7 +61,8 @@ def _range(results: Results) -> list[str]:
         return forecast_sentences(results)
     years = plan.last_year - plan.first_year + 1
     rows = results("FROM results.forecast WHERE cable_type IS NULL ORDER BY year LIMIT $years", years=years)
-    if rows.empty:
+    disagrees = "SELECT count(*) FROM quality.warnings WHERE check_name = 'plan_agrees_with_the_forecast'"
+    if rows.empty or results.store.value(disagrees):  # the band would then be that of other figures than the plan's
         return []
     last = rows.iloc[-1]
     expected, lower, upper = last["cumulative_failures"], last["cumulative_lower"], last["cumulative_upper"]
@@ -77,6 +80,8 @@ def _break_even_range(results: Results, plan: PlanFigures, low: float, high: flo
     soonest, latest = flow.break_even(high), flow.break_even(low)
     if not soonest:
         return f" Even at the high end the plan {flow.verdict(None)}."
+    if soonest == latest:
+        return f" At either end the plan is earned back in {soonest}."
     return f" At the high end the plan is earned back in {soonest}, and at the low end {flow.when(latest)}."
 
 

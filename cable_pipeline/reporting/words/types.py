@@ -12,9 +12,9 @@ def joined(parts: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def type_name(name: str) -> str:
+def type_name(name: str, *, capital: bool = False) -> str:
     """A type that is named by a number must not read as a figure."""
-    return name if name[:1].isalpha() else f"type {name}"
+    return name if name[:1].isalpha() else f"{'Type' if capital else 'type'} {name}"
 
 
 def standard_segment_caveat(results: Results) -> list[str]:

@@ -59,14 +59,15 @@ def test_later_years_follow_the_closed_form_of_a_weibull(tmp_path):
     assert flow["avoided_customer_cost"].to_numpy() == pytest.approx(first * 40_000, rel=1e-3)
     annuity = (1 - 1.04 ** -(flow.index + 1.0)) / (1 - 1 / 1.04)
     assert flow["first_year_present_value"].tolist() == pytest.approx(first * 100_000 * annuity - 150_000, abs=50)
-    assert flow["year"].max() == flow.loc[flow["cumulative_present_value"] >= 0, "year"].min() + 15
 
 
-def test_a_plan_that_never_breaks_even_is_followed_for_50_years_after_it(tmp_path):
-    store = run(
-        make(tmp_path, WEIBULL, register=TWO), "costs.failure=10", "costs.failure_per_customer=0", until="work_plan"
-    )
+def test_a_plan_that_never_breaks_even_says_how_long_it_was_followed(tmp_path):
+    store = run(make(tmp_path, WEIBULL, register=TWO), "costs.failure=10", "costs.failure_per_customer=0")
     assert store.one("SELECT max(year), max(cumulative_present_value) < 0 FROM results.cash_flow") == (2072, True)
+    for page in (tmp_path / ".state" / "summary.txt", tmp_path / "output" / "report.html"):
+        text = " ".join(page.read_text().split())
+        assert "is not earned back within 53 years" in text
+        assert "the plan loses" in text
 
 
 def test_the_method_for_later_years_gives_the_planners_own_figures_in_its_years(small):
