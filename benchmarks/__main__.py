@@ -6,6 +6,7 @@ import sys
 
 NAMES = (
     "scale",
+    "report",
     "reading",
     "weibull",
     "policies",

@@ -15,6 +15,7 @@ from hypothesis import settings
 from cable_pipeline import bundled
 from cable_pipeline.simulation.extracts import write_project
 from cable_pipeline.simulation.network import simulate_network
+from tests.measures.browser import CHROMIUM, new_page
 from tests.projects import KITCHENER, command, make, public_data, run
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
@@ -115,20 +116,7 @@ def small(once, tmp_path):
 
 @pytest.fixture
 def page():
-    from playwright.sync_api import sync_playwright
-
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not chromium:
+    if not CHROMIUM:
         pytest.skip("Chromium is not on the PATH")
-    flags = [
-        "--disable-gpu",
-        "--disable-quic",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-    ]
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
-        yield browser.new_page(viewport={"width": 1500, "height": 1000})
-        browser.close()
+    with new_page() as opened:
+        yield opened
