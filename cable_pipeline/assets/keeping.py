@@ -11,12 +11,12 @@ import uuid
 from dataclasses import dataclass, replace
 from typing import Any
 
-import duckdb
 import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.stage import Stage, Task
 from cable_pipeline.assets.code_version import code_version
+from cable_pipeline.assets.memory import give_back
 from cable_pipeline.assets.metadata import EXAMPLE_ROWS, shown_rows
 from cable_pipeline.assets.workspace import Workspace
 from cable_pipeline.errors import InputError
@@ -89,8 +89,6 @@ def _outdated_by(stage: Stage, workspace: Workspace) -> str | None:
     if changed := _changed(last.settings, workspace):
         keys = sorted(changed - {""}, key=lambda key: (key.startswith("types."), key))
         return f"the settings have changed{f': {listed(keys, 3)}' if keys else ''}"
-    if last.row_counts != _row_counts(stage, workspace):
-        return "its tables were altered"
     return None
 
 
@@ -108,6 +106,8 @@ def _make(stage: Stage, task: Task, workspace: Workspace) -> None:
     forget(store, stage.name)
     workspace.provenances.pop(stage.name, None)
     workspace.current &= {earlier.name for earlier in stage.upstream()}
+    store.shed()
+    give_back()
     with watch.noting() as readings:
         findings = task.make()
         if chart := CHARTS.get(stage):
@@ -121,7 +121,6 @@ def _make(stage: Stage, task: Task, workspace: Workspace) -> None:
         settings=_answered(readings, workspace),
         looked_at=[],
         facts=_digest(task.facts),
-        row_counts=_row_counts(stage, workspace),
         findings=[_as_kept(finding) for finding in findings],
     )
 
@@ -129,15 +128,6 @@ def _make(stage: Stage, task: Task, workspace: Workspace) -> None:
 def _built_on(stage: Stage, workspace: Workspace) -> dict[str, str]:
     records = workspace.provenances
     return {dep.name: records[dep.name].version if dep.name in records else "none" for dep in stage.deps}
-
-
-def _row_counts(stage: Stage, workspace: Workspace) -> dict[str, int]:
-    counts = ", ".join(f"(SELECT count(*) FROM {table.name})" for table in stage.tables)
-    try:
-        [row] = workspace.store.execute(f"SELECT {counts}")
-    except duckdb.CatalogException:
-        return {}
-    return dict(zip((table.name for table in stage.tables), row, strict=True))
 
 
 def _replace_warnings(stage: Stage, findings: list[Finding], workspace: Workspace) -> None:

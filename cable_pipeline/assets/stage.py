@@ -63,7 +63,7 @@ def as_asset(stage: Stage, names: Names, freshness: dg.FreshnessPolicy | None) -
             raise dg.Failure("Not started, as an earlier step failed.", allow_retries=False)
         PROGRESS.info(stage.name)
         try:
-            return materialize(stage, workspace)
+            result = materialize(stage, workspace)
         except _EXPLAINED as error:
             message = _explanation(error)
             workspace.fail(message, context.log)
@@ -71,6 +71,8 @@ def as_asset(stage: Stage, names: Names, freshness: dg.FreshnessPolicy | None) -
         except Exception as error:
             workspace.fail(f"{stage.name} failed: {error!r}", context.log)
             raise
+        workspace.check_memory(stage.name, context.log)
+        return result
 
     return step
 

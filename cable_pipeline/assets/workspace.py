@@ -9,6 +9,7 @@ from functools import cached_property
 
 import dagster as dg
 
+from cable_pipeline.assets.memory import excess
 from cable_pipeline.assets.run_history import alive, tidy_run_history
 from cable_pipeline.ingest.intake import Intake
 from cable_pipeline.settings import Project, Settings, load_project
@@ -28,7 +29,7 @@ class Workspace:
         self, config: "WorkspaceConfig", instance: dg.DagsterInstance | None, run_id: str, held: contextlib.ExitStack
     ) -> None:
         self.config, self._instance, self.run_id, self._held = config, instance, run_id, held
-        self.has_failed = False
+        self.has_failed = self._is_over_limit = False
         self.current: set[str] = set()  # the stages whose tables are known to be current
 
     @cached_property
@@ -69,13 +70,19 @@ class Workspace:
         elif self._instance:
             tidy_run_history(self._instance, project, self.run_id)
         store = Store.open(project.store_path, operations.memory_limit_gb)
-        self._held.callback(store.close)
+        self._held.push(lambda error, *_: store.close(is_sound=not (error or self.has_failed)))
         store.memo = WatchedMemo(self.watch)
         return store
 
     @cached_property
     def provenances(self) -> dict[str, Provenance]:
         return provenances(self.store)
+
+    def check_memory(self, stage: str, log: dg.DagsterLogManager) -> None:
+        """Warn once. The run goes on, since its results are no worse for it."""
+        if not self._is_over_limit and (message := excess(stage, self.settings.operations.memory_limit_gb)):
+            self._is_over_limit = True
+            _tell(log, logging.WARNING, message)
 
     def fail(self, message: str, log: dg.DagsterLogManager) -> None:
         """Let no further step start, and raise the alert."""
@@ -84,8 +91,13 @@ class Workspace:
             try:
                 alert(self._configured, message)
             except (OSError, subprocess.SubprocessError) as error:
-                for logger in (log, logging.getLogger("cable_pipeline")):  # Dagster's log, and the command line
-                    logger.error(f"The alert in operations.on_failure failed: {error}")
+                _tell(log, logging.ERROR, f"The alert in operations.on_failure failed: {error}")
+
+
+def _tell(log: dg.DagsterLogManager, level: int, message: str) -> None:
+    """In Dagster's log, and on the command line."""
+    for logger in (log, logging.getLogger("cable_pipeline")):
+        logger.log(level, message)
 
 
 def alert(project: Project, message: str) -> None:

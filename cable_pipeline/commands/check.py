@@ -12,8 +12,8 @@ from cable_pipeline.analysis.records.life_data import derive_life_data
 from cable_pipeline.analysis.records.segments import link_segments
 from cable_pipeline.analysis.sensitivity.compute import check_cluster
 from cable_pipeline.analysis.study import first_year
-from cable_pipeline.errors import InputError, printable
-from cable_pipeline.ingest.extract import SOURCES, commonest_reasons
+from cable_pipeline.errors import printable
+from cable_pipeline.ingest.extract import commonest_reasons
 from cable_pipeline.ingest.intake import Intake
 from cable_pipeline.reporting.summary import count_lines, wrapped
 from cable_pipeline.settings import load_project
@@ -25,15 +25,7 @@ def main(folder: Path, overrides: list[str], accept_shrink: bool) -> None:
     project = load_project(folder, overrides)
     settings, store = project.settings, Store.in_memory()
     intake = Intake(project, accept_shrink=accept_shrink, read_only=True)
-    findings, faults = [], []
-    for source in SOURCES:
-        try:
-            findings += extracts.read_input(store, intake, source).finish()
-        except InputError as error:
-            faults.append(str(error))
-    if faults:
-        raise InputError("\n\n".join(faults))
-    findings += extracts.account_for_rows(store, intake) + extracts.add_to_history(store, intake).finish()
+    findings = extracts.read_all(store, intake)
     for step in (link_segments, link_failures, derive_life_data, decide_stages):
         findings += step(store, settings)
     for name in {
@@ -49,11 +41,5 @@ def main(folder: Path, overrides: list[str], accept_shrink: bool) -> None:
     rejected = store.read(REJECTED_ROWS)
     lines = [*count_lines(store), *(commonest_reasons(rejected, 10) if len(rejected) else [])]
     lines += [line for finding in findings for line in wrapped(f"{finding.severity.capitalize()}: {finding.message}")]
-    print(
-        "\n".join(
-            map(
-                printable,
-                [*lines, "The settings and inputs can be read. Only a run tries the fits, the policies and the plan."],
-            )
-        )
-    )
+    lines.append("The settings and inputs can be read. Only a run tries the fits, the policies and the plan.")
+    print("\n".join(map(printable, lines)))

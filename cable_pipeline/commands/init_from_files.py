@@ -8,7 +8,6 @@ from cable_pipeline.analysis.records import extracts
 from cable_pipeline.analysis.records.failures import link_failures
 from cable_pipeline.analysis.records.segments import link_segments
 from cable_pipeline.errors import InputError, printable
-from cable_pipeline.ingest.extract import SOURCES
 from cable_pipeline.ingest.intake import Intake
 from cable_pipeline.ingest.proposal import Proposal, propose
 from cable_pipeline.reporting.summary import wrapped
@@ -54,9 +53,7 @@ def _settings(template: list[str], proposal: Proposal, start: datetime.date | No
 def _try_settings(store: Store, folder: Path) -> list[str]:
     """Read and link the inputs in memory. Gives the warnings that may point to a wrong guess."""
     project = load_project(folder, ["operations.settle_seconds=0"])
-    intake = Intake(project, read_only=True)
-    findings = [finding for source in SOURCES for finding in extracts.read_input(store, intake, source).finish()]
-    findings += extracts.account_for_rows(store, intake) + extracts.add_to_history(store, intake).finish()
+    findings = extracts.read_all(store, Intake(project, read_only=True))
     findings += link_segments(store, project.settings) + link_failures(store, project.settings)
     return [each.message for each in findings if each.severity == "warning" and each.check in _TELLING_CHECKS]
 

@@ -14,6 +14,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from cable_pipeline.analysis.findings import listed
 from cable_pipeline.assets.graph import STAGES
 from cable_pipeline.assets.job import JOB, build_definitions
+from cable_pipeline.assets.memory import reuse_freed
 from cable_pipeline.assets.run_history import open_run_history
 from cable_pipeline.assets.stage import PROGRESS
 from cable_pipeline.assets.workspace import WorkspaceConfig
@@ -34,6 +35,7 @@ def main(
     force: bool = False,
     into: Path | None = None,
 ) -> None:
+    reuse_freed()  # only here, where the process is ours alone
     project = load_project(folder, overrides)
     project = as_what_if(project, into) if into else project
     workspace = WorkspaceConfig(

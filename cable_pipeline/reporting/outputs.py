@@ -2,12 +2,15 @@
 
 import contextlib
 import shutil
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from cable_pipeline.analysis.stage import Stage
 from cable_pipeline.reporting.geopackage import write_geopackage
 from cable_pipeline.reporting.report import write_report
 from cable_pipeline.reporting.results import Results
+from cable_pipeline.reporting.reuse import LastOutputs, Versions
 from cable_pipeline.reporting.run_record import published_runs, record_run
 from cable_pipeline.reporting.summary import SUMMARY_FILE, summary
 from cable_pipeline.reporting.workbook import write_workbook
@@ -18,23 +21,18 @@ from cable_pipeline.warehouse.disk import write_whole
 from cable_pipeline.warehouse.store import Store
 
 
-def publish_outputs(store: Store, project: Project, run_id: str) -> None:
+def publish_outputs(store: Store, project: Project, run_id: str, stages: Sequence[Stage]) -> None:
+    """`stages` are those that made the tables."""
     archive, staged = Archive(project.state, read_only=bool(project.what_if)), project.scratch / "staged"
-    results = Results(store, project.settings, _base(project))
+    versions = Versions.of(store, project, stages)
+    results = Results(store, project.settings, _base(project), edition=versions.edition)
+    last = LastOutputs(store, project.nightly.output, versions)
     store.memo.clear()
     runs = record_run(store, project.settings, published_runs(store, project, archive), run_id)
     publish.start_staging(staged, project.output)
     try:
-        # DuckDB and GDAL work outside the interpreter, so they run beside the charts and the workbook.
-        with ThreadPoolExecutor(2) as pool:
-            beside = [
-                pool.submit(writer, Store(store.connection.cursor()), staged / name)
-                for writer, name in ((write_geopackage, publish.GEOPACKAGE), (publish.write_database, publish.DATABASE))
-            ]
-            write_report(results, staged / publish.REPORT)
-            write_workbook(results, staged / publish.WORKBOOK)
-            for task in beside:
-                task.result()
+        _write_files(results, last, staged)
+        last.note_successors(staged)
         write_whole(
             project.scratch / SUMMARY_FILE,
             summary(results, project.output, sorted(path.name for path in staged.iterdir())).encode(),
@@ -46,6 +44,27 @@ def publish_outputs(store: Store, project: Project, run_id: str) -> None:
     # The results are out, so the run has succeeded; the next one finds this record again if it is not kept now.
     with contextlib.suppress(OSError):
         archive.record_runs(runs)
+
+
+def _write_files(results: Results, last: LastOutputs, staged: Path) -> None:
+    def database(store: Store, path: Path) -> None:
+        publish.write_database(store, path, last.take_database(path))
+
+    def geopackage(store: Store, path: Path) -> None:
+        if not last.take_geopackage(path):
+            write_geopackage(store, path)
+
+    # DuckDB and GDAL work outside the interpreter, so they run beside the charts and the workbook.
+    with ThreadPoolExecutor(2) as pool:
+        beside = [
+            pool.submit(writer, Store(results.store.connection.cursor()), staged / name)
+            for writer, name in ((geopackage, publish.GEOPACKAGE), (database, publish.DATABASE))
+        ]
+        write_report(results, staged / publish.REPORT)
+        if not last.take_workbook(staged / publish.WORKBOOK, results.headline["run_number"]):
+            write_workbook(results, staged / publish.WORKBOOK)
+        for task in beside:
+            task.result()
 
 
 def _base(project: Project) -> Path | None:

@@ -38,7 +38,7 @@ def published(work: Work) -> Task:
     """The database, the report, the workbook and the GeoPackage, put in place together."""
 
     def make() -> list[Finding]:
-        publish_outputs(work.store, work.project, work.run_id)
+        publish_outputs(work.store, work.project, work.run_id, published.upstream())
         return []
 
     return Task(make, due="every run is published and recorded")

@@ -17,7 +17,6 @@ class Provenance:
     settings: list[Any]  # each reading of the settings, with its answer
     looked_at: list[Any]  # the same for its last look outside the store
     facts: str  # a digest of what it took from outside the store and the settings
-    row_counts: dict[str, int]
     findings: list[dict[str, Any]]
 
 

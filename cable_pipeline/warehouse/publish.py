@@ -14,7 +14,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from cable_pipeline.errors import PipelineError
-from cable_pipeline.tables import PUBLISHED
 from cable_pipeline.tables.description import Table
 from cable_pipeline.warehouse.disk import flush
 from cable_pipeline.warehouse.store import Store, create_statement, literal
@@ -31,15 +30,19 @@ OURS = (
 _INCOMING, _OUTGOING = ".incoming", ".outgoing"
 
 
-def write_database(store: Store, path: Path) -> None:
-    """Copy the published tables, with their comments, into a file that DuckDB 1.0 and later can open."""
+def write_database(store: Store, path: Path, tables: Sequence[Table]) -> None:
+    """Copy these tables, with their comments, into a new or earlier file that DuckDB 1.0 and later can open."""
+    is_earlier = path.exists()
     connection = store.connection
     connection.execute(f"ATTACH {literal(str(path))} AS published (STORAGE_VERSION 'v1.0.0')")
     try:
         # Trying a dictionary on a million ids or sentences takes a third of the time, to save a fifth of the file.
         connection.execute("RESET force_compression; SET disabled_compression_methods = 'dictionary'")
+        if is_earlier:  # free the blocks first, so that the new rows take their place
+            connection.execute(";".join(f"DROP TABLE IF EXISTS published.{table.name}" for table in tables))
+            connection.execute("CHECKPOINT published")
         with store.transaction():
-            for table in PUBLISHED:
+            for table in tables:
                 connection.execute(";".join(_copy_statements(table)))
         connection.execute("CHECKPOINT published")
     finally:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, MutableMapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,11 +12,13 @@ import pandas as pd
 import pyarrow as pa
 
 from cable_pipeline import bundled
-from cable_pipeline.errors import NewerFormat, PipelineError
+from cable_pipeline.errors import NewerFormat
 from cable_pipeline.tables.description import Table
+from cable_pipeline.warehouse import integrity
 
 CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-_NOT_DAMAGE = ("lock", "no space", "permission", "used by another process", "read-only")
+_SHARE_OF_MEMORY = 0.25  # of a limit; the rest is for the arrays of the stages, which cannot spill
+_IDLE_BYTES = 128 << 20
 
 
 @cache
@@ -40,6 +42,8 @@ class Store:
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
         self.memo: MutableMapping[Any, Any] = {}  # for what several stages derive from the life data
+        self._path: Path | None = None
+        self._memory_limit: str | None = None
         connection.execute("SET enable_progress_bar = false")
 
     @classmethod
@@ -51,13 +55,18 @@ class Store:
     @classmethod
     def open(cls, path: Path, memory_limit_gb: float | None = None) -> "Store":
         """Open, create or migrate the store. A damaged one is set aside: all that it held follows from the archive."""
-        version = _sound_version(path)
-        if version > len(_migrations()):
+        config = {**CONFIG, "memory_limit": f"{memory_limit_gb * _SHARE_OF_MEMORY}GB"} if memory_limit_gb else CONFIG
+        found = integrity.condition(path, config, len(_migrations()))
+        if found.version > len(_migrations()):
             raise NewerFormat(path)
         store = cls(
-            duckdb.connect(path, config={**CONFIG, "checkpoint_threshold": "1GB", "force_compression": "uncompressed"})
+            duckdb.connect(path, config={**config, "checkpoint_threshold": "1GB", "force_compression": "uncompressed"})
         )
-        store._migrate(version)
+        store._migrate(found.version)
+        if found.was_edited:
+            store.execute("DELETE FROM meta.stages")
+        integrity.unseal(path)
+        store._path, store._memory_limit = path, config.get("memory_limit")
         return store
 
     def _migrate(self, version: int) -> None:
@@ -66,8 +75,21 @@ class Store:
                 self.connection.execute(migration.read_text(encoding="utf-8"))
                 self.connection.execute("UPDATE meta.format SET version = ?", [number])
 
-    def close(self) -> None:
+    def close(self, *, is_sound: bool = True) -> None:
         self.connection.close()
+        if self._path and is_sound:
+            with suppress(OSError):  # without a seal, the next run only starts later
+                integrity.seal(self._path, len(_migrations()))
+
+    def shed(self) -> None:
+        """Empty DuckDB's cache of the file. The system has its own, and takes that back when memory is short."""
+        if self.value("SELECT sum(memory_usage_bytes) FROM duckdb_memory()") > _IDLE_BYTES:
+            self.connection.execute("CHECKPOINT")
+            with suppress(duckdb.OutOfMemoryException):  # what a stage has left pinned stays
+                self.connection.execute(f"SET memory_limit = '{_IDLE_BYTES // 2}B'")
+            self.connection.execute(
+                f"SET memory_limit = '{self._memory_limit}'" if self._memory_limit else "RESET memory_limit"
+            )
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -160,27 +182,3 @@ def _arrow(rows: pd.DataFrame | pa.Table) -> pa.Table:
 
 def _migrations() -> list[Path]:
     return sorted((bundled.SQL / "migrations").glob("*.sql"))
-
-
-def _sound_version(path: Path) -> int:
-    """The format version of the file, after reading all of it; 0 once a missing or damaged one is out of the way."""
-    log = path.with_name(path.name + ".wal")
-    try:
-        if path.exists():
-            with duckdb.connect(path, read_only=True, config=CONFIG) as connection:
-                [(version,)] = connection.execute("SELECT version FROM meta.format").fetchall()
-                if version <= len(_migrations()):
-                    for schema, name in connection.execute(
-                        "SELECT schema_name, table_name FROM duckdb_tables()"
-                    ).fetchall():
-                        connection.execute(f'SELECT max(hash(*COLUMNS(*))) FROM "{schema}"."{name}"').fetchall()
-                return version
-    except duckdb.Error as error:
-        reason = str(error).lower().replace(str(path).lower(), "").replace("block", "")
-        if "newer version" in reason:
-            raise NewerFormat(path) from None
-        if any(cause in reason for cause in _NOT_DAMAGE):
-            raise PipelineError(f"{path} cannot be opened: {error}\nClose any program that has it open.") from None
-        path.replace(path.with_suffix(".damaged"))
-    log.unlink(missing_ok=True)
-    return 0

@@ -10,6 +10,7 @@ from pathlib import Path
 from cable_pipeline.errors import InputError
 from cable_pipeline.settings import Project
 from cable_pipeline.settings.project import SETTINGS_FILE
+from cable_pipeline.warehouse.integrity import companions
 from cable_pipeline.warehouse.publish import OURS
 
 
@@ -41,15 +42,17 @@ def _fault(project: Project, into: Path) -> str | None:
 @contextlib.contextmanager
 def copied_store(project: Project) -> Iterator[None]:
     """Hold the project's lock throughout. The copy has the nightly tables, so the what-if can keep them."""
-    nightly = project.nightly.store_path
-    shutil.rmtree(project.scratch, ignore_errors=True)
-    project.scratch.mkdir()
-    names = (nightly.name, f"{nightly.name}.wal")
+    project.scratch.mkdir(exist_ok=True)
+    _remove_copy(project)
     try:
-        for name in names:
-            if (nightly.parent / name).exists():
-                shutil.copyfile(nightly.parent / name, project.scratch / name)
+        for path in companions(project.nightly.store_path):
+            if path.exists():
+                shutil.copy2(path, project.scratch)
         yield
     finally:
-        for name in names:
-            (project.scratch / name).unlink(missing_ok=True)
+        _remove_copy(project)
+
+
+def _remove_copy(project: Project) -> None:
+    for path in companions(project.store_path):
+        path.unlink(missing_ok=True)

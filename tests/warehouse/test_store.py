@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 import sys
+from unittest import mock
 
 import duckdb
 import numpy as np
@@ -8,9 +9,11 @@ import pandas as pd
 import pytest
 
 from cable_pipeline import bundled
+from cable_pipeline.assets.memory import excess
 from cable_pipeline.errors import InputError
 from cable_pipeline.tables import PUBLISHED
 from cable_pipeline.tables.description import number, table
+from cable_pipeline.warehouse import integrity
 from cable_pipeline.warehouse.store import Store
 from tests.projects import published, run
 
@@ -85,3 +88,33 @@ def test_the_store_does_not_grow_with_each_night(small):
         (small / "register.csv").write_text("".join(rows[:-night]))
         sizes.append(run(small, until="life_data").path.stat().st_size)
     assert sizes[-1] <= 1.1 * max(sizes[:3])
+
+
+def test_a_sealed_store_is_not_read_first_but_one_whose_run_failed_is(tmp_path):
+    path = tmp_path / "store.duckdb"
+    Store.open(path).close()
+    with mock.patch.object(integrity, "_sound_version", wraps=integrity._sound_version) as read:
+        Store.open(path).close(is_sound=False)
+        assert read.call_count == 0
+        Store.open(path).close()
+        assert read.call_count == 1
+
+
+def test_under_a_memory_limit_the_store_spills_and_keeps_the_limit_after_shedding(tmp_path):
+    store = Store.open(tmp_path / "store.duckdb", memory_limit_gb=0.8)
+    limit = store.value("SELECT current_setting('memory_limit')")
+    store.execute("CREATE TABLE raw.wide AS SELECT repeat('x', 1000) || range AS text FROM range(300000)")
+    held = "SELECT sum(memory_usage_bytes) FROM duckdb_memory()"
+    store.execute("SELECT max(hash(text)) FROM raw.wide")
+    assert 140e6 < store.value(held) <= 200e6
+    store.shed()
+    assert store.value(held) < 70e6
+    assert store.value("SELECT current_setting('memory_limit')") == limit
+    assert store.value("SELECT count(text) FROM raw.wide") == 300_000
+    store.close()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells a process its peak")
+def test_a_run_above_its_memory_limit_says_so():
+    assert "By the end of work_plan" in excess("work_plan", 0.01)
+    assert excess("work_plan", 1000) is None

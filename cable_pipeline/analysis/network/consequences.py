@@ -64,7 +64,7 @@ def write_consequences(store: Store, settings: Settings) -> list[Finding]:
     store.build(SEGMENT_CONSEQUENCE, sql_file("network/segment_consequence"), traced=traced.reset_index())
     store.connection.unregister("traced")
     findings, times = [], settings.restoration
-    if defaults := [name for name in type(times).model_fields if name not in times.model_fields_set]:
+    if defaults := [name for name in times.model_dump() if name not in times.model_fields_set]:
         stand_ins = " and ".join(f"{name} = {getattr(times, name):g}" for name in defaults)
         message = f"Customer minutes and energy rest on the default {stand_ins}. Set yours under [restoration]."
         findings.append(Finding("restoration_is_stated", message))

@@ -46,6 +46,19 @@ class _LastReading:
     as_window: bool | None  # None where it made no difference whether the input had been read before
 
 
+def read_all(store: Store, intake: Intake) -> list[Finding]:
+    """All these stages at once, for a trial in memory. It names the faults of every input, and not just the first's."""
+    findings, faults = [], []
+    for source in SOURCES:
+        try:
+            findings += read_input(store, intake, source).finish()
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        raise InputError("\n\n".join(faults))
+    return findings + account_for_rows(store) + add_to_history(store, intake).finish()
+
+
 def read_input(store: Store, intake: Intake, source: str) -> Task:
     """Find an input's files. The task reads, validates and archives them."""
     settings = intake.project.settings
@@ -167,7 +180,7 @@ def _reading_doubts(source: str, spec: Input, loaded: Loaded, is_window: bool) -
         )
 
 
-def account_for_rows(store: Store, intake: Intake) -> list[Finding]:
+def account_for_rows(store: Store) -> list[Finding]:
     """Gather every input's counts, rejects and filtered rows."""
     for table, part in ((REJECTED_ROWS, rejected_table), (FILTERED_ROWS, filtered_table)):
         columns = ", ".join(table.column_names)

@@ -46,7 +46,7 @@ raw_other_inputs = _raw(
 )
 def row_counts(work: Work) -> list[Finding]:
     """What became of every row: loaded, filtered or rejected, with the reason."""
-    return extracts.account_for_rows(work.store, work.intake)
+    return extracts.account_for_rows(work.store)
 
 
 @outside_stage(

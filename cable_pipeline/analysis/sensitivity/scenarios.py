@@ -6,7 +6,7 @@ import pandas as pd
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.plan.constraints import make_planner
 from cable_pipeline.analysis.plan.planner import Planner
-from cable_pipeline.analysis.policies.cases import load_cases
+from cable_pipeline.analysis.policies.cases import CASE_SETTINGS, load_cases
 from cable_pipeline.analysis.sensitivity.compute import answer_all
 from cable_pipeline.errors import InputError
 from cable_pipeline.policies.batch import VARIANTS
@@ -23,26 +23,38 @@ def compare_scenarios(store: Store, settings: Settings) -> list[Finding]:
         store.write_all({SCENARIOS: [], SCENARIO_PLANS: []})
         return []
     policies = {settings.digest(_DECIDING): store.frame(sql_file("sensitivity/base_policies"))}
-    rows = [policies[settings.digest(_DECIDING)].assign(scenario="base")]
-    plans, findings = [store.frame(sql_file("sensitivity/base_plan"))], []
     said = {message for (message,) in store.execute("SELECT message FROM quality.warnings WHERE stage = 'work_plan'")}
-    for name in settings.scenarios:
-        scenario = Settings.model_validate(settings.in_scenario(name))
+    rows = {"base": policies[settings.digest(_DECIDING)]}
+    plans, findings = {"base": store.frame(sql_file("sensitivity/base_plan"))}, []
+    for name, scenario in _sharing_jobs(settings):
         try:
             if (digest := scenario.digest(_DECIDING)) not in policies:
                 policies[digest] = _policies(store, scenario)
             planner, found = make_planner(store, scenario)
-            plans += [_plan(store, planner).assign(scenario=name)] if planner else []
+            plans |= {name: _plan(store, planner)} if planner else {}
         except InputError as error:
             raise InputError(f'In the scenario "{name}": {error}') from None
-        rows.append(policies[digest].assign(scenario=name))
+        rows[name] = policies[digest]
         findings += [
             Finding("scenarios_apply", f'In the scenario "{name}": {finding.message}', finding.severity)
             for finding in (*found, *_overruled(settings, name))
             if finding.message not in said
         ]
-    store.write_all({SCENARIOS: rows, SCENARIO_PLANS: plans})
+    for table, frames in ((SCENARIOS, rows), (SCENARIO_PLANS, plans)):
+        stated = (name for name in ("base", *settings.scenarios) if name in frames)
+        store.write(table, [frames[name].assign(scenario=name) for name in stated])
     return findings
+
+
+def _sharing_jobs(settings: Settings) -> list[tuple[str, Settings]]:
+    """Only the latest jobs are at hand. So those that change only the budget come first, and like ones together."""
+    scenarios = [(name, settings.for_scenario(name)) for name in settings.scenarios]
+
+    def jobs(own: Settings) -> tuple[str, int | None, int]:
+        return own.digest(CASE_SETTINGS), own.budget.years, len(own.budget.annual or [1])
+
+    kinds = [jobs(settings), *(jobs(scenario) for _, scenario in scenarios)]
+    return sorted(scenarios, key=lambda named: kinds.index(jobs(named[1])))
 
 
 def _overruled(settings: Settings, name: str) -> list[Finding]:
