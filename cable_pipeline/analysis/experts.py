@@ -1,16 +1,32 @@
 """The expert tables of the settings, as the numerics take them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import ndtri
 
-from cable_pipeline.hazards.cable import Shift
-from cable_pipeline.policies.model import Hidden
+from cable_pipeline.hazards.cable import CableHazard, Shift
+from cable_pipeline.policies.conditions import Diagnostic, Hidden, Lesson
+from cable_pipeline.policies.model import ConditionModel, Conventions
 from cable_pipeline.settings import TypeSettings
+from cable_pipeline.settings.decisions import Policy
+from cable_pipeline.settings.diagnostics import KindOfTest
 from cable_pipeline.settings.models import Factors, Family
+from cable_pipeline.settings.root import whole_type
+from cable_pipeline.settings.section import name_key
+from cable_pipeline.tables.inputs import STRESSORS
 
 Scores = Callable[[str], float]  # a standard normal draw for each named uncertain factor
+STANDARD_TEST = "standard"  # the kind of a result that names none, and the one on offer unless [tests] names some
+
+
+@dataclass(frozen=True)
+class Lessons:
+    """What one type's own results have taught."""
+
+    insulation: Mapping[str, Lesson] = field(default_factory=dict)  # by kind of test
+    neutral: Lesson | None = None
 
 
 def no_scores(name: str) -> float:
@@ -26,9 +42,58 @@ def insulation_of(settings: TypeSettings) -> Hidden:
     return Hidden(np.array(experts.ages), np.array(family_of(settings).insulation), np.array(experts.insulation_test))
 
 
-def neutral_of(settings: TypeSettings) -> Hidden:
-    return Hidden(
-        np.array(settings.experts.ages), np.array(settings.experts.neutral), np.array(settings.experts.neutral_test)
+def kinds_of_test(cable_type: str, settings: TypeSettings) -> dict[str, KindOfTest]:
+    """Those that suit the type, which may be none."""
+    names = {name_key(cable_type), whole_type(cable_type), settings.policy.family}
+    return {
+        name: kind
+        for name, kind in (settings.tests or {STANDARD_TEST: KindOfTest()}).items()
+        if kind.suits is None or names.intersection(map(name_key, kind.suits))
+    }
+
+
+def conventions_of(policy: Policy) -> Conventions:
+    return Conventions(
+        period_years=policy.period_years,
+        test_holds_years=policy.test_holds_years,
+        max_failures=policy.max_failures,
+        oldest_age_years=policy.oldest_age_years,
+        at_most_one=policy.failures_per_period == "at_most_one",
+        hazard_at_start=policy.hazard_at == "period_start",
+        scale_without_failures=policy.condition_scale == "no_failures",
+    )
+
+
+def condition_model(
+    cable_type: str, settings: TypeSettings, hazard: CableHazard, lessons: Lessons, scores: Scores = no_scores
+) -> ConditionModel:
+    """With the experts' factors at these scores. The kinds that suit come first; the rest only read past results."""
+    kinds = kinds_of_test(cable_type, settings) | settings.tests
+    if STANDARD_TEST not in map(name_key, kinds):
+        kinds[STANDARD_TEST] = KindOfTest()
+    experts, insulation = settings.experts, insulation_of(settings)
+    tests = tuple(
+        Diagnostic(
+            name,
+            replace(
+                insulation, accuracy=np.array(kind.accuracy or insulation.accuracy), lesson=lessons.insulation.get(name)
+            ),
+            kind.sees_neutral,
+            kind.break_chance,
+        )
+        for name, kind in kinds.items()
+    )
+    first_stressor, second_stressor = (
+        fitted if is_fitted else shift(getattr(experts, name), name, scores)
+        for name, fitted, is_fitted in zip(STRESSORS, hazard.stressors, hazard.fitted_stressors, strict=True)
+    )
+    history = replace(hazard.history, shifts=record_shifts(settings, scores))
+    return ConditionModel(
+        hazard=replace(hazard, stressors=(first_stressor, second_stressor), history=history),
+        tests=tests,
+        neutral=Hidden(insulation.ages, np.array(experts.neutral), np.array(experts.neutral_test), lessons.neutral),
+        condition_shifts=tuple(shift(getattr(experts, name), name, scores) for name in ("mild", "moderate", "severe")),
+        conventions=conventions_of(settings.policy),
     )
 
 

@@ -39,7 +39,21 @@ class Stock:
         return self.curve_km(hazard) * self.hidden_factor(hazard)
 
 
-def expected_failures(hazard: CableHazard, stock: Stock, edges: Array, leaves_after: Array | float = np.inf) -> Array:
+@dataclass(frozen=True)
+class HeldResults:
+    """Test results that still hold."""
+
+    ratio: Array  # by failure record and segment: the factor on its hazard
+    years_left: Array
+
+
+def expected_failures(
+    hazard: CableHazard,
+    stock: Stock,
+    edges: Array,
+    leaves_after: Array | float = np.inf,
+    held: HeldResults | None = None,
+) -> Array:
     """Failures of each segment between neighbouring `edges`, given in years from today; by interval and segment."""
     ages = np.arange(np.ceil((stock.age.max(initial=0) + edges[-1]) * _STEPS_A_YEAR) + 2) / _STEPS_A_YEAR
     steps = hazard.expected(ages[:-1], 1 / _STEPS_A_YEAR)[:, 0]
@@ -47,7 +61,7 @@ def expected_failures(hazard: CableHazard, stock: Stock, edges: Array, leaves_af
     size = stock.size(hazard)
     worsens = hazard.history.shifts_hazard
 
-    def reached(years: float) -> Array:
+    def untested(years: Array | float) -> Array:
         position = (stock.age + np.minimum(years, leaves_after)) * _STEPS_A_YEAR
         below = position.astype(int)
         return size * np.array(
@@ -57,6 +71,11 @@ def expected_failures(hazard: CableHazard, stock: Stock, edges: Array, leaves_af
                 for record in range(RECORD_STATES if worsens else 1)
             ]
         )
+
+    def reached(years: float) -> Array:
+        if held is None:
+            return untested(years)
+        return untested(years) + (held.ratio - 1) * untested(np.minimum(years, held.years_left))
 
     record = (np.minimum(stock.failures, 2) == np.arange(RECORD_STATES)[:, None]).astype(float) if worsens else None
     result, before = [], reached(edges[0])
@@ -73,11 +92,17 @@ def expected_failures(hazard: CableHazard, stock: Stock, edges: Array, leaves_af
 
 
 def simulate_totals(
-    draws: HazardDraws, stock: Stock, edges: Array, generator: np.random.Generator, year_factors: Array | float = 1.0
+    draws: HazardDraws,
+    stock: Stock,
+    edges: Array,
+    generator: np.random.Generator,
+    year_factors: Array | float = 1.0,
+    added: Array | float = 0.0,
 ) -> tuple[Array, Array]:
     """The whole stock's expected failures by interval, and a count for each draw of the hazard.
 
     The counts also hold the doubt in the segments' frailties, the factors of the calendar years, and chance.
+    `added` is what test results add to the expected failures.
     """
     hazard, size = draws.base, stock.size(draws.base)
     cohort, member = group(
@@ -103,4 +128,5 @@ def simulate_totals(
         each = (means.sum(axis=0) / count / cohorts.length)[cohort] * size
         variance = np.sum(stock.count * each**2 / (hazard.history.frailty_shape + stock.failures)) / totals.sum() ** 2
         drawn *= generator.gamma(1 / variance, variance, (len(drawn), 1)) if variance > 1e-12 else 1.0
-    return totals, generator.poisson(np.minimum(drawn, 1e12))
+    with_tests = np.maximum(totals + added, 1e-300)
+    return with_tests, generator.poisson(np.minimum(drawn * (with_tests / totals), 1e12))

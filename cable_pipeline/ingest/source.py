@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from cable_pipeline.ingest import remarks, validation
+from cable_pipeline.ingest import diagnostics, remarks, validation
 from cable_pipeline.ingest.attributes import attributes
-from cable_pipeline.ingest.cells import Request
+from cable_pipeline.ingest.cells import Cells, Request
 from cable_pipeline.ingest.datasets import Dataset
 from cable_pipeline.ingest.geometry import LONGEST_SEGMENT_KM
 from cable_pipeline.ingest.ids import looked_up
-from cable_pipeline.ingest.mapping import expected_headers, map_columns
+from cable_pipeline.ingest.mapping import Mapped, expected_headers, map_columns
 from cable_pipeline.ingest.parsing import TextColumns
 from cable_pipeline.ingest.phases import PHASE_HEADER, other_phases, without_parallel_lines
 from cable_pipeline.ingest.readers import read_cells
@@ -49,16 +49,18 @@ class Loaded:
 
 def read_source(source: str, spec: Input, datasets: list[Dataset], reading: Reading) -> Loaded:
     request, table = Request(source, spec, reading.limits, expected_headers(source, spec)), READABLE[source]
-    may_lack = {"length"} if source == "register" and reading.route_km is not None else set()
+    has_gis = source == "register" and reading.route_km is not None
     factors = reading.factor_columns if source == "register" else []
-    parts = [map_columns(read_cells(dataset, request), request, may_lack, factors) for dataset in datasets]
+    parts = [_mapped(read_cells(dataset, request), request, has_gis, factors) for dataset in datasets]
     text = TextColumns(parts, request)
     request.check_size(spec.path, len(text.file), 0)
     rows, problems, notes = text.parse(reading.today)
     _in_our_units(rows, source, spec)
-    doubts = remarks.doubts(text, rows, has_gis=bool(may_lack))
+    doubts = remarks.doubts(text, rows, has_gis=has_gis)
     if source == "register":
         problems += _complete_register(rows, text, reading)
+    elif source == "diagnostics":
+        problems += diagnostics.without_finding(rows)
     problems += validation.violations(table, rows, reading.today + datetime.timedelta(days=1))
     problems += validation.empty_rows(table, rows)
     faulty = pd.Index(sorted({row for row, _, _ in problems}), dtype=int)
@@ -76,6 +78,13 @@ def read_source(source: str, spec: Input, datasets: list[Dataset], reading: Read
         remarks.refusal(text),
         read_alike_until(rows, reading.today),
     )
+
+
+def _mapped(cells: Cells, request: Request, has_gis: bool, factors: list[str]) -> Mapped:
+    may_lack = {"length"} if has_gis else set()
+    if request.source == "diagnostics" and diagnostics.has_readings(cells, request.spec):
+        may_lack = {"insulation"}
+    return map_columns(cells, request, may_lack, factors)
 
 
 def _in_our_units(rows: pd.DataFrame, source: str, spec: Input) -> None:
@@ -119,6 +128,10 @@ def _one_row_each(sound: pd.DataFrame, text: TextColumns) -> _Kept:
         kept.rows, kept.filtered = merge_steps(sound, repeated, lambda rows: _step_details(text, rows))
         said = "rows are further steps of an outage, which counts once, with all their customers and customer minutes"
         kept.notes += [f"outages: {len(kept.filtered):,} {said}."] * bool(kept.filtered)
+    elif source == "diagnostics" and len(repeated):
+        kept.rows, kept.filtered = diagnostics.merge_parts(sound, text.unmapped(PHASE_HEADER, repeated))
+        said = "rows are further phases or kinds of one day's test, which counts once, with the worst of each finding"
+        kept.notes += [f"diagnostics: {len(kept.filtered):,} {said}."] * bool(kept.filtered)
     repeated = repeated.difference(list(kept.filtered))
     copies, kept.conflicts = validation.duplicates(READABLE[source], kept.rows.loc[repeated])
     if dropped := [*copies, *(row for row, _, _ in kept.conflicts)]:

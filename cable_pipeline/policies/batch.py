@@ -14,6 +14,7 @@ import numpy as np
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.age_tables import AgeTables
 from cable_pipeline.policies.classes import UNKNOWN, Segments
+from cable_pipeline.policies.conditions import INSULATION_OUTCOMES, SEVERE_NEUTRAL
 from cable_pipeline.policies.induction import Decisions, Valued, induct
 from cable_pipeline.policies.kernels import apply_frailty
 from cable_pipeline.policies.life import Outlook, Prices, Tests
@@ -46,8 +47,10 @@ class _Places:
     """Where segments lie in the age tables, with each segment repeated for each model."""
 
     segments: Segments
+    model: Array
     age_today: Array  # in periods
     column: Array  # by period: the place on a table's last axis
+    count: Array  # by further failures: the tabulated failure count
     cell: Array  # by period and failure count: the place in its last three axes, flattened
 
 
@@ -55,7 +58,6 @@ class Batch:
     """The models of one type, for segments up to `oldest_years` and decisions at least `years_ahead`."""
 
     def __init__(self, models: Sequence[CableModel], oldest_years: float, years_ahead: float = 0) -> None:
-        self.models = models
         self.conventions = conventions = models[0].conventions
         if conventions.oldest_age_years is not None:
             self.ages = int(conventions.periods(conventions.oldest_age_years)) + 1
@@ -72,15 +74,18 @@ class Batch:
             self.periods = int(conventions.periods(horizon)) + 1
             self.renewed_periods = int(conventions.periods(max(horizon, oldest_years + horizon / 2))) + 1
             self.ages = self.periods + int(conventions.periods(max(oldest_years, OLDEST_TABULATED_YEARS))) + 2
-        self.tables = AgeTables(models, self.ages)
+        self._tabulate(models)
         successors = [model.successor for model in models if model.successor]
         self.successor: Batch | None = Batch(successors, 0, years_ahead) if successors else None
+
+    def _tabulate(self, models: Sequence[CableModel]) -> None:
+        self.models, self.tables = models, AgeTables(models, self.ages)
+        self.neutral = self.tables.neutral_upkeep([model.costs.neutral_per_km_year for model in models])
 
     def for_models(self, models: Sequence[CableModel]) -> "Batch":
         """Other models over the same periods, so that a policy carries from one batch to the other."""
         other = copy.copy(self)
-        other.models = models
-        other.tables = AgeTables(models, self.ages)
+        other._tabulate(models)
         other.successor = (
             self.successor.for_models([m.successor for m in models if m.successor]) if self.successor else None
         )
@@ -127,7 +132,9 @@ class Batch:
         ages = self._ages(classes, self.periods)
         columns = (np.arange(variations)[:, None] * len(renewed) + renewal_class).ravel()
         scale = np.tile(classes.length / renewed.length[renewal_class], variations)
-        barred = np.tile(classes.rejuvenated.astype(bool) & (not model.repeat_rejuvenation), variations)
+        # A lost neutral does not heal, so the bar outlasts the result: no plan may wait for that to lapse.
+        barred = (classes.neutral == SEVERE_NEUTRAL) | (classes.rejuvenated > 0) & (not model.repeat_rejuvenation)
+        barred = np.tile(barred, variations)
         younger = np.where(barred, -1, self._younger(ages)) if "rejuvenate" in actions else np.full((1, 1), -1)
         younger = np.broadcast_to(younger, (outlook.periods, len(scale)))
         replaced = scale * renewals.replacement.new.cost_from_new[columns] if renewals else np.zeros(len(scale))
@@ -143,6 +150,10 @@ class Batch:
         )
         return Today(valued, ages, younger, columns, scale)
 
+    def without_work(self, segments: Segments, periods: int) -> Outlook:
+        """What lies ahead of segments that are only repaired."""
+        return self._outlook(segments, periods, 0, learns=True)
+
     def _prices(self, segments: Segments, actions: frozenset[str]) -> Prices:
         def price(action: str) -> Array:
             costs = np.concatenate([segments.work_cost(model.costs, action) for model in self.models])
@@ -152,7 +163,7 @@ class Batch:
             np.concatenate([segments.failure_cost(model.costs) for model in self.models]),
             price("replace"),
             price("rejuvenate"),
-            price("test"),
+            np.transpose([model.test_prices for model in self.models]).repeat(len(segments), axis=1),
             np.repeat(
                 [(1 + m.costs.discount_rate) ** -self.conventions.period_years for m in self.models], len(segments)
             ),
@@ -178,11 +189,13 @@ class Batch:
             failures, ratio = self._capped_in_each_condition(failures / average, places, offered)
         else:
             ratio = _lookup(tables.failure_ratio, places.cell[:offered]) if offered else np.zeros(0)
-        upkeep = tables.neutral.per_km[places.column] * segments.length if tables.neutral else None
+        upkeep = self.neutral.per_km[places.column] * segments.length if self.neutral else None
 
         holds = segments.holds_test(conventions, np.arange(periods)[:, None])
         if holds.any():
-            self._apply_past_tests(failures, upkeep, places, holds)
+            self._apply_insulation_results(failures, places, holds)
+        if upkeep is not None:
+            self._apply_neutral_results(upkeep, places)
         tests = self._tests(places.column[:offered], ratio, ~holds[:offered]) if offered else None
         return Outlook(failures, upkeep, tests, conventions.at_most_one)
 
@@ -194,13 +207,13 @@ class Batch:
         tables, times = self.tables, len(self.models)
         segments = given[np.tile(np.arange(len(given)), times)]
         ages = self._ages(given, periods)
-        first_column = np.repeat(np.arange(times) * tables.count, len(given))
-        column = np.tile(np.minimum(ages, tables.count - 1), times) + first_column
+        model = np.repeat(np.arange(times), len(given))
+        column = np.tile(tables.column_at(ages), times) + model * tables.count
         tabulated_counts, groups, columns = tables.failures.shape
         count = np.round(segments.failures).astype(int) + np.arange(counts if tabulated_counts > 1 else 1)[:, None]
         count = np.minimum(count, min(self.conventions.max_failures, tabulated_counts - 1))
         cell = (count * groups + segments.stressor_group) * columns + column[:, None]
-        return _Places(segments, np.tile(ages[0], times), column, cell)
+        return _Places(segments, model, np.tile(ages[0], times), column, count, cell)
 
     def _periods_with_tests(self, periods: int, tested_years: float) -> int:
         """How many of the first periods offer a test. With an oldest age, which repeats for ever, all do."""
@@ -216,35 +229,49 @@ class Batch:
         insulation = self.tables.insulation
         capped = np.minimum(size[:, None] * _lookup(self.tables.by_condition, places.cell), 1)
         failures = np.einsum("ctb,tcnb->tnb", insulation.prior[:, places.column], capped)
-        tested = np.einsum("octb,tcnb->tonb", insulation.posterior[:, :, places.column[:offered]], capped[:offered])
-        return failures, tested / failures[:offered, None]
+        column = places.column[:offered]
+        tested = np.einsum("octb,tcnb->otnb", insulation.posterior[:, :, column], capped[:offered])
+        return failures, self.tables.with_lessons(tested / failures[:offered], column[:, None]).swapaxes(0, 1)
 
-    def _apply_past_tests(self, failures: Array, upkeep: Array | None, places: _Places, holds: Array) -> None:
+    def _column_when(self, places: _Places, years_ago: Array) -> Array:
+        return self.tables.column_at(places.age_today - self.conventions.periods(years_ago), places.model)
+
+    def _apply_insulation_results(self, failures: Array, places: _Places, holds: Array) -> None:
         """Scale the periods in which a result `holds`, in place, by what it meant at the age when it was found."""
-        conventions, tables, segments = self.conventions, self.tables, places.segments
-        age_at_test = np.clip(places.age_today - conventions.periods(segments.years_since_test), 0, tables.count - 1)
-        back = np.minimum(places.age_today, tables.count - 1) - age_at_test
-        by_outcome = tables.failure_ratio.reshape(len(tables.failure_ratio), -1)
+        conventions, segments = self.conventions, places.segments
+        column = self._column_when(places, segments.years_since_test)
+        ratio = self.tables.ratio_after(segments.test_kind, segments.insulation, segments.stressor_group, column)
         held, most = failures[: conventions.hold], 1 if conventions.at_most_one else np.inf
-        scaled = held * by_outcome[segments.insulation, places.cell[0] - back]
+        scaled = held * np.take_along_axis(ratio, places.count, axis=0)
         np.minimum(scaled, most, out=held, where=holds[: conventions.hold, None])
-        if tables.neutral and upkeep is not None:
-            ratio = tables.neutral.ratio[segments.neutral, places.column[0] - back]
-            np.multiply(upkeep, ratio, out=upkeep, where=holds & (segments.neutral != UNKNOWN))
+
+    def _apply_neutral_results(self, upkeep: Array, places: _Places) -> None:
+        assert self.neutral
+        segments = places.segments
+        ratio = self.neutral.ratio[segments.neutral, self._column_when(places, segments.years_since_neutral)]
+        holds = np.arange(len(upkeep))[:, None] < self.conventions.periods_left(segments.years_since_neutral)
+        np.multiply(upkeep, ratio, out=upkeep, where=holds & (segments.neutral != UNKNOWN))
 
     def _tests(self, column: Array, ratio: Array, allowed: Array) -> Tests:
         """Outcomes are those of the insulation, each split by the neutral's where a poor neutral costs something."""
-        insulation, neutral = self.tables.insulation, self.tables.neutral
-        chance = _lookup(insulation.chance, column)
-        if neutral is None:
-            return Tests(chance, ratio, np.zeros((0, 0, 0)), allowed, self.conventions.hold)
-        splits, tiles = len(neutral.chance), (1, len(insulation.chance), 1)
+        offered, hold = self.models[0].offered, self.conventions.hold
+        kind = np.arange(len(offered)).repeat(INSULATION_OUTCOMES)
+        chance, ratio = _lookup(self.tables.insulation.chance[: len(kind)], column), ratio[:, : len(kind)]
+        if self.neutral is None:
+            return Tests(chance, ratio, np.zeros((0, 0, 0)), allowed, hold, kind, np.zeros(len(kind), bool))
+        splits = len(self.neutral.chance)
+        neutral, kind = np.tile(np.arange(splits), len(kind)), kind.repeat(splits)
+        # A test that is blind to the neutral always has the first of its outcomes, which then changes nothing.
+        sees = np.array([test.sees_neutral for test in offered])[kind, None]
+        of_neutral = np.where(sees, _lookup(self.neutral.chance, column)[:, neutral], neutral[:, None] == 0)
         return Tests(
-            chance=chance.repeat(splits, axis=1) * np.tile(_lookup(neutral.chance, column), tiles),
+            chance=chance.repeat(splits, axis=1) * of_neutral,
             failure_ratio=ratio.repeat(splits, axis=1),
-            upkeep_ratio=np.tile(_lookup(neutral.ratio, column), tiles),
+            upkeep_ratio=np.where(sees, _lookup(self.neutral.ratio, column)[:, neutral], 1),
             allowed=allowed,
-            hold=self.conventions.hold,
+            hold=hold,
+            kind=kind,
+            bars_rejuvenation=neutral == SEVERE_NEUTRAL,
         )
 
     def _younger(self, ages: Array) -> Array:

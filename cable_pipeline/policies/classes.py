@@ -28,8 +28,10 @@ class Segments(Stock):
     critical: Array  # 1 or 0; for a class, the share of its failures that are on critical segments
     rejuvenated: Array
     insulation: Array  # the outcome of a test that still holds, or UNKNOWN
-    neutral: Array
+    test_kind: Array
     years_since_test: Array
+    neutral: Array  # the same for the neutral, which another test may have shown
+    years_since_neutral: Array
 
     @classmethod
     def standard(cls, length: Array | float, **given: Array | float) -> "Segments":
@@ -46,12 +48,11 @@ class Segments(Stock):
 
     def untested(self) -> Self:
         unknown = np.full(len(self), UNKNOWN)
-        return replace(self, insulation=unknown, neutral=unknown, years_since_test=np.zeros(len(self)))
+        nothing = dict.fromkeys(("test_kind", "years_since_test", "years_since_neutral"), np.zeros(len(self), int))
+        return replace(self, insulation=unknown, neutral=unknown, **nothing)
 
     def holds_test(self, conventions: Conventions, periods_ahead: Array | int = 0) -> Array:
-        return (periods_ahead < conventions.hold - conventions.periods(self.years_since_test)) & (
-            self.insulation != UNKNOWN
-        )
+        return (periods_ahead < conventions.periods_left(self.years_since_test)) & (self.insulation != UNKNOWN)
 
     def severity(self, costs: Costs) -> Array:
         return 1 + (costs.critical_factor - 1) * self.critical
@@ -69,8 +70,7 @@ class Segments(Stock):
         return (costs.failure + self.customer_cost(costs)) * weight
 
     def work_cost(self, costs: Costs, action: str) -> Array:
-        if action == "test":
-            return np.full(len(self), float(costs.test))
+        """Of replacing or rejuvenating."""
         return costs.per_job + self.length * (costs.replace_per_km if action == "replace" else costs.rejuvenate_per_km)
 
 
@@ -99,8 +99,10 @@ def classify(segments: Segments, model: CableModel, most: int, most_routes: int,
         segments.stressor_group,
         segments.rejuvenated,
         segments.insulation,
-        segments.neutral,
+        segments.test_kind,
         conventions.periods(segments.years_since_test),
+        segments.neutral,
+        conventions.periods(segments.years_since_neutral),
         record,
     )[0]
     age, log_length = conventions.periods(segments.age), np.log(segments.length)

@@ -3,23 +3,23 @@
     V(t, n) = min(wait, test, work)
     wait    = running cost + discount * E V(t + 1, n')
     work    = the cheaper of rejuvenating and replacing, each with all that follows it
-    test    = its price + the mean over outcomes of U(t, n, outcome, 0)
+    test    = the least over its kinds of the price + the mean over outcomes of U(t, n, outcome, 0)
     U(t, n, outcome, j) = min(work, running cost given the outcome + discount * E U(t + 1, n', outcome, j + 1))
 
-U becomes V again once the result has lapsed. The last period leads to itself: without tests its values are solved
-exactly, count by count, and with them by iteration to a part in 1e13.
+After severe loss of neutral, work is replacing. U becomes V again once the result has lapsed. The last period leads to
+itself: without tests its values are solved exactly, count by count, and with them by iteration to a part in 1e13.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.kernels import TIE, Choices, Offer, Running, Values, run_backward
-from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST, Outlook, Prices
+from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST, Outlook, Prices, Tests
 
-_NO_OFFER = Offer(*(np.zeros((0,) * axes) for axes in (3, 4, 3, 2)))
+_NO_OFFER = Offer(np.zeros((0,) * 3), np.zeros((0,) * 4), np.zeros((0,) * 3), np.zeros((0,) * 3), np.zeros(0, bool))
 
 
 class NotSettled(ArithmeticError):
@@ -33,10 +33,15 @@ class Decisions:
     action: Array  # by period and count, while no test result holds
     work: Array  # by period: REJUVENATE or REPLACE, whichever follows a bad result
     acts: Array | None = None  # by period, periods since the test, outcome and count: whether that work is done
+    kind: Array | None = None  # by period that offers a test, and count: the best kind
+
+    def work_after(self, tests: Tests, period: int | Array) -> Array:
+        """By outcome."""
+        return np.where(tests.bars_rejuvenation[:, None], REPLACE, self.work[period][..., None, :])
 
     def tiled(self, times: int) -> "Decisions":
         """The same policy for a batch that repeats this one."""
-        return Decisions(*(None if a is None else np.tile(a, times) for a in (self.action, self.work, self.acts)))  # type: ignore[arg-type]
+        return replace(self, **{name: np.tile(own, times) for name, own in vars(self).items() if own is not None})
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,7 @@ class Valued:
     rejuvenate: Array  # by period
     replace: Array
     acts: Array | None
+    kind: Array
     followed: Decisions | None
 
     @cached_property
@@ -62,7 +68,7 @@ class Valued:
         action = np.where(leave < self.wait * TIE, work[:, None], np.int8(NONE))
         tested = slice(len(self.test))
         action[tested][self.test < np.minimum(self.wait[tested], leave[tested]) * TIE] = TEST
-        return Decisions(action, work, self.acts)
+        return Decisions(action, work, self.acts, self.kind)
 
     @property
     def cost_from_new(self) -> Array:
@@ -82,8 +88,9 @@ def induct(
     tests = outlook.tests
     offered = len(tests.chance) if tests else 0
     shape, acts = outlook.failures.shape, None
-    if tests and follow and follow.acts is not None:
-        acts = _packed(follow.acts, bool)
+    kind = np.zeros((offered, *shape[1:]), np.int8)
+    if tests and follow and follow.acts is not None and follow.kind is not None:
+        acts, kind = _packed(follow.acts, bool), _packed(follow.kind, np.int8)
     elif tests:
         acts = np.zeros(
             (min(outlook.periods, offered + tests.hold - 1), tests.hold, tests.chance.shape[1], *shape[1:]), bool
@@ -97,6 +104,7 @@ def induct(
         prices.rejuvenate + after_rejuvenating,
         prices.replace + after_replacing,
         acts,
+        kind,
         follow,
     )
     if follow:
@@ -105,12 +113,13 @@ def induct(
         leave = np.minimum(valued.rejuvenate, valued.replace)
     valued.value[-1] = _for_ever(valued, leave[-1])
     values = Values(valued.value, valued.wait, valued.test)
-    if not run_backward(_running(outlook, prices, leave), _offer(outlook, prices), _choices(valued), values):
+    if not run_backward(_running(valued, leave), _offer(outlook, prices), _choices(valued), values):
         raise NotSettled("the values at the oldest age did not settle")
     return valued
 
 
-def _running(outlook: Outlook, prices: Prices, leave: Array) -> Running:
+def _running(valued: Valued, leave: Array) -> Running:
+    outlook, prices = valued.outlook, valued.prices
     return Running(
         failures=_packed(outlook.failures),
         upkeep=np.zeros((0, 0)) if outlook.upkeep is None else _packed(outlook.upkeep),
@@ -118,6 +127,7 @@ def _running(outlook: Outlook, prices: Prices, leave: Array) -> Running:
         failure_price=_packed(prices.failure),
         discount=_packed(prices.discount),
         work=_packed(leave),
+        replacing=_packed(valued.replace),
     )
 
 
@@ -128,7 +138,8 @@ def _offer(outlook: Outlook, prices: Prices) -> Offer:
         chance=_packed(tests.chance),
         failure_ratio=_packed(tests.failure_ratio),
         upkeep_ratio=_packed(tests.upkeep_ratio),
-        price=_packed(np.where(tests.allowed, prices.test, np.inf)),
+        price=_packed(np.where(tests.allowed[:, None], prices.test, np.inf)),
+        bars_rejuvenation=_packed(tests.bars_rejuvenation, bool),
     )
 
 
@@ -136,6 +147,7 @@ def _choices(valued: Valued) -> Choices:
     return Choices(
         action=_packed(valued.followed.action, np.int8) if valued.followed else np.zeros((0,) * 3, np.int8),
         acts=np.zeros((0,) * 5, bool) if valued.acts is None else valued.acts,
+        kind=valued.kind,
     )
 
 

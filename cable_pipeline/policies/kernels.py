@@ -29,22 +29,25 @@ class Running(NamedTuple):
     failure_price: Array
     discount: Array
     work: Array  # by period: the cost of the renewal that would be done, with all that follows it
+    replacing: Array  # the same where that must be a replacement
 
 
 class Offer(NamedTuple):
-    """The tests of the first periods, as in `outlook.Tests`. The arrays are empty if there are none."""
+    """The tests of the first periods, as in `life.Tests`. The arrays are empty if there are none."""
 
     chance: Array
     failure_ratio: Array
     upkeep_ratio: Array
-    price: Array  # by period; infinite where no test is allowed
+    price: Array  # by period and kind; infinite where no test is allowed
+    bars_rejuvenation: Array
 
 
 class Choices(NamedTuple):
-    """A policy, as in `induction.Decisions`. If `action` is empty, the best is chosen and `acts` is filled in."""
+    """A policy, as in `induction.Decisions`. If `action` is empty, the best is chosen and the rest filled in."""
 
     action: Array
     acts: Array
+    kind: Array
 
 
 class Values(NamedTuple):
@@ -63,6 +66,7 @@ class _Block(NamedTuple):
     mean: Array  # expected failures in the period
     chance: Array  # of one number of failures
     cost: Array  # of the choice being costed
+    rival: Array  # of the one that it is set against
 
 
 def _step(function: Callable) -> Callable:
@@ -95,10 +99,10 @@ def run_backward(running: Running, offer: Offer, choices: Choices, values: Value
     periods, counts, batch = running.failures.shape
     slots = 1 + choices.acts.shape[1] * offer.chance.shape[1]
     now, then = np.zeros((slots, counts, _BLOCK)), np.zeros((slots, counts, _BLOCK))
-    mean, chance, cost = np.zeros(_BLOCK), np.zeros(_BLOCK), np.zeros(_BLOCK)
+    mean, chance, cost, rival = np.zeros(_BLOCK), np.zeros(_BLOCK), np.zeros(_BLOCK), np.zeros(_BLOCK)
     tests_for_ever = len(offer.chance) == periods
     for first in range(0, batch, _BLOCK):
-        block = _Block(np.uint64(first), np.uint64(min(_BLOCK, batch - first)), mean, chance, cost)
+        block = _Block(np.uint64(first), np.uint64(min(_BLOCK, batch - first)), mean, chance, cost, rival)
         _start_from_last_period(values, block, then)
         period, repeats = periods - 1, 0
         while period >= 0:
@@ -107,7 +111,9 @@ def run_backward(running: Running, offer: Offer, choices: Choices, values: Value
                 _wait_or_work(running, choices, values, block, period, count, now)
                 _value_each_test_result(running, offer, choices, block, period, count, now, then)
                 if period < len(offer.chance):
-                    _cost_of_testing(offer, block, period, count, now)
+                    for kind in range(offer.price.shape[1]):
+                        _cost_of_testing(offer, block, period, count, kind, now)
+                        _keep_the_better_kind(choices, block, period, count, kind)
                     _test_or_not(choices, values, block, period, count, now)
                 for b in range(block.width):
                     values.value[period, count, block.start + b] = now[_UNTESTED, count, b]
@@ -203,7 +209,8 @@ def _value_each_test_result(
             _failures_after_test(running, offer, block, period, count, since, outcome)
             _cost_of_failures_and_future(running, block, count, then, onward)
             _add_upkeep_after_test(running, offer, block, period, since, outcome)
-            _wait_or_work_after_test(running, choices, block, period, count, since, outcome, now)
+            _cost_of_work_after_test(running, offer, block, period, outcome)
+            _wait_or_work_after_test(choices, block, period, count, since, outcome, now)
 
 
 @_step
@@ -228,32 +235,59 @@ def _add_upkeep_after_test(
 
 
 @_step
+def _cost_of_work_after_test(running: Running, offer: Offer, block: _Block, period: int, outcome: int) -> None:
+    """Into `block.rival`."""
+    if offer.bars_rejuvenation[outcome]:
+        for b in range(block.width):
+            block.rival[b] = running.replacing[block.start + b]
+    else:
+        for b in range(block.width):
+            block.rival[b] = running.work[period, block.start + b]
+
+
+@_step
 def _wait_or_work_after_test(
-    running: Running, choices: Choices, block: _Block, period: int, count: int, since: int, outcome: int, now: Array
+    choices: Choices, block: _Block, period: int, count: int, since: int, outcome: int, now: Array
 ) -> None:
     slot = _slot(since, outcome, choices.acts.shape[2])
     if len(choices.action):
         for b in range(block.width):
-            wait, work = block.cost[b], running.work[period, block.start + b]
+            wait, work = block.cost[b], block.rival[b]
             now[slot, count, b] = work if choices.acts[period, since, outcome, count, block.start + b] else wait
     else:
         for b in range(block.width):
-            now[slot, count, b] = min(running.work[period, block.start + b], block.cost[b])
+            now[slot, count, b] = min(block.rival[b], block.cost[b])
         for b in range(block.width):
-            at = block.start + b
-            choices.acts[period, since, outcome, count, at] = running.work[period, at] < block.cost[b] * TIE
+            choices.acts[period, since, outcome, count, block.start + b] = block.rival[b] < block.cost[b] * TIE
 
 
 @_step
-def _cost_of_testing(offer: Offer, block: _Block, period: int, count: int, now: Array) -> None:
-    """The price of a test plus the mean of U over its outcomes, into `block.cost`."""
+def _cost_of_testing(offer: Offer, block: _Block, period: int, count: int, kind: int, now: Array) -> None:
+    """The price of a kind of test plus the mean of U over its outcomes, into `block.rival`."""
     outcomes = offer.chance.shape[1]
+    each = outcomes // offer.price.shape[1]
     for b in range(block.width):
-        block.cost[b] = offer.price[period, block.start + b]
-    for outcome in range(outcomes):
+        block.rival[b] = offer.price[period, kind, block.start + b]
+    for outcome in range(kind * each, (kind + 1) * each):
         slot = _slot(0, outcome, outcomes)
         for b in range(block.width):
-            block.cost[b] += offer.chance[period, outcome, block.start + b] * now[slot, count, b]
+            block.rival[b] += offer.chance[period, outcome, block.start + b] * now[slot, count, b]
+
+
+@_step
+def _keep_the_better_kind(choices: Choices, block: _Block, period: int, count: int, kind: int) -> None:
+    """Of this kind and those before it, into `block.cost`."""
+    if kind == 0:
+        for b in range(block.width):
+            block.cost[b] = block.rival[b]
+        return
+    if not len(choices.action):
+        for b in range(block.width):
+            at = block.start + b
+            before = choices.kind[period, count, at] if kind > 1 else 0
+            choices.kind[period, count, at] = kind if block.rival[b] < block.cost[b] * TIE else before
+    for b in range(block.width):
+        block.cost[b] = block.rival[b] if choices.kind[period, count, block.start + b] == kind else block.cost[b]
 
 
 @_step

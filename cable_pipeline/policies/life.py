@@ -22,19 +22,28 @@ class Prices:
     failure: Array
     replace: Array
     rejuvenate: Array
-    test: Array
+    test: Array  # by kind
     discount: Array  # factor for one period
 
 
 @dataclass(frozen=True)
 class Tests:
-    """What a test in each of the first periods would show. What it shows is believed for `hold` periods."""
+    """What a test in each of the first periods would show. What it shows is believed for `hold` periods.
+
+    The outcomes are those of each kind of test in turn, as many for one as for another.
+    """
 
     chance: Array  # by period, outcome
     failure_ratio: Array  # by period, outcome, count: failures after this outcome over failures without a test
     upkeep_ratio: Array  # by period, outcome
     allowed: Array  # by period
     hold: int
+    kind: Array  # by outcome
+    bars_rejuvenation: Array  # by outcome
+
+    def chance_under(self, kind: Array, period: int | Array) -> Array:
+        """By outcome and count, where `kind` gives the test that is made at each count."""
+        return self.chance[period][..., None, :] * (self.kind[:, None, None] == kind[..., None, :, :])
 
 
 @dataclass(frozen=True)

@@ -6,33 +6,7 @@ import numpy as np
 
 from cable_pipeline.hazards.cable import CableHazard, Shift
 from cable_pipeline.hazards.models import Array
-
-
-@dataclass(frozen=True)
-class Hidden:
-    """A condition that only a test reveals: its shares by age, best first, and the test's accuracy."""
-
-    ages: Array
-    shares: Array  # by age, condition
-    accuracy: Array  # by condition, outcome
-
-    def prior(self, ages: Array) -> Array:
-        """By age and condition. All cable starts in the best one, and the last row holds."""
-        shares = np.vstack([np.eye(self.shares.shape[1])[0], self.shares])
-        return np.column_stack([np.interp(ages, np.r_[0, self.ages], column) for column in shares.T])
-
-    def outcomes(self, ages: Array) -> tuple[Array, Array]:
-        """The chance of each outcome by age, and by Bayes' rule the condition after it, by age, outcome, condition."""
-        prior = self.prior(ages)
-        joint = prior[:, None, :] * self.accuracy.T
-        chance = joint.sum(axis=2, keepdims=True)
-        return chance[..., 0], np.where(chance > 0, joint / np.maximum(chance, 1e-300), prior[:, None, :])
-
-    def age_after_injection(self, ages: Array) -> Array:
-        """The age whose mean condition is that after severe turns moderate and mild turns to none."""
-        grid = np.linspace(0, self.ages[-1], 601)
-        severity = np.maximum.accumulate(self.prior(grid) @ np.arange(4)) + 1e-12 * grid
-        return np.minimum(np.interp(self.prior(ages) @ np.array([0, 0, 2, 2]), severity, grid), ages)
+from cable_pipeline.policies.conditions import Diagnostic, Hidden
 
 
 @dataclass(frozen=True)
@@ -43,7 +17,7 @@ class Costs:
     failure: float
     failure_per_customer: float
     critical_factor: float
-    test: float
+    tests: tuple[float, ...]  # for the first kinds, which are those on offer
     neutral_per_km_year: tuple[float, float]
     discount_rate: float
     repeat_rate: float
@@ -71,19 +45,43 @@ class Conventions:
     def hold(self) -> int:
         return max(int(self.periods(self.test_holds_years)), 1)
 
+    def periods_left(self, years_since_test: Array) -> Array:
+        """For which a result still holds."""
+        return np.maximum(self.hold - self.periods(years_since_test), 0) * (years_since_test < self.test_holds_years)
+
 
 @dataclass(frozen=True)
-class CableModel:
+class ConditionModel:
+    """How a type fails, and what tests can tell of it."""
+
     hazard: CableHazard
-    insulation: Hidden
+    tests: tuple[Diagnostic, ...]
     neutral: Hidden
     condition_shifts: tuple[Shift, ...]  # mild, moderate, severe
+    conventions: Conventions
+
+    @property
+    def insulation(self) -> Hidden:
+        """As the first kind of test sees it. All kinds share its prior."""
+        return self.tests[0].insulation
+
+
+@dataclass(frozen=True)
+class CableModel(ConditionModel):
     costs: Costs
     actions: frozenset[str]
     rejuvenation_years: float | None  # None: as many as match the better condition
     repeat_rejuvenation: bool
-    conventions: Conventions
     successor: "CableModel | None" = None  # it must have the same conventions and discount rate
+
+    @property
+    def offered(self) -> tuple[Diagnostic, ...]:
+        return self.tests[: len(self.costs.tests)]
+
+    @property
+    def test_prices(self) -> Array:
+        """By kind, with the repair of the cable that it may break. No customer is out then, as it is isolated."""
+        return np.array(self.costs.tests) + self.costs.failure * np.array([test.break_chance for test in self.offered])
 
     def age_after_rejuvenation(self, ages: Array) -> Array:
         if self.rejuvenation_years is None:

@@ -1,7 +1,8 @@
 """What each possible job would cost and save, for a plan that gives a segment at most one job.
 
 An option is one action in one period. Apart from that job, and the work that a test's result calls for at once, nothing
-is done to the segment in the plan's years. After them the best policy resumes.
+is done to the segment in the plan's years. After them the best policy resumes. A class has one kind of test: the best
+in the period when a test is first due.
 """
 
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.batch import Today
 from cable_pipeline.policies.induction import Valued
 from cable_pipeline.policies.kernels import TIE
-from cable_pipeline.policies.life import NONE, REJUVENATE, TEST
+from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST
 from cable_pipeline.policies.stationary import Solution
 
 JOBS = ("test", "rejuvenate", "replace")
@@ -31,6 +32,7 @@ class Options:
     follow_up: Array  # by period, rejuvenate or replace, and class: the chance that a test leads to it
     due: Array  # the policy prefers the job to waiting, in this period or an earlier one
     policy_action: Array  # by period and class, while no further failure occurs
+    test_kind: Array  # by class
 
 
 class LeftAlone(NamedTuple):
@@ -68,7 +70,7 @@ class _Job(NamedTuple):
 class _Tested(NamedTuple):
     """A test in one period. `cost` and `failures` are those of the segments that pass it."""
 
-    leads_to_work: Array  # a chance
+    leads_to_work: Array  # the chance of rejuvenating, and of replacing
     cost: Array
     failures: Array
 
@@ -83,19 +85,30 @@ def options(today: Today, renewed: Renewed) -> Options:
     cost = np.full((periods, len(JOBS), len(classes)), np.inf)
     failures = np.broadcast_to(idle.failures[:, None, None], (periods, *cost.shape)).astype(np.float32)
     follow_up = np.zeros((periods, 2, len(classes)))
+    preferred = _preferred_to_waiting(valued, periods)
+    kind = _kind_of_test(valued, preferred[:, TESTING])
     for period in range(periods):
         for job, renewal in _renewals(today, renewed, period).items():
             cost[period, job], failures[period:, period, job] = renewal.cost, renewal.failures
         if period < len(valued.test):
-            tested = _after_test(valued, idle.mass[period], period, periods, discount)
-            follows = np.where(valued.decisions.work[period] == REJUVENATE, REJUVENATING, REPLACING)
-            work = _Job(cost[period, follows, classes], failures[period:, period][:, follows, classes])
-            test = _test_and_its_work(valued, period, tested, work)
+            tested = _after_test(valued, kind, idle.mass[period], period, periods, discount)
+            work = _Job(cost[period, REJUVENATING:], failures[period:, period, REJUVENATING:])
+            price = np.where(np.isfinite(valued.test[period, 0]), prices.test[kind, classes], np.inf)
+            test = _test_and_its_work(price, tested, work)
             cost[period, TESTING], failures[period:, period, TESTING] = test.cost, test.failures
-            follow_up[period, follows - REJUVENATING, classes] = tested.leads_to_work
+            follow_up[period] = tested.leads_to_work
     cost = idle.cost_before[:, None] + discount[:periods, None] * cost
-    due = _preferred_to_waiting(valued, periods) & np.isfinite(cost)
-    return Options(idle.cost, idle.failures, cost, failures, follow_up, due, valued.decisions.action[:periods, 0])
+    due, action = preferred & np.isfinite(cost), valued.decisions.action[:periods, 0]
+    return Options(idle.cost, idle.failures, cost, failures, follow_up, due, action, kind)
+
+
+def _kind_of_test(valued: Valued, is_due: Array) -> Array:
+    """Where none is due, the best in the first period that allows one."""
+    offered = min(len(valued.kind), len(is_due))
+    if not offered:
+        return np.zeros(is_due.shape[-1], np.int8)
+    first = np.argmax(np.isfinite(valued.test[:offered, 0]).astype(int) + is_due[:offered], axis=0)
+    return valued.kind[first, 0, np.arange(len(first))]
 
 
 def _without_a_job(valued: Valued, periods: int, discount: Array) -> _Idle:
@@ -129,11 +142,11 @@ def _renewals(today: Today, renewed: Renewed, period: int) -> dict[int, _Job]:
     return jobs
 
 
-def _test_and_its_work(valued: Valued, period: int, tested: _Tested, work: _Job) -> _Job:
+def _test_and_its_work(price: Array, tested: _Tested, work: _Job) -> _Job:
+    """`work` holds rejuvenating and replacing."""
     chance = tested.leads_to_work
-    cost = valued.prices.test + chance * np.where(chance > 0, work.cost, 0) + tested.cost
-    is_open = np.isfinite(valued.test[period, 0])
-    return _Job(np.where(is_open, cost, np.inf), tested.failures + chance * work.failures)
+    cost = price + (chance * np.where(chance > 0, work.cost, 0)).sum(axis=0) + tested.cost
+    return _Job(cost, tested.failures + (chance * work.failures).sum(axis=1))
 
 
 def _preferred_to_waiting(valued: Valued, periods: int) -> Array:
@@ -156,13 +169,14 @@ def _left_alone(valued: Valued, periods: int) -> LeftAlone:
     return LeftAlone(np.array(values), np.array(later))
 
 
-def _after_test(valued: Valued, mass: Array, start: int, periods: int, discount: Array) -> _Tested:
+def _after_test(valued: Valued, kind: Array, mass: Array, start: int, periods: int, discount: Array) -> _Tested:
     outlook, prices = valued.outlook, valued.prices
     assert outlook.tests and valued.acts is not None
-    mass = outlook.tests.chance[start][:, None] * mass
-    acted = (mass * valued.acts[start, 0]).sum(axis=(0, 1))
+    mass = outlook.tests.chance_under(kind[None], start) * mass
+    acting, work = (mass * valued.acts[start, 0]).sum(axis=1), valued.decisions.work_after(outlook.tests, start)
+    acted = np.array([(acting * (work == own)).sum(axis=0) for own in (REJUVENATE, REPLACE)])
     mass = mass * ~valued.acts[start, 0]
-    lapses, cost, failures = start + outlook.tests.hold, np.zeros_like(acted), []
+    lapses, cost, failures = start + outlook.tests.hold, np.zeros(len(kind)), []
     end = max(periods, lapses)
     for period in range(start, end):
         if period < lapses:

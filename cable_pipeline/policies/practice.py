@@ -9,6 +9,7 @@ from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.classes import Classes
 from cable_pipeline.policies.induction import Decisions
 from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST, Outlook
+from cable_pipeline.policies.model import CableModel
 from cable_pipeline.policies.portfolio import Solved
 from cable_pipeline.policies.stationary import Policy, Problem, solve
 
@@ -22,8 +23,11 @@ class Practice:
     at_failures: float = np.inf
     test_from_age: float = np.inf
     act_on: tuple[bool, ...] = (False, False, True, True)  # by insulation outcome
+    test_kind: str | None = None  # where that does not suit, the first kind
 
-    def decisions(self, outlook: Outlook, age_years: Array, past_failures: Array, may_rejuvenate: Array) -> Decisions:
+    def decisions(
+        self, model: CableModel, outlook: Outlook, age_years: Array, past_failures: Array, may_rejuvenate: Array
+    ) -> Decisions:
         shape = outlook.failures.shape
         count = past_failures + np.arange(shape[1])[:, None]
         due = np.broadcast_to((age_years >= self.at_age - 1e-9)[:, None] | (count >= self.at_failures - 1e-9), shape)
@@ -34,29 +38,32 @@ class Practice:
         offered, outcomes = outlook.tests.chance.shape[:2]
         tested = outlook.tests.allowed & (age_years[:offered] >= self.test_from_age - 1e-9)
         action[:offered][tested[:, None] & ~due[:offered]] = TEST
-        bad = np.repeat(self.act_on, outcomes // len(self.act_on))[:, None, None]
+        names = [test.name for test in model.offered]
+        kind = np.full((offered, *shape[1:]), names.index(self.test_kind) if self.test_kind in names else 0)
+        act_on = self.act_on * len(names)
+        bad = np.repeat(act_on, outcomes // len(act_on))[:, None, None]
         acts = due[: offered + outlook.tests.hold - 1, None, None] | bad
-        return Decisions(action, work, acts.repeat(outlook.tests.hold, axis=1))
+        return Decisions(action, work, acts.repeat(outlook.tests.hold, axis=1), kind)
 
 
 def solve_practice(batch: Batch, classes: Classes, practice: Practice) -> Solved:
     """Follow the practice for ever, on today's segments and on all that renew them."""
     actions = VARIANTS["with_testing" if np.isfinite(practice.test_from_age) else "without_testing"]
-    period = batch.conventions.period_years
+    first, period = batch.models[0], batch.conventions.period_years
 
-    def policy(problem: Problem) -> Policy:
+    def policy(problem: Problem, model: CableModel) -> Policy:
         def for_outlook(outlook: Outlook, may_rejuvenate: bool) -> Decisions:
             ages = np.minimum(np.arange(outlook.periods) * period, batch.conventions.oldest_age_years or np.inf)
-            return practice.decisions(outlook, ages[:, None], np.zeros(1), np.array(may_rejuvenate))
+            return practice.decisions(model, outlook, ages[:, None], np.zeros(1), np.array(may_rejuvenate))
 
         return Policy(
             for_outlook(problem.new, problem.rejuvenated is not None),
             for_outlook(problem.rejuvenated, problem.repeat) if problem.rejuvenated else None,
-            policy(problem.successor) if problem.successor else None,
+            policy(problem.successor, model.successor) if problem.successor and model.successor else None,
         )
 
     problem = batch.problem(classes.routes, actions, keep_counts=True)
-    renewals = solve(problem, policy(problem))
+    renewals = solve(problem, policy(problem, first))
     past = np.floor(classes.members.failures + 1e-9)
     today = batch.today(
         classes.members,
@@ -64,6 +71,6 @@ def solve_practice(batch: Batch, classes: Classes, practice: Practice) -> Solved
         classes.routes,
         renewals,
         actions,
-        lambda outlook, age, younger: practice.decisions(outlook, age * period, past, younger >= 0),
+        lambda outlook, age, younger: practice.decisions(first, outlook, age * period, past, younger >= 0),
     )
     return Solved(batch, classes, renewals, today)

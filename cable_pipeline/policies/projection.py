@@ -51,15 +51,17 @@ class _Population:
         self.free[at] = mass * (action == NONE)
         leaving = {work: (mass * (action == work)).sum(axis=1) for work in (REJUVENATE, REPLACE)}
         if self.held is not None and decisions.acts is not None and (tests := self.valued.outlook.tests):
-            tested = mass * (action == TEST)
+            assert decisions.kind is not None
+            tested, offered = mass * (action == TEST), np.minimum(at, len(tests.chance) - 1)
+            kind = decisions.kind[offered]
             totals["tests"] += tested.sum()
-            totals["test_cost"] += _spent(tested.sum(axis=(0, 1)), prices.test)
-            self.held[at, 0] = tested[:, None] * tests.chance[np.minimum(at, len(tests.chance) - 1)][:, :, None]
+            totals["test_cost"] += np.sum(tested * prices.test[kind, np.arange(kind.shape[-1])])
+            self.held[at, 0] = tested[:, None] * tests.chance_under(kind, offered)
             acting = self.held[at] * decisions.acts[np.minimum(at, len(decisions.acts) - 1)]
             self.held[at] -= acting
             self.is_held[at] = self.held[at].any(axis=(1, 2, 3, 4))
             for work in leaving:
-                leaving[work] += acting.sum(axis=(1, 2, 3)) * (decisions.work[at] == work)
+                leaving[work] += (acting.sum(axis=(1, 3)) * (decisions.work_after(tests, at) == work)).sum(axis=1)
         totals["km_rejuvenated"] += leaving[REJUVENATE].sum(axis=0) @ self.length
         totals["km_replaced"] += leaving[REPLACE].sum(axis=0) @ self.length
         totals["rejuvenation_cost"] += _spent(leaving[REJUVENATE].sum(axis=0), prices.rejuvenate)

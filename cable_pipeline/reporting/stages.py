@@ -2,7 +2,7 @@
 
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.fits.stages import backtest, hazard_fits
-from cable_pipeline.analysis.policies.stages import age_and_failures_rule, decision_tree
+from cable_pipeline.analysis.policies.stages import age_and_failures_rule, decision_tree, unit_replacement
 from cable_pipeline.analysis.sensitivity.stages import dates_to_verify, scenarios, sensitivity, uncertainty
 from cable_pipeline.analysis.stage import Stage, Task, Work, outside_stage
 from cable_pipeline.analysis.thin_data.stages import mechanisms, service_life, yearly_totals
@@ -28,6 +28,7 @@ CHARTS: dict[Stage, Chart] = {
         service_life,
         age_and_failures_rule,
         decision_tree,
+        unit_replacement,
         sensitivity,
         scenarios,
         uncertainty,

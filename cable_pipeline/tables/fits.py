@@ -178,7 +178,7 @@ GROUP_FRAILTIES = table(
 )
 SEGMENT_RISK = table(
     "results.segment_risk",
-    "Failures to expect on each segment in service, if it is only repaired. Test results play no part.",
+    "Failures to expect on each segment in service, if it is only repaired. A test result counts while it holds.",
     SEGMENT_KEY,
     SEGMENT_ID,
     CABLE_TYPE,
@@ -223,8 +223,8 @@ BACKTEST_CUT_OFFS = table(
 )
 FORECAST = table(
     "results.forecast",
-    "Aging failures by year, if cable is only repaired.",
-    text("cable_type", "The cable type; null for all together.").optional,
+    "Aging failures by year, if cable is only repaired, and a unit of `lifetimes` is replaced only when it fails.",
+    text("cable_type", "The cable type; null for all cable together, or for all units if there is no cable.").optional,
     whole(YEAR.name, "The calendar year in which these twelve months end."),
     _EXPECTED,
     LOWER,
@@ -233,5 +233,6 @@ FORECAST = table(
     number("cumulative_failures", "Those expected from the end of the records to the end of this year."),
     number("cumulative_lower", "Their lower bound."),
     number("cumulative_upper", "Their upper bound."),
+    number("first_failures", "For `lifetimes`: the part of `expected_failures` that falls on today's units.").optional,
     key="cable_type year",
 )

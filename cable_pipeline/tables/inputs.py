@@ -21,6 +21,7 @@ from cable_pipeline.tables.description import (
 INSULATION_CONDITIONS = ("none", "mild", "moderate", "severe")
 NEUTRAL_CONDITIONS = ("good", "moderate", "severe")
 STRESSORS = ("severe_environment", "high_utilization")
+TAN_DELTA = {"mean": "tan_delta", "tip_up": "tan_delta_tip_up", "deviation": "tan_delta_deviation"}
 
 _DEVICES = ("breaker", "fuse", "switch", "none")
 _LENGTH = Column("length", "number", "Length, in `length_unit`.", above=0)
@@ -90,11 +91,20 @@ NETWORK = table(
 )
 DIAGNOSTICS = table(
     "raw.diagnostics",
-    "Results of diagnostic tests.",
+    "Results of diagnostic tests. Each has an outcome, tan delta readings, or a finding on the neutral.",
     SEGMENT_ID,
     day("tested_on", "The day of the test."),
-    Column("insulation", "category", "Degradation that the test indicated.", choices=INSULATION_CONDITIONS),
+    Column(
+        "insulation",
+        "category",
+        "Degradation that the test indicated. A file with readings may leave it out.",
+        choices=INSULATION_CONDITIONS,
+    ).with_gaps,
     Column("neutral", "category", "Loss of neutral that it indicated.", nullable=True, choices=NEUTRAL_CONDITIONS),
+    Column("test_kind", "category", "Its name under `[tests]`.", nullable=True),
+    _amount("tan_delta", "Mean tan delta, in `tan_delta.unit`."),
+    number("tan_delta_tip_up", "Its rise from the lowest test voltage to the highest.").optional,
+    _amount("tan_delta_deviation", "Its standard deviation over time."),
     key="segment_id tested_on",
 )
 EVIDENCE = table(

@@ -15,7 +15,7 @@ from cable_pipeline.tables.description import (
     text,
     whole,
 )
-from cable_pipeline.tables.policies import ACTION, FAILURES
+from cable_pipeline.tables.policies import ACTION, FAILURES, TEST_KIND
 
 _MINUTES = number(
     "customer_minutes", "Expected customer minutes without supply from them; null if no input gives customers."
@@ -42,6 +42,7 @@ SEGMENT_ADVICE = table(
     text("reason", "Why, in one sentence."),
     _OWN_PRICE,
     _FOLLOW_UP,
+    TEST_KIND,
 )
 WORK_PLAN = table(
     "results.work_plan",
@@ -60,6 +61,7 @@ WORK_PLAN = table(
     _FOLLOW_UP,
     _CHANCE,
     PROJECT_ID,
+    TEST_KIND,
     key="year segment_key",
 )
 PROJECTS = table(

@@ -14,6 +14,7 @@ from cable_pipeline.tables.description import (
 _STRESSORS = text("stressors", "The stressor group; `none` is ordinary service.")
 VARIANT = text("variant", "repair_only, without_testing or with_testing.")
 ACTION = text("action", "none, test, rejuvenate or replace.")
+TEST_KIND = text("test_kind", "For a test, the entry of `[tests]` to use, or `standard`.").optional
 _PAST = whole("past_failures", "Failures on record; the highest count stands for that many or more.")
 PRESENT = number("present_value", "Expected discounted cost of the stock, for ever.")
 LEVELIZED = number("levelized_per_year", "The even cost a period with that present value, over the period's years.")
@@ -38,6 +39,7 @@ POLICY = table(
     _PAST,
     ACTION,
     number("present_value", "Expected discounted cost of that segment, for ever."),
+    TEST_KIND,
     key="cable_type stressors variant age_years past_failures",
 )
 TEST_RESPONSES = table(
@@ -50,6 +52,7 @@ TEST_RESPONSES = table(
     text("outcome", "Insulation degradation found; then, after a slash, neutral loss if that has a cost."),
     number("chance", "The chance of that outcome."),
     ACTION,
+    TEST_KIND,
     key="cable_type stressors age_years past_failures outcome",
 )
 POLICY_SUMMARY = table(
@@ -127,6 +130,24 @@ RULE_CASH_FLOWS = table(
     number("utility_cost", "The utility's cost of failures."),
     number("customer_cost", "The customers' cost of failures."),
     key="cable_type rule year",
+)
+UNIT_REPLACEMENT = table(
+    "results.unit_replacement",
+    "The best age at which to replace a unit of `lifetimes`, under the selected fit.",
+    CABLE_TYPE,
+    text("model", "The hazard model."),
+    number("units", "Units in service, which are those that have not failed."),
+    number("replace_cost", "Replacing one."),
+    number("failure_cost", "What a failure costs besides that."),
+    number("replacement_age_years", "The age of least discounted cost; null is never.").optional,
+    number("lower", "Its lower bound; null is never.").optional,
+    number("upper", "Its upper bound; null is never.").optional,
+    number("undiscounted_age_years", "The age of least cost a year with no discounting; null is never.").optional,
+    number("units_due", "Units in service that have reached `replacement_age_years`."),
+    number("cost_per_year", "Levelized cost of a new unit and all its successors, replaced at that age."),
+    number("never_cost_per_year", "The same if each is replaced only when it fails."),
+    text("description", "The policy in plain words."),
+    key="cable_type",
 )
 DECISION_TREE = table(
     "results.decision_tree",

@@ -36,12 +36,12 @@ _PRECISION = text("date_precision", "Whether its date is known to the `day`, `mo
 _OCCURRED = day("occurred_on", "The day of the failure.")
 
 
-def _core(source: str, key: str) -> Table:
+def _core(source: str, key: str, *more: Column) -> Table:
     """An input as it stands, with its cable type's settled name and its length's unit in the column's name."""
     loaded = LOADED[source]
     names = {"length": "length_km", "removed_length": "removed_km"}
     columns = tuple(replace(column, name=names.get(column.name, column.name)) for column in loaded.columns)
-    return Table(f"core.{source}", loaded.meaning, columns, tuple(key.split()))
+    return Table(f"core.{source}", loaded.meaning, columns + more, tuple(key.split()))
 
 
 ROW_COUNTS = table(
@@ -170,7 +170,7 @@ ROUTES = table(
     number("length_km", "Its length on the ellipsoid, in km."),
 )
 NETWORK = _core("network", "segment_id")
-DIAGNOSTICS = _core("diagnostics", "segment_id tested_on")
+DIAGNOSTICS = _core("diagnostics", "segment_id tested_on", flag("is_graded", "`insulation` comes from the readings."))
 EVIDENCE = _core("evidence", "outage_id role line")
 VINTAGES = _core("vintages", "cable_type year")
 YEARLY_FAILURES = _core("yearly_failures", "cable_type year")
@@ -231,9 +231,11 @@ STOCK = table(
     _CUSTOMERS,
     *_STRESSED,
     whole("past_failures", "Counted failures since it was laid or injected."),
-    day("tested_on", "The day of its latest diagnostic test.").optional,
+    day("tested_on", "The day of the latest test of its insulation.").optional,
     text("insulation", "What that test found of the insulation.").optional,
-    text("neutral", "What it found of the neutral.").optional,
+    text("neutral", "The latest finding on its neutral, which may date from after the records end.").optional,
+    day("neutral_tested_on", "The day of that finding.").optional,
+    text("test_kind", "The kind of the test of its insulation.").optional,
 )
 
 RUNS = table(

@@ -10,7 +10,9 @@ SELECT
     ) AS customers,
     coalesce(list_position(['none', 'mild', 'moderate', 'severe'], insulation), 0) - 1 AS insulation,
     coalesce(list_position(['good', 'moderate', 'severe'], neutral), 0) - 1 AS neutral,
-    coalesce(((SELECT records_end FROM core.study) - tested_on) / 365.25, 0) AS years_since_test
+    coalesce(((SELECT records_end FROM core.study) - tested_on) / 365.25, 0) AS years_since_test,
+    greatest(((SELECT records_end FROM core.study) - neutral_tested_on) / 365.25, 0) AS years_since_neutral,
+    test_kind
 FROM life.stock AS stock
 JOIN life.stock_history ON stock_row = stock.rowid
 WHERE cable_type = $cable_type

@@ -16,7 +16,11 @@ FROM (
         file || ', line ' || line
     FROM core.failures WHERE segment_id = $segment_id
     UNION ALL
-    SELECT 3, 'test', concat(tested_on, ': insulation degradation ', insulation), file || ', line ' || line
+    SELECT 3, 'test',
+        tested_on || ': ' || concat_ws(
+            ', ', test_kind, 'tan delta ' || tan_delta, 'insulation degradation ' || insulation, 'neutral ' || neutral
+        ),
+        file || ', line ' || line
     FROM core.diagnostics WHERE segment_id = $segment_id
     UNION ALL
     SELECT 4, 'hazard', description, 'results.decision_hazards'

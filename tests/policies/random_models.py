@@ -1,11 +1,14 @@
 """Decision models with random but sound settings."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cable_pipeline.hazards import Fit, PiecewiseLinear
 from cable_pipeline.hazards.cable import CableHazard, History, Shift
 from cable_pipeline.policies.classes import Segments, classify
-from cable_pipeline.policies.model import CableModel, Conventions, Costs, Hidden
+from cable_pipeline.policies.conditions import Diagnostic, Hidden, Lesson
+from cable_pipeline.policies.model import CableModel, Conventions, Costs
 
 
 def random_model(seed, *, form=None, successor=True, **conventions):
@@ -25,13 +28,19 @@ def random_model(seed, *, form=None, successor=True, **conventions):
         )
 
     def model(hazard, next_model):
+        tests = (Diagnostic("first", hidden(4)),)
+        if seed % 7 < 3 and seed > 2:
+            lesson = None if timing.at_most_one else Lesson(draw.normal(0, 0.3, (2, 4)), draw.normal(0, 0.1, 4), 1.5)
+            other = replace(hidden(4), shares=tests[0].insulation.shares, lesson=lesson)
+            tests += (Diagnostic("second", other, sees_neutral=seed % 2 == 0, break_chance=0.001),)
         return CableModel(
             CableHazard(
                 Fit(hazard, "stated", "stated", 0, 0), hazard, History(form, draw.uniform(0.5, 3), shifts), held_from=60
             ),
-            hidden(4),
+            tests,
             hidden(3),
             (Shift(1, 0.5, 0.85), Shift(1, 0.35, 0.6), Shift(1, 0.15, 0.3)),
+            timing,
             Costs(
                 150_000,
                 draw.uniform(4e4, 9e4),
@@ -39,7 +48,7 @@ def random_model(seed, *, form=None, successor=True, **conventions):
                 draw.uniform(1e4, 3e4),
                 0,
                 1,
-                draw.uniform(20, 300),
+                tuple(draw.uniform(20, 300) for _ in tests),
                 (500, 4000) if seed % 3 == 0 else (0, 0),
                 0.06,
                 0,
@@ -47,7 +56,6 @@ def random_model(seed, *, form=None, successor=True, **conventions):
             frozenset({"test", "rejuvenate", "replace"}),
             10 if seed % 4 else None,
             seed % 5 == 0,
-            timing,
             next_model,
         )
 

@@ -77,14 +77,16 @@ def test_more_choices_never_cost_more(seed):
 @given(seeds)
 @few
 def test_uninformative_test_has_no_value(seed):
+    def blinded(hidden):
+        return replace(hidden, accuracy=np.tile(hidden.accuracy[0], (len(hidden.accuracy), 1)), lesson=None)
+
     def blind(model):
-        hidden = {
-            name: replace(own, accuracy=np.tile(own.accuracy[0], (len(own.accuracy), 1)))
-            for name in ("insulation", "neutral")
-            for own in [getattr(model, name)]
-        }
         return replace(
-            model, **hidden, costs=replace(model.costs, test=0), successor=model.successor and blind(model.successor)
+            model,
+            tests=tuple(replace(test, insulation=blinded(test.insulation)) for test in model.tests),
+            neutral=blinded(model.neutral),
+            costs=replace(model.costs, tests=(0,) * len(model.tests)),
+            successor=model.successor and blind(model.successor),
         )
 
     model = blind(random_model(seed))
@@ -98,12 +100,14 @@ def test_scaling_every_cost_changes_no_action(seed):
     def dearer(model):
         costs = {
             name: 7 * getattr(model.costs, name)
-            for name in ("replace_per_km", "rejuvenate_per_km", "per_job", "failure", "test")
+            for name in ("replace_per_km", "rejuvenate_per_km", "per_job", "failure")
         }
         neutral = tuple(7 * cost for cost in model.costs.neutral_per_km_year)
         return replace(
             model,
-            costs=replace(model.costs, **costs, neutral_per_km_year=neutral),
+            costs=replace(
+                model.costs, **costs, tests=tuple(7 * cost for cost in model.costs.tests), neutral_per_km_year=neutral
+            ),
             successor=model.successor and dearer(model.successor),
         )
 
@@ -143,7 +147,7 @@ def simulate_segment(solution, draw, periods=45):
         decisions, prices, tests, cost = valued.decisions, valued.prices, valued.outlook.tests, 0.0
         action = NONE if held or period == 0 else decisions.action[age, record, 0]
         if action == TEST:
-            cost += prices.test[0]
+            cost += prices.test[0, 0]
             held = (age, draw.choice(tests.chance.shape[1], p=tests.chance[age, :, 0]))
             yield "test"
         if held:
@@ -173,7 +177,7 @@ def simulate_segment(solution, draw, periods=45):
 
 def test_simulated_segments_cost_the_present_value():
     model = random_model(2, form="expert", period_years=2.5, at_most_one=False)
-    model = replace(model, costs=replace(model.costs, rejuvenate_per_km=50_000, test=100, discount_rate=0.08))
+    model = replace(model, costs=replace(model.costs, rejuvenate_per_km=50_000, tests=(100,), discount_rate=0.08))
     solution = Batch([model], 40).renewals(stock_of(model).routes, VARIANTS["with_testing"])
     draw = np.random.default_rng(1)
     lives = [list(simulate_segment(solution, draw)) for _ in range(3000)]

@@ -1,10 +1,11 @@
 """Keeping each type's hazard in the store as JSON, for the later stages."""
 
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from cable_pipeline.analysis.experts import Lessons
 from cable_pipeline.hazards.averaging import Averaged, Member
 from cable_pipeline.hazards.cable import CableHazard, History, Shift
 from cable_pipeline.hazards.fit import Fit
@@ -12,6 +13,7 @@ from cable_pipeline.hazards.frailty import Frailty
 from cable_pipeline.hazards.mechanisms import MechanismHazard
 from cable_pipeline.hazards.models import MODELS
 from cable_pipeline.hazards.year_effects import YearEffects
+from cable_pipeline.policies.conditions import Lesson
 from cable_pipeline.warehouse.store import Store
 
 
@@ -23,6 +25,7 @@ class Fitted:
     frailty: Frailty | None
     years_on_record: float
     year_effects: YearEffects | None = None
+    lessons: Lessons = field(default_factory=Lessons)
 
 
 _CLASSES = {
@@ -38,17 +41,36 @@ _CLASSES = {
         Averaged,
         Member,
         YearEffects,
+        Lessons,
+        Lesson,
         *MODELS.values(),
     )
 }
 
 
-def keep_fitted(store: Store, fitted: dict[str, Fitted]) -> None:
-    store.keep_note("fitted", {name: _encoded(own) for name, own in fitted.items()})
+def keep_fitted(store: Store, fitted: dict[str, Fitted], unit_fits: dict[str, Fit]) -> None:
+    store.keep_note("fitted", _encoded(fitted))
+    store.keep_note("unit_fits", _encoded(unit_fits))
+
+
+def keep_lessons(store: Store, lessons: dict[str, Lessons]) -> None:
+    store.keep_note("lessons", _encoded(lessons))
 
 
 def load_fitted(store: Store) -> dict[str, Fitted]:
-    return {name: _decoded(own) for name, own in store.note("fitted").items()}
+    """Of each type that has a hazard per km."""
+    return _decoded(store.note("fitted"))
+
+
+def load_learned(store: Store) -> dict[str, Fitted]:
+    """The same, with what the type's own tests have taught."""
+    lessons = _decoded(store.note("lessons"))
+    return {name: replace(own, lessons=lessons[name]) for name, own in load_fitted(store).items()}
+
+
+def load_unit_fits(store: Store) -> dict[str, Fit]:
+    """The selected fit of each type that has a life table."""
+    return _decoded(store.note("unit_fits"))
 
 
 def _encoded(value: Any) -> Any:

@@ -14,6 +14,7 @@ from cable_pipeline.analysis.fits.fit_tables import fit_tables
 from cable_pipeline.analysis.fits.fitted_hazards import Fitted, keep_fitted
 from cable_pipeline.analysis.fits.model import fit_model
 from cable_pipeline.analysis.fits.model_tables import model_tables
+from cable_pipeline.analysis.fits.own_results import TESTED_FACTORS, tested_factors
 from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.stock import STOCK_HISTORY
 from cable_pipeline.analysis.fits.type_hazards import TypeHazard
@@ -46,6 +47,7 @@ def fit_hazards(store: Store, project: Project) -> list[Finding]:
                     if len(own.records.spells)
                 ],
                 STOCK_HISTORY: [_stock_history(store, own) for own in hazards],
+                TESTED_FACTORS: [tested_factors(store, own) for own in hazards if len(own.records.spells)],
             }
         )
     fitted = {
@@ -54,7 +56,10 @@ def fit_hazards(store: Store, project: Project) -> list[Finding]:
         )
         for own in hazards
     }
-    keep_fitted(store, fitted)
+    unit_fits = {
+        name: own.selected for name, own in model.plain.items() if own.selected and records[name].unit == "unit"
+    }
+    keep_fitted(store, fitted, unit_fits)
     leave_for_reuse(store, settings, records)
     return list(doubts(model))
 

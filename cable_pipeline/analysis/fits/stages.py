@@ -5,9 +5,10 @@ from cable_pipeline.analysis.fits.backtest import run_backtest
 from cable_pipeline.analysis.fits.catalog_files import catalog_hashes
 from cable_pipeline.analysis.fits.forecasts import forecast_failures
 from cable_pipeline.analysis.fits.hazard_fits import fit_hazards
+from cable_pipeline.analysis.fits.learned_tests import learn_from_tests
 from cable_pipeline.analysis.records.stages import life_data
 from cable_pipeline.analysis.stage import Task, Work, outside_stage, stage
-from cable_pipeline.tables import fits
+from cable_pipeline.tables import diagnostics, fits
 
 
 @outside_stage(
@@ -51,7 +52,20 @@ def backtest(work: Work) -> list[Finding]:
     return run_backtest(work.store, work.project)
 
 
-@stage([fits.SEGMENT_RISK, fits.FORECAST], deps=[hazard_fits])
+@stage(
+    [diagnostics.TEST_OUTCOMES, diagnostics.TEST_FOLLOW_UP],
+    deps=[hazard_fits],
+    checks={
+        "kinds_of_test_are_known": "Each result's kind is under [tests], and each kind suits some cable.",
+        "tests_went_to_known_suspects": "Tested cable failed about as often as its records foretold.",
+    },
+)
+def learned_tests(work: Work) -> list[Finding]:
+    """The experts' tables of test outcomes, updated from the utility's own results and the failures that followed."""
+    return learn_from_tests(work.store, work.settings)
+
+
+@stage([fits.SEGMENT_RISK, fits.FORECAST], deps=[learned_tests])
 def segment_risk(work: Work) -> list[Finding]:
     """The failures to expect on each segment, and on the whole stock for decades ahead."""
     return forecast_failures(work.store, work.settings)

@@ -3,10 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
+from cable_pipeline.analysis.experts import STANDARD_TEST
 from cable_pipeline.hazards.forecast import Stock
+from cable_pipeline.policies.model import ConditionModel
 from cable_pipeline.settings import TypeSettings
 from cable_pipeline.settings.decisions import TENTH_OF_A_MILE
+from cable_pipeline.settings.section import name_key
 from cable_pipeline.tables.description import number, table, whole
 from cable_pipeline.warehouse.store import Store, sql_file
 
@@ -46,3 +50,11 @@ def load_stock(store: Store, name: str, settings: TypeSettings) -> TypeStock:
         count=np.where(real, 1.0, length / standard_km),
     )
     return TypeStock(column["segment_key"], stock, standard_km, column)
+
+
+def kind_places(names: np.ndarray, model: ConditionModel) -> np.ndarray:
+    """Where each result's kind of test stands in the model. Without a known name it is the standard one."""
+    places = {name_key(test.name): place for place, test in enumerate(model.tests)}
+    codes, distinct = pd.factorize(names)
+    standard = places[STANDARD_TEST]
+    return np.array([*(places.get(name_key(name), standard) for name in distinct), standard])[codes]

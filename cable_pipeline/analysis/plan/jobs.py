@@ -11,6 +11,7 @@ from cable_pipeline.hazards.grouping import group, group_mean
 from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.budget import UNSCHEDULED, Offers, Schedule
 from cable_pipeline.policies.classes import LOST_SUPPLY, Classes, classify
+from cable_pipeline.policies.conditions import SEVERE_NEUTRAL
 from cable_pipeline.policies.life import NONE
 from cable_pipeline.policies.options import JOBS, REJUVENATING, REPLACING, TESTING, Renewed, options
 from cable_pipeline.policies.projection import by_year
@@ -32,6 +33,8 @@ class ClassJobs:
     policy_action: np.ndarray  # by year and class
     idle_failures: np.ndarray  # by year and class
     idle_cost: np.ndarray  # by class
+    test_kind: np.ndarray  # by class: its name
+    test_price: np.ndarray  # by class
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class Jobs:
     age: np.ndarray
     past_failures: np.ndarray
     has_test: np.ndarray  # a result that still holds
+    has_lost_neutral: np.ndarray  # likewise
     customers: np.ndarray
     customer_minutes: np.ndarray  # without those of a second fault
     energy_kwh: np.ndarray
@@ -146,8 +150,11 @@ def load_jobs(
     chunks = [(own, slice(at, at + _CHUNK)) for own in types for at in range(0, len(own.classes.members), _CHUNK)]
     solved = on_all_cores(lambda chunk: _class_jobs(*chunk, years), chunks, workers)
     first_classes = np.cumsum([0] + [len(own.classes.members) for own in types[:-1]])
-    segments = [_segment_fields(own, first) for own, first in zip(types, first_classes, strict=True)]
-    return Jobs(ClassJobs(**_end_to_end([vars(part) for part in solved])), **_end_to_end(segments))
+    classes = ClassJobs(**_end_to_end([vars(part) for part in solved]))
+    segments = [
+        _segment_fields(own, first, classes.test_price) for own, first in zip(types, first_classes, strict=True)
+    ]
+    return Jobs(classes, **_end_to_end(segments))
 
 
 @dataclass(frozen=True)
@@ -168,11 +175,11 @@ def _classed(case: Case, years: int, most_classes: int, most_routes: int) -> _Cl
     return _Classed(case, batch, classes, Renewed(renewals, periods))
 
 
-def _segment_fields(own: _Classed, first_class: int) -> dict[str, np.ndarray]:
+def _segment_fields(own: _Classed, first_class: int, test_price: np.ndarray) -> dict[str, np.ndarray]:
     """One type's part of each field of `Jobs` that is by segment."""
     case, members, label = own.case, own.classes.members, own.classes.of_segment
     stock, costs, hazard = case.stock, case.model.costs, case.model.hazard
-    price = np.array([stock.work_cost(costs, job) for job in JOBS])
+    price = np.array([test_price[label + first_class], *(stock.work_cost(costs, job) for job in JOBS[REJUVENATING:])])
     return {
         "of_class": label + first_class,
         "keys": case.keys,
@@ -180,6 +187,7 @@ def _segment_fields(own: _Classed, first_class: int) -> dict[str, np.ndarray]:
         "age": stock.age,
         "past_failures": stock.failures,
         "has_test": stock.holds_test(case.model.conventions),
+        "has_lost_neutral": stock.neutral == SEVERE_NEUTRAL,
         "customers": stock.customers,
         "customer_minutes": stock.customer_minutes - stock.second_fault_minutes,
         "energy_kwh": stock.energy_kwh - stock.second_fault_kwh,
@@ -218,4 +226,6 @@ def _class_jobs(own: _Classed, rows: slice, years: int) -> ClassJobs:
         found.policy_action[step],
         idle_failures,
         found.idle_cost,
+        np.array([test.name for test in own.case.model.tests])[found.test_kind],
+        own.case.model.test_prices[found.test_kind],
     )

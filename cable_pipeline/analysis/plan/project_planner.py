@@ -223,7 +223,9 @@ def menu_of(jobs: Jobs, saving: np.ndarray, forced: np.ndarray) -> Menu:
     """With this saving by year, job and class; and all the segments in one area."""
     follow_up, size = jobs.classes.follow_up, len(jobs.keys)
     work, chance = np.broadcast_to(np.arange(JOB_COUNT)[:, None], saving.shape).astype(np.int8), np.ones(saving.shape)
-    work[:, TESTING], chance[:, TESTING] = REJUVENATING + follow_up.argmax(axis=1), follow_up.max(axis=1).clip(0, 1)
+    # Where a lost neutral would turn some of a test's injections into replacements, all count as that.
+    work[:, TESTING] = np.where(follow_up[:, -1] > 0, REPLACING, REJUVENATING)
+    chance[:, TESTING] = follow_up.sum(axis=1).clip(0, 1)
     saving, work, chance = (
         np.ascontiguousarray(table.reshape(-1, table.shape[-1]).T) for table in (saving, work, chance)
     )

@@ -103,7 +103,7 @@ def _write_jobs(store: Store, planner: Planner, plan: Schedule, cases: list[Case
             "advised_price": jobs.own_price(advised),
             "advised_benefit": (choices[0, NONE, jobs.of_class] - choices[0, action, jobs.of_class]) * jobs.scale,
             "lost_by_deferring": np.maximum(jobs.saving(advised) - saving, 0),
-            "failures_1y": jobs.classes.idle_failures[0, jobs.of_class] * jobs.risk,
+            "best_test": pd.Categorical(jobs.classes.test_kind)[jobs.of_class],
             "failure_cost": jobs.failure_cost,
             "year": np.where(plan.year >= 0, planner.first_year + plan.year, np.nan),
             "planned": pd.Categorical.from_codes(plan.job, JOBS),
@@ -113,6 +113,7 @@ def _write_jobs(store: Store, planner: Planner, plan: Schedule, cases: list[Case
             "is_barred": planner.barred,
             "is_overtaken": planner.overtaken,
             "has_test": jobs.has_test,
+            "has_lost_neutral": jobs.has_lost_neutral,
             "is_forced": (planner.forced.year >= 0) & (planner.approval.project < 0 if planner.approval else True),
         }
     )

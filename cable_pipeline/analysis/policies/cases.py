@@ -6,20 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
-from cable_pipeline.analysis.experts import Scores, insulation_of, neutral_of, no_scores, record_shifts, shift
-from cable_pipeline.analysis.fits.fitted_hazards import Fitted, load_fitted
-from cable_pipeline.analysis.fits.stock import load_stock
+from cable_pipeline.analysis.experts import Lessons, Scores, condition_model, conventions_of, kinds_of_test, no_scores
+from cable_pipeline.analysis.fits.fitted_hazards import Fitted, load_learned
+from cable_pipeline.analysis.fits.stock import kind_places, load_stock
 from cable_pipeline.analysis.network.consequences import load_consequences
 from cable_pipeline.errors import InputError
 from cable_pipeline.hazards.cable import CableHazard
 from cable_pipeline.policies.batch import OLDEST_TABULATED_YEARS
 from cable_pipeline.policies.classes import LOST_SUPPLY, UNKNOWN, Classes, Segments, classify
-from cable_pipeline.policies.model import CableModel, Conventions, Costs
+from cable_pipeline.policies.conditions import SEVERE_NEUTRAL
+from cable_pipeline.policies.model import CableModel, Costs
 from cable_pipeline.policies.portfolio import standard_classes
 from cable_pipeline.settings import Settings, TypeSettings
 from cable_pipeline.settings.root import whole_type
 from cable_pipeline.settings.section import name_key
-from cable_pipeline.tables.inputs import STRESSORS
 from cable_pipeline.warehouse.store import Store
 
 CASE_SETTINGS = (*TypeSettings.model_fields, "restoration")
@@ -100,7 +100,7 @@ class Case:
 def load_cases(store: Store, settings: Settings, *, stocked: bool = True) -> list[Case]:
     """Every type with a hazard per km; if `stocked`, only those with cable in service."""
     if (key := settings.digest(CASE_SETTINGS)) not in store.memo:
-        links = {name_key(name): Link(name, settings.for_type(name), own) for name, own in load_fitted(store).items()}
+        links = {name_key(name): Link(name, settings.for_type(name), own) for name, own in load_learned(store).items()}
         store.memo[key] = [_case(store, settings, _chain(link, links)) for link in links.values()]
     return [case for case in store.memo[key] if len(case.stock) or not stocked]
 
@@ -110,7 +110,16 @@ def _case(store: Store, general: Settings, chain: tuple[Link, ...]) -> Case:
     settings = chain[0].settings
     in_service = load_stock(store, chain[0].name, settings)
     column = in_service.columns
-    holds = column["years_since_test"] < settings.policy.test_holds_years
+    conventions, has_cost = conventions_of(settings.policy), any(settings.costs.neutral_per_km_year)
+    holds = (conventions.periods_left(column["years_since_test"]) > 0) & (column["insulation"] != UNKNOWN)
+    # Findings that change nothing are left out, as they would only split classes.
+    neutral_counts = (column["years_since_neutral"] < conventions.test_holds_years) & (
+        has_cost | (column["neutral"] == SEVERE_NEUTRAL)
+    )
+    kind = np.zeros(len(holds), np.int8)
+    kind[holds] = kind_places(
+        column["test_kind"][holds], condition_model(chain[0].name, settings, chain[0].fitted.hazard, Lessons())
+    )
     lost = load_consequences(store, general, in_service.keys, column["customers"], settings.costs.outage_minutes)
     segments = Segments(
         **vars(in_service.stock),
@@ -122,8 +131,10 @@ def _case(store: Store, general: Settings, chain: tuple[Link, ...]) -> Case:
         critical=column["critical"].astype(float),
         rejuvenated=column["is_rejuvenated"],
         insulation=np.where(holds, column["insulation"], UNKNOWN),
-        neutral=np.where(holds & any(settings.costs.neutral_per_km_year), column["neutral"], UNKNOWN),
+        test_kind=kind,
         years_since_test=column["years_since_test"] * holds,
+        neutral=np.where(neutral_counts, column["neutral"], UNKNOWN),
+        years_since_neutral=column["years_since_neutral"] * (neutral_counts & has_cost),
     )
     return Case(chain, in_service.keys, segments, in_service.standard_km)
 
@@ -159,50 +170,33 @@ def _model(
     link: Link, hazard: CableHazard, first: TypeSettings, scores: Scores, successor: CableModel | None
 ) -> CableModel:
     """Time is counted, and discounted, as for the first type of the chain."""
-    own, timing = link.settings, first.policy
+    own = link.settings
     costs, policy, is_paper = own.costs, own.policy, own.policy.family == "pilc"
+    conditions = condition_model(link.name, own, hazard, link.fitted.lessons, scores)
+    kinds = kinds_of_test(link.name, own)
     barred = {"rejuvenate"} if is_paper else set()
-    if not own.engineering.is_testable:
+    if not (own.engineering.is_testable and kinds):
         barred.add("test")
-    first_stressor, second_stressor = (
-        fitted if is_fitted else shift(getattr(own.experts, name), name, scores)
-        for name, fitted, is_fitted in zip(STRESSORS, hazard.stressors, hazard.fitted_stressors, strict=True)
-    )
-    neutral = (0.0, 0.0) if is_paper else (costs.neutral_per_km_year[0], costs.neutral_per_km_year[1])
     return CableModel(
-        replace(
-            hazard,
-            stressors=(first_stressor, second_stressor),
-            history=replace(hazard.history, shifts=record_shifts(own, scores)),
+        **vars(replace(conditions, conventions=conventions_of(first.policy))),
+        costs=Costs(
+            replace_per_km=costs.replace_per_km,
+            rejuvenate_per_km=costs.rejuvenate_per_km,
+            per_job=costs.job,
+            failure=costs.failure,
+            failure_per_customer=costs.failure_per_customer,
+            critical_factor=costs.critical_factor,
+            tests=tuple(costs.test if kind.cost is None else kind.cost for kind in kinds.values()) or (costs.test,),
+            neutral_per_km_year=(0.0, 0.0)
+            if is_paper
+            else (costs.neutral_per_km_year[0], costs.neutral_per_km_year[1]),
+            discount_rate=first.costs.discount_rate,
+            repeat_rate=policy.repeat_rate,
+            failure_per_customer_minute=costs.failure_per_customer_minute,
+            failure_per_kwh=costs.failure_per_kwh,
         ),
-        insulation_of(own),
-        neutral_of(own),
-        tuple(shift(getattr(own.experts, name), name, scores) for name in ("mild", "moderate", "severe")),
-        Costs(
-            costs.replace_per_km,
-            costs.rejuvenate_per_km,
-            costs.job,
-            costs.failure,
-            costs.failure_per_customer,
-            costs.critical_factor,
-            costs.test,
-            neutral,
-            first.costs.discount_rate,
-            policy.repeat_rate,
-            costs.failure_per_customer_minute,
-            costs.failure_per_kwh,
-        ),
-        frozenset(policy.actions) - barred,
-        None if policy.rejuvenation == "condition" else policy.rejuvenation_years,
-        policy.repeat_rejuvenation,
-        Conventions(
-            timing.period_years,
-            timing.test_holds_years,
-            timing.max_failures,
-            timing.oldest_age_years,
-            timing.failures_per_period == "at_most_one",
-            timing.hazard_at == "period_start",
-            timing.condition_scale == "no_failures",
-        ),
-        successor,
+        actions=frozenset(policy.actions) - barred,
+        rejuvenation_years=None if policy.rejuvenation == "condition" else policy.rejuvenation_years,
+        repeat_rejuvenation=policy.repeat_rejuvenation,
+        successor=successor,
     )

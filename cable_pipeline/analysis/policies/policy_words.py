@@ -1,8 +1,11 @@
 """A policy table in one line."""
 
+import itertools
+
 import numpy as np
 
-from cable_pipeline.policies.life import ACTIONS, REJUVENATE, REPLACE, TEST
+from cable_pipeline.analysis.findings import counted
+from cable_pipeline.policies.life import ACTIONS, NONE, REJUVENATE, TEST
 from cable_pipeline.policies.portfolio import Solved
 
 
@@ -12,21 +15,27 @@ def in_words(solved: Solved, route: int) -> str:
     own = (solved.classes.route == route) & ((members.age > 0) | (members.failures == 0))
 
     def steps(count: int) -> str:
-        ages = {
-            work: members.age[own & (members.failures == count) & (action == work)]
-            for work in (TEST, REJUVENATE, REPLACE)
-        }
-        firsts = sorted((found.min(), ACTIONS[work]) for work, found in ages.items() if len(found))
-        last = max((found.max() for found in ages.values() if len(found)), default=np.inf)
-        if len(firsts) == 1 and last < members.age.max():
-            [(first, name)] = firsts
-            if first == members.age[own & (members.failures == count)].min():  # only so early a failure is alarming
-                return f"{name} if it is no older than {last:g}"
-        ending = f", nothing after age {last:g}" * bool(last < members.age.max())
-        return ", ".join(f"{name} from age {age:g}" for age, name in firsts) + ending
+        rows = own & (members.failures == count)
+        return _spans(members.age[rows], action[rows])
 
     for least in (REJUVENATE, TEST):
         if len(counts := members.failures[own & (members.failures > 0) & (action >= least)]):
             count = int(counts.min())
-            return f"{steps(0) or 'no work on age alone'}; after {count} failure{'s' * (count > 1)}, {steps(count)}"
+            if steps(count) != steps(0):
+                return f"with no failure, {steps(0) or 'no work'}; after {counted(count, 'failure')}, {steps(count)}"
     return steps(0) or "never replace; repair each failure"
+
+
+def _spans(ages: np.ndarray, actions: np.ndarray) -> str:
+    """Each run of rising ages that has one action."""
+    words = []
+    for action, run in itertools.groupby(zip(actions, ages, strict=True), key=lambda state: state[0]):
+        span = [age for _, age in run]
+        if action == NONE:
+            continue
+        if span[-1] == ages[-1]:
+            when = "at any age" if span[0] == ages[0] else f"from age {span[0]:g}"
+        else:
+            when = f"at age {span[0]:g}" if len(span) == 1 else f"at ages {span[0]:g} to {span[-1]:g}"
+        words.append(f"{ACTIONS[action]} {when}")
+    return ", ".join(words)

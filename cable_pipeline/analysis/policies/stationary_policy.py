@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cable_pipeline.analysis.experts import kinds_of_test
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.policies.cases import Case, load_cases
 from cable_pipeline.analysis.policies.policy_words import in_words
 from cable_pipeline.analysis.study import first_year
-from cable_pipeline.errors import InputError
+from cable_pipeline.errors import InputError, suggestion
 from cable_pipeline.hazards.cable import STRESSOR_GROUPS
 from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.classes import Classes
@@ -19,6 +20,7 @@ from cable_pipeline.policies.practice import Practice, solve_practice
 from cable_pipeline.policies.projection import project
 from cable_pipeline.settings import Settings
 from cable_pipeline.settings.decisions import OwnPolicy
+from cable_pipeline.settings.section import name_key
 from cable_pipeline.tables import policies as described
 from cable_pipeline.tables.description import Table
 from cable_pipeline.tables.inputs import INSULATION_CONDITIONS, NEUTRAL_CONDITIONS
@@ -57,7 +59,8 @@ def solve_policies(store: Store, settings: Settings) -> list[Finding]:
     findings += _costs_without_effect(cases)
     if capped := [case.name for case in cases if case.oldest > (case.settings.policy.oldest_age_years or np.inf) + 1]:
         message = (
-            f"Some {listed(capped)} is older than policy.oldest_age_years, and its decisions take it to be that young."
+            f"Some {listed(capped)} is older than policy.oldest_age_years, and its decisions take it to be that young. "
+            "Raise that key, or take it out."
         )
         findings.append(Finding("ages_are_modelled", message))
     return findings
@@ -79,11 +82,10 @@ def _costs_without_effect(cases: list[Case]) -> list[Finding]:
 
 def _default_costs(case: Case) -> set[str]:
     keys = {"test": "test", "rejuvenate": "rejuvenate_per_km", "replace": "replace_per_km"}
-    return {
-        "failure",
-        "discount_rate",
-        *(keys[action] for action in case.model.actions),
-    } - case.settings.costs.model_fields_set
+    used = {"failure", "discount_rate", *(keys[action] for action in case.model.actions)}
+    if all(kind.cost is not None for kind in kinds_of_test(case.name, case.settings).values()):
+        used.discard("test")
+    return used - case.settings.costs.model_fields_set
 
 
 def _solve(case: Case, start: int, years: int) -> _Rows:
@@ -169,12 +171,16 @@ def _own(case: Case, batch: Batch, classes: Classes, name: str, stated: OwnPolic
     place = f'cable.toml, policy.own.{name} for the type "{case.name}"'
     if (stated.at_failures or 0) > case.model.conventions.max_failures:
         raise InputError(f"{place}: at_failures is above policy.max_failures. Raise that to {stated.at_failures}.")
+    kinds = {name_key(kind): kind for kind in case.settings.tests}
+    if stated.test_kind and name_key(stated.test_kind) not in kinds:
+        raise InputError(f'{place}: [tests] has no kind "{stated.test_kind}". {suggestion(stated.test_kind, kinds)}')
     limits: dict[str, Any] = {
         key: value for key in ("at_age", "at_failures", "test_from_age") if (value := getattr(stated, key)) is not None
     }
     practice = Practice(
         stated.action == "rejuvenate",
         act_on=tuple(outcome in stated.act_on for outcome in INSULATION_CONDITIONS),
+        test_kind=kinds.get(name_key(stated.test_kind or "")),
         **limits,
     )
     solved = solve_practice(batch, classes, practice)
@@ -197,24 +203,42 @@ def _states(case: Case, solved: Solved) -> pd.DataFrame:
 
 def _policy_rows(case: Case, solved: Solved) -> pd.DataFrame:
     valued = solved.today.valued
+    action = valued.decisions.action[0, 0]
+    names = np.array([test.name for test in case.model.tests], object)
     return _states(case, solved).assign(
-        action=np.array(ACTIONS)[valued.decisions.action[0, 0]], present_value=valued.value[0, 0]
+        action=np.array(ACTIONS)[action],
+        present_value=valued.value[0, 0],
+        test_kind=pd.array(
+            np.where(action == TEST, names[valued.kind[0, 0]], None) if len(valued.kind) else [None] * len(action),
+            "str",
+        ),
     )
 
 
 def _responses(case: Case, solved: Solved) -> list[pd.DataFrame]:
-    decisions, tests = solved.today.valued.decisions, solved.today.valued.outlook.tests
+    valued = solved.today.valued
+    decisions, tests = valued.decisions, valued.outlook.tests
     if tests is None or decisions.acts is None:
         return []
-    outcomes = (
-        INSULATION_CONDITIONS
-        if tests.chance.shape[1] == 4
-        else [f"{a}/{b}" for a in INSULATION_CONDITIONS for b in NEUTRAL_CONDITIONS]
-    )
-    states = _states(case, solved)
+    kinds, states = case.model.offered, _states(case, solved)
+    is_split = solved.batch.neutral is not None
+    outcomes = [outcome for test in kinds for outcome in _outcome_names(is_split, test.sees_neutral)]
+    response = np.array(ACTIONS)[np.where(decisions.acts[0, 0, :, 0], decisions.work_after(tests, 0), NONE)]
     return [
-        states.assign(
-            outcome=outcome, chance=chance, action=np.array(ACTIONS)[np.where(acts, decisions.work[0], NONE)]
-        )[decisions.action[0, 0] == TEST]
-        for outcome, chance, acts in zip(outcomes, tests.chance[0], decisions.acts[0, 0, :, 0], strict=True)
+        states.assign(outcome=outcome, chance=chance, action=action, test_kind=kinds[kind].name)[
+            (decisions.action[0, 0] == TEST) & (valued.kind[0, 0] == kind)
+        ]
+        for outcome, kind, chance, action in zip(outcomes, tests.kind, tests.chance[0], response, strict=True)
+        if outcome
+    ]
+
+
+def _outcome_names(is_split: bool, sees_neutral: bool) -> list[str | None]:
+    """In the solver's order, with None for those that this test cannot have."""
+    if not is_split:
+        return list(INSULATION_CONDITIONS)
+    return [
+        f"{insulation}/{neutral}" if sees_neutral else insulation if neutral == "good" else None
+        for insulation in INSULATION_CONDITIONS
+        for neutral in NEUTRAL_CONDITIONS
     ]

@@ -52,9 +52,13 @@ def derive_life_data(store: Store, settings: Settings) -> list[Finding]:
         )
     store.execute("DROP TABLE life.phases")
     unused = store.frame(sql_file("records/life/unused_counts"))
-    late = store.value("SELECT count(*) FROM core.diagnostics, core.study WHERE tested_on > records_end")
+    late = store.value(
+        "SELECT count(*) FROM core.diagnostics, core.study WHERE tested_on > records_end AND insulation IS NOT NULL"
+    )
     waiting = Finding(
-        "tests_are_used", f"{late:,} diagnostic results date from after the records end, and are not used yet.", "note"
+        "tests_are_used",
+        f"Tests of the insulation that date from after the records end are not used yet: {late:,}.",
+        "note",
     )
     return (
         [waiting] * bool(late)

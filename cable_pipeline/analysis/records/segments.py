@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.records.gaps import estimated_cable, fill_gaps
 from cable_pipeline.analysis.records.id_matching import match_ids
+from cable_pipeline.analysis.records.tan_delta import grade_diagnostics
 from cable_pipeline.analysis.records.type_names import settle_type_names
 from cable_pipeline.settings import Settings
 from cable_pipeline.tables import records
@@ -26,6 +27,7 @@ def link_segments(store: Store, settings: Settings) -> list[Finding]:
     """Settle the type names, and join the register to the GIS and the network model."""
     findings = [*match_ids(store), *settle_type_names(store, settings), *_build_segments(store, settings)]
     _build_other_inputs(store)
+    findings += grade_diagnostics(store, settings)
     return [*findings, *_link_gaps(store, settings), *_other_disagreements(store)]
 
 
@@ -45,7 +47,6 @@ def _build_other_inputs(store: Store) -> None:
     )
     store.execute("CREATE OR REPLACE VIEW core.network AS FROM core.matched_network")
     for described, source in (
-        (records.DIAGNOSTICS, "core.matched_diagnostics"),
         (records.EVIDENCE, "core.matched_evidence"),
         (records.LIFE_TESTS, "raw.life_tests"),
     ):

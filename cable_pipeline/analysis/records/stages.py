@@ -69,6 +69,7 @@ def extract_history(work: Work) -> Task:
         "systems_agree": "The register, the GIS, the network model and the other inputs hold the same cable.",
         "register_is_complete": "Few install dates, types and lengths are missing or a default.",
         "types_are_known": "Every type in cable.toml matches some cable.",
+        "readings_are_graded": "Every tan delta reading has thresholds to be graded by.",
     },
 )
 def segments(work: Work) -> list[Finding]:

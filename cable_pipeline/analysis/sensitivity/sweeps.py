@@ -17,7 +17,8 @@ from cable_pipeline.analysis.sensitivity.compute import answer_all
 from cable_pipeline.hazards.cable import Shift
 from cable_pipeline.hazards.frailty import NO_EFFECT
 from cable_pipeline.policies.batch import VARIANTS
-from cable_pipeline.policies.model import CableModel, Hidden
+from cable_pipeline.policies.conditions import Hidden
+from cable_pipeline.policies.model import CableModel
 from cable_pipeline.policies.portfolio import Answer, Question, joined
 from cable_pipeline.settings import Settings
 from cable_pipeline.settings.decisions import SWEEP_RANGES, Parameter, Sensitivity
@@ -27,7 +28,6 @@ from cable_pipeline.warehouse.store import Store, sql_file
 _COSTS = {
     "failure_cost": "failure",
     "replacement_cost": "replace_per_km",
-    "test_cost": "test",
     "discount_rate": "discount_rate",
     "repeat_rate": "repeat_rate",
 }
@@ -43,6 +43,8 @@ Variation = tuple[tuple[str, float], ...]
 def base_value(model: CableModel, parameter: str) -> float:
     if parameter == "extrapolate_years":
         return model.hazard.extrapolate_years
+    if parameter == "test_cost":
+        return next((price for price in model.costs.tests if price), 0.0)
     prices = [getattr(model.costs, name) for name in _prices(parameter)]
     return next((price for price in prices if price), 0.0) if prices else 1.0
 
@@ -57,14 +59,16 @@ def _prices(parameter: str) -> tuple[str, ...]:
 def varied(model: CableModel, parameter: str, value: float) -> CableModel:
     """A cost moves in the same proportion for the cable that replaces this type. A hazard moves for this type alone."""
     hazard, successor = model.hazard, model.successor
-    if names := _prices(parameter):
+    if (names := _prices(parameter)) or parameter == "test_cost":
         base = base_value(model, parameter)
         successor = successor and varied(
             successor, parameter, base_value(successor, parameter) * value / base if base else value
         )
-        change: dict[str, Any] = (
-            {name: getattr(model.costs, name) / base * value for name in names} if base else {names[0]: value}
-        )
+        change: dict[str, Any]
+        if names:
+            change = {name: getattr(model.costs, name) / base * value for name in names} if base else {names[0]: value}
+        else:
+            change = {"tests": tuple(price / base * value if base else value for price in model.costs.tests)}
         return replace(model, costs=replace(model.costs, **change), successor=successor)
     if parameter in _SHIFTS:
         return replace(model, hazard=replace(hazard, change=replace(hazard.change, **{_SHIFTS[parameter]: value})))
@@ -81,7 +85,7 @@ def varied(model: CableModel, parameter: str, value: float) -> CableModel:
     successor = successor and varied(successor, parameter, value)
     return replace(
         model,
-        insulation=_sharpened(model.insulation, value),
+        tests=tuple(replace(test, insulation=_sharpened(test.insulation, value)) for test in model.tests),
         neutral=_sharpened(model.neutral, value),
         successor=successor,
     )
@@ -91,7 +95,8 @@ def _sharpened(hidden: Hidden, accuracy: float) -> Hidden:
     """At 0 a test says nothing, at 1 it is as stated, and at 2 it is never wrong."""
     size = len(hidden.accuracy)
     extreme = np.eye(size) if accuracy > 1 else np.full((size, size), 1 / size)
-    return replace(hidden, accuracy=hidden.accuracy + abs(accuracy - 1) * (extreme - hidden.accuracy))
+    lesson = hidden.lesson and replace(hidden.lesson, effect_logs=hidden.lesson.effect_logs * min(accuracy, 1))
+    return replace(hidden, accuracy=hidden.accuracy + abs(accuracy - 1) * (extreme - hidden.accuracy), lesson=lesson)
 
 
 def _values(case: Case, parameter: Any, choice: Sensitivity) -> list[float]:

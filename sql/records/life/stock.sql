@@ -1,4 +1,5 @@
--- What stands at the end of the records, with its record and its latest test since it was laid or injected.
+-- What stands at the end of the records, with its record and the latest test of its insulation since it was laid or
+-- injected. Injection does not restore a neutral, and a late finding on one must still bar it.
 WITH standing AS (
     SELECT phases.*, (records_end + 1 - born_on) / 365.25 AS age_years, records_end
     FROM life.phases AS phases, core.study
@@ -8,14 +9,20 @@ counts AS (
     SELECT segment_key, is_rejuvenated, count(*) AS failures FROM life.failures GROUP BY ALL
 ),
 tests AS (
-    SELECT segment_id, tested_on, insulation, neutral
+    SELECT segment_id, tested_on, insulation, test_kind
     FROM core.diagnostics, core.study
-    WHERE tested_on <= records_end
+    WHERE tested_on <= records_end AND insulation IS NOT NULL
     QUALIFY row_number() OVER (PARTITION BY segment_id ORDER BY tested_on DESC) = 1
+),
+neutrals AS (
+    SELECT segment_id, max(tested_on) AS neutral_tested_on, arg_max(neutral, tested_on) AS neutral
+    FROM core.diagnostics
+    WHERE neutral IS NOT NULL
+    GROUP BY segment_id
 ),
 described AS (
     SELECT
-        standing.*, feeder_id, customers, severe_environment, high_utilization, critical,
+        standing.*, feeder_id, customers, severe_environment, high_utilization, critical, installed_on,
         CASE WHEN is_rejuvenated THEN rejuvenated_on + 1 ELSE installed_on END AS renewed_on
     FROM standing
     LEFT JOIN core.segments USING (segment_key)
@@ -26,8 +33,9 @@ SELECT
     coalesce(high_utilization, false) AS high_utilization,
     coalesce(critical, false) AS critical,
     coalesce(failures, 0) AS past_failures,
-    tested_on, insulation, neutral
+    tested_on, insulation, neutral, neutral_tested_on, test_kind
 FROM described
 LEFT JOIN counts USING (segment_key, is_rejuvenated)
 LEFT JOIN tests ON tests.segment_id = described.segment_id AND tested_on >= renewed_on
+LEFT JOIN neutrals ON neutrals.segment_id = described.segment_id AND neutral_tested_on >= installed_on
 ORDER BY segment_key, cable_type, born_on, length_km

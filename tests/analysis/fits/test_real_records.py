@@ -211,13 +211,10 @@ def test_the_demos_bands_hold_its_truth_and_no_policy_stops_at_a_high_age(demo, 
             "FROM results.decision_curves QUALIFY failures_per_km_year < 0.999 * lag(failures_per_km_year) OVER "
             "(PARTITION BY cable_type ORDER BY age_years)"
         )
-        assert (
-            own.rows(
-                "SELECT cable_type, policy.description FROM results.policy_summary AS policy JOIN "
-                "results.decision_hazards "
-                "USING (cable_type) WHERE basis = 'average' AND policy.description LIKE '%nothing after%'"
-            )
-            == []
+        assert not own.rows(
+            "SELECT cable_type FROM results.policy JOIN results.decision_hazards USING (cable_type) "
+            "WHERE basis = 'average' AND variant = 'with_testing' AND past_failures = 0 GROUP BY cable_type, stressors "
+            "HAVING bool_or(action <> 'none') AND arg_max(action, age_years) = 'none'"
         )
 
 
