@@ -27,7 +27,7 @@ SELECT
         CASE WHEN is_overtaken THEN ', but the register shows it as retired or injected after the records end.'
         WHEN advised = 'none' THEN ', so no work pays yet.' ELSE format(
             ' at a cost of {:,d}, so {} it now saves {:,d} over waiting {}.',
-            round(failure_cost, 1 - floor(log10(greatest(failure_cost, 1)))::INTEGER)::BIGINT,
+            round(failure_cost)::BIGINT,
             CASE advised::VARCHAR WHEN 'test' THEN 'testing' WHEN 'rejuvenate' THEN 'rejuvenating' ELSE 'replacing' END,
             round(advised_benefit, 1 - floor(log10(greatest(advised_benefit, 1)))::INTEGER)::BIGINT,
             CASE period_years WHEN 1 THEN 'a year' ELSE format('{:g} years', period_years::DOUBLE) END

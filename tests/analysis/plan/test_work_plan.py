@@ -213,7 +213,7 @@ def test_advice_says_when_a_test_no_longer_counts_and_the_plan_says_what_it_leav
     )
     store = run(tmp_path, until="work_plan")
     assert store.rows("SELECT segment_id FROM results.segment_advice WHERE reason LIKE '%too long ago%'") == [("A",)]
-    assert "1 diagnostic results date from after the records end" in store.warnings()
+    assert "date from after the records end are not used yet: 1." in store.warnings()
     assert "leave out the Y that is known only by year laid" in store.warnings()
 
 
