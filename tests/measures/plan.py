@@ -22,7 +22,7 @@ def avoided_failures(folder, seed, *overrides, segments=6000):
     network = simulate_network(segments, seed)
     if not (folder / "cable.toml").exists():
         write_project(folder, network, seed)
-        run(folder, until="hazard_fits", quick=False)
+        run(folder, until="learned_tests", quick=False)
     with workspace(folder, 'policy.actions=["replace"]', *overrides) as work:
         planner = make_planner(work.store, work.settings)[0]
         ids = dict(work.store.execute("SELECT segment_key, segment_id FROM core.segments"))

@@ -5,25 +5,25 @@ import itertools
 import numpy as np
 
 from cable_pipeline.analysis.findings import counted
-from cable_pipeline.policies.life import ACTIONS, NONE, REJUVENATE, TEST
+from cable_pipeline.policies.life import ACTIONS, NONE, REJUVENATE
 from cable_pipeline.policies.portfolio import Solved
 
 
 def in_words(solved: Solved, route: int) -> str:
-    """What is done with no failures, and with the fewest failures that call for renewal, or else for a test."""
+    """What is done at each count of failures, up to the first at which the oldest cable is renewed."""
     members, action = solved.classes.members, solved.today.valued.decisions.action[0, 0]
     own = (solved.classes.route == route) & ((members.age > 0) | (members.failures == 0))
-
-    def steps(count: int) -> str:
+    steps: dict[int, str] = {}
+    for count in np.unique(members.failures[own]).astype(int):
         rows = own & (members.failures == count)
-        return _spans(members.age[rows], action[rows])
-
-    for least in (REJUVENATE, TEST):
-        if len(counts := members.failures[own & (members.failures > 0) & (action >= least)]):
-            count = int(counts.min())
-            if steps(count) != steps(0):
-                return f"with no failure, {steps(0) or 'no work'}; after {counted(count, 'failure')}, {steps(count)}"
-    return steps(0) or "never replace; repair each failure"
+        if (spans := _spans(members.age[rows], action[rows])) and spans not in steps.values():
+            steps[count] = spans
+        if count and action[rows][-1] >= REJUVENATE:
+            break
+    if not any(steps):
+        return steps.get(0, "never replace; repair each failure")
+    after = [f"after {counted(count, 'failure')}, {spans}" for count, spans in steps.items() if count]
+    return "; ".join([f"with no failure, {steps.get(0, 'no work')}", *after])
 
 
 def _spans(ages: np.ndarray, actions: np.ndarray) -> str:
