@@ -104,7 +104,9 @@ def trimmed(text: pa.Array | pa.ChunkedArray) -> pa.Array:
     """Without surrounding space, and "" for null."""
     whole = text.cast(pa.large_string())
     whole = whole.combine_chunks() if isinstance(whole, pa.ChunkedArray) else whole
-    return pc.utf8_trim(pc.fill_null(whole, ""), INVISIBLE)
+    whole = pc.fill_null(whole, "") if whole.null_count else whole
+    content = np.frombuffer(whole.buffers()[2] or b"", np.int8)  # signed, so that all beyond ASCII is below a space
+    return whole if content.min(initial=127) > ord(" ") else pc.utf8_trim(whole, INVISIBLE)
 
 
 def as_text(value: Any) -> str:

@@ -31,6 +31,8 @@ def _with_colons(text: pa.Array) -> pa.Array:
 
 def without_iso_times(text: pa.Array) -> pa.Array:
     """The commonest case, many times quicker than the general one. Any other column is left as it is."""
+    if not may_hold(text, ":"):
+        return text
     for values in (text[:20], text):
         if not pc.all(pc.match_substring_regex(values, _ISO_TIMESTAMP)).as_py():
             return text

@@ -17,6 +17,7 @@ from scipy.optimize import minimize
 from cable_pipeline.hazards.models import Array
 
 UNSCHEDULED = -1
+_BLOCK = 32_768  # once the money has nearly run out, a whole block is passed over at a glance
 
 
 @dataclass(frozen=True)
@@ -111,21 +112,22 @@ def schedule(offers: Offers, budgets: Array, prices: Array) -> Schedule:
 def schedule_in_order(spend: Array, budgets: Array, job: int) -> Schedule:
     """Give one job to the items in their order, for as long as each year's money lasts."""
     result = Schedule(np.full(len(spend), UNSCHEDULED), np.full(len(spend), job))
-    order = np.arange(len(spend))
+    waiting = spend.astype(float)
     for year, budget in enumerate(budgets):
-        taken = fill(spend[order], budget)
-        result.year[order[taken]] = year
-        order = np.delete(order, taken)
+        taken = fill(waiting, budget)
+        result.year[taken], waiting[taken] = year, np.nan
     return result
 
 
 def fill(spend: Array, budget: float) -> Array:
-    """The positions that fit in the budget when taken in order, passing over any that do not."""
-    taken, rest = [np.zeros(0, int)], np.arange(len(spend))
+    """The positions that fit in the budget when taken in order, passing over any that do not. NaN never fits."""
+    taken = [np.zeros(0, int)]
     left = budget * (1 - 1e-12)  # so that no other order of adding up can exceed the budget
-    while left > 0 and len(rest := rest[spend[rest] <= left]):
-        fits = int(np.searchsorted(np.cumsum(spend[rest]), left, side="right"))
-        taken.append(rest[:fits])
-        left -= spend[rest[:fits]].sum()
-        rest = rest[fits:]
+    for start in range(0, len(spend), _BLOCK):
+        rest = start + np.flatnonzero(spend[start : start + _BLOCK] <= left)
+        while left > 0 and len(rest):
+            fits = int(np.searchsorted(np.cumsum(spend[rest]), left, side="right"))
+            taken.append(rest[:fits])
+            left -= spend[rest[:fits]].sum()
+            rest = rest[fits:][spend[rest[fits:]] <= left]
     return np.concatenate(taken)

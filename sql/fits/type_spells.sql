@@ -15,6 +15,6 @@ SELECT
     coalesce(date_doubt_years, 0) AS date_doubt_years,
     coalesce(is_date_estimated OR is_type_estimated OR is_length_estimated, false) AS is_estimated
 FROM life.spells AS spells
-LEFT JOIN core.segments USING (segment_key)
+LEFT JOIN (FROM core.segments WHERE cable_type = $cable_type) AS segments USING (segment_key)
 WHERE spells.cable_type = $cable_type
 ORDER BY spells.rowid

@@ -6,6 +6,6 @@ SELECT
     year(installed_on) // 10 * 10 AS install_decade,
     stock.feeder_id, coalesce(is_date_estimated, false) AS is_date_estimated
 FROM life.stock AS stock
-LEFT JOIN core.segments USING (segment_key)
+LEFT JOIN (FROM core.segments WHERE cable_type = $cable_type) AS segments USING (segment_key)
 WHERE stock.cable_type = $cable_type
 ORDER BY stock_row

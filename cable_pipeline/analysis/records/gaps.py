@@ -20,7 +20,7 @@ _COLUMNS = {"installed_on": "installed_on", "cable_type": "spelling", "length": 
 
 
 def fill_gaps(store: Store, settings: Settings) -> tuple[pd.DataFrame, list[Finding]]:
-    """Fill in the types and lengths of core.lives. Gives the estimates of its missing dates."""
+    """Fill in the types and lengths of the temporary table `lives`. Gives the estimates of its missing dates."""
     findings = _erase_false_dates(store, settings)
     lacking = {name: _lacking(store, settings, name) for name in _COLUMNS}
     if lacking["cable_type"]:
@@ -29,14 +29,12 @@ def fill_gaps(store: Store, settings: Settings) -> tuple[pd.DataFrame, list[Find
         store.execute(sql_file("records/gaps/estimate_lengths"))
     if lacking["installed_on"]:
         return estimate_dates(store), findings
-    none = (
-        "SELECT segment_key, installed_on, 0.0 AS date_doubt_years, '' AS date_estimated_from FROM core.lives LIMIT 0"
-    )
+    none = "SELECT segment_key, installed_on, 0.0 AS date_doubt_years, '' AS date_estimated_from FROM lives LIMIT 0"
     return store.frame(none), findings
 
 
 def _lacking(store: Store, settings: Settings, name: str) -> int:
-    [(rows, known)] = store.execute(f"SELECT count(*), count({_COLUMNS[name]}) FROM core.lives")
+    [(rows, known)] = store.execute(f"SELECT count(*), count({_COLUMNS[name]}) FROM lives")
     if rows and not known:
         raise InputError(
             f"{settings.inputs['register'].path}: no row has a usable {name}, so none can be estimated. Map another "
@@ -57,7 +55,7 @@ def _erase_false_dates(store: Store, settings: Settings) -> list[Finding]:
     if false.empty:
         return []
     store.execute(
-        "UPDATE core.lives SET installed_on = NULL WHERE segment_key IN (SELECT segment_key FROM false_dates)",
+        "UPDATE lives SET installed_on = NULL WHERE segment_key IN (SELECT segment_key FROM false_dates)",
         false_dates=false,
     )
     findings = []

@@ -57,11 +57,13 @@ def match_ids(store: Store) -> list[Finding]:
 
 def _match(store: Store, reference: _Reference) -> list[Finding]:
     own = f"SELECT {reference.column} AS id FROM {reference.table} WHERE {reference.column} IS NOT NULL"
-    known = f"SELECT DISTINCT id FROM ({reference.known}) AS known(id)"
+    if not store.value(f"SELECT EXISTS ({own})"):
+        return []
+    known = f"SELECT id FROM ({reference.known}) AS known(id)"
     strange = store.frame(f"SELECT DISTINCT id FROM ({own}) ANTI JOIN ({known}) USING (id) ORDER BY id")["id"]
     if strange.empty:
         return []
-    free = store.frame(f"{known} EXCEPT {own}" if reference.is_list else known)["id"]
+    free = store.frame(f"{known} EXCEPT {own}" if reference.is_list else f"SELECT DISTINCT id FROM ({known})")["id"]
     found = other_spellings(strange, free, one_each=reference.is_list).sort_values("spelling")
     matched, doubtful = found.dropna(), found.loc[found["id"].isna(), "spelling"]
     place, findings = f"{reference.source}, {reference.column}", []

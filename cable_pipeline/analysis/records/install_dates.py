@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 from scipy.spatial import KDTree
-from scipy.stats import truncnorm
+from scipy.special import ndtr
 
 from cable_pipeline.warehouse.store import Store, sql_file
 
@@ -31,7 +31,7 @@ class _Trust:
 
 
 def estimate_dates(store: Store) -> pd.DataFrame:
-    """For each undated row of core.lives: the date, its standard error, and what it rests on."""
+    """For each undated row of `lives`: the date, its standard error, and what it rests on."""
     clues = store.frame(sql_file("records/gaps/date_clues"))
     has_network = clues["touching"].notna().any()
     clues["near"] = np.nan if has_network else clues["segment_key"].map(_years_nearby(store, clues["segment_key"]))
@@ -42,16 +42,14 @@ def estimate_dates(store: Store) -> pd.DataFrame:
     is_contradicted = room < -2 * spread
     spread = np.where(is_contradicted, np.maximum(best["type_spread"], spread), spread)
     mean = np.where(is_contradicted, np.minimum(best["type_mean"], best["latest"]), best["mean"])
-    # The moments are tabulated, as scipy finds them one segment at a time.
-    limits = np.linspace(-2, 6, 81)
-    shifts, variances = truncnorm.stats(-np.inf, limits)
-    limit = (best["latest"].fillna(np.inf).to_numpy() - mean) / spread
-    year = mean + spread * np.interp(limit, limits, shifts)
+    limit = np.clip((best["latest"].fillna(np.inf).to_numpy() - mean) / spread, -2, 6)
+    mills_ratio = np.exp(-(limit**2) / 2) / np.sqrt(2 * np.pi) / ndtr(limit)  # for a normal that is cut off there
+    year = mean - spread * mills_ratio
     return pd.DataFrame(
         {
             "segment_key": best["segment_key"],
             "installed_on": np.floor(year * 365.25).astype(int).astype("datetime64[D]").astype("datetime64[s]"),
-            "date_doubt_years": np.round(spread * np.sqrt(np.interp(limit, limits, variances)), 2),
+            "date_doubt_years": np.round(spread * np.sqrt(1 - mills_ratio * (limit + mills_ratio)), 2),
             "date_estimated_from": best["basis"].where(~is_contradicted, "its first outage"),
         }
     )

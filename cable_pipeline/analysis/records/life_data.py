@@ -7,6 +7,7 @@ import pandas as pd
 
 from cable_pipeline.analysis.experts import insulation_of
 from cable_pipeline.analysis.findings import Finding, listed
+from cable_pipeline.analysis.records.usability import known_only_by_feeder
 from cable_pipeline.settings import Settings
 from cable_pipeline.tables import records
 from cable_pipeline.tables.description import CABLE_TYPE, LENGTH_KM, SEGMENT_ID, SEGMENT_KEY, day, flag, table
@@ -75,7 +76,10 @@ def derive_life_data(store: Store, settings: Settings) -> list[Finding]:
 
 
 def _cable_without_feeder(store: Store) -> Iterator[Finding]:
-    [(by_feeder, counted, share)] = store.execute(sql_file("records/life/without_feeder"))
+    by_feeder, counted = known_only_by_feeder(store)
+    share = store.value(
+        "SELECT coalesce(sum(length_km) FILTER (feeder_id IS NULL) / sum(length_km), 0) FROM life.stock"
+    )
     if by_feeder > 0.05 * counted and share > 0.02:
         effect = (
             "Where that is much of a type, they are set against all of its cable, or all cable, "

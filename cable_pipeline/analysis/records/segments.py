@@ -35,7 +35,7 @@ def _build_segments(store: Store, settings: Settings) -> list[Finding]:
     store.execute(sql_file("records/core/lives"))
     estimates, findings = fill_gaps(store, settings)
     store.build(records.SEGMENTS, sql_file("records/core/segments"), estimates=estimates)
-    store.execute("DROP TABLE core.lives")
+    store.execute("DROP TABLE lives")
     store.execute(sql_file("records/core/install_intervals"))
     return [*findings, *estimated_cable(store)]
 

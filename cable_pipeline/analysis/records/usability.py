@@ -100,8 +100,17 @@ def unknown_places(store: Store, settings: Settings) -> Iterator[Finding]:
         yield Finding("outages_are_linked", message, "warning" if is_many else "note")
 
 
+def known_only_by_feeder(store: Store) -> tuple[int, int]:
+    """The counted outages that name only a feeder, and all the counted ones."""
+    [counts] = store.execute(
+        "SELECT count(*) FILTER (known_by = 'feeder'), count(*) FROM core.failures WHERE is_counted"
+    )
+    return counts
+
+
 def many_known_only_by_feeder(store: Store) -> Iterator[Finding]:
-    share = store.value("SELECT coalesce(avg((known_by = 'feeder')::INTEGER), 0) FROM core.failures WHERE is_counted")
+    by_feeder, counted = known_only_by_feeder(store)
+    share = by_feeder / max(counted, 1)
     if share > _MOST_BY_FEEDER:
         yield Finding(
             "outages_are_linked",

@@ -2,7 +2,7 @@
 WITH register AS (
     SELECT segment_id, length_km, feeder_id, retired_on IS NULL OR retired_on > (SELECT records_end FROM core.study) AS in_service
     FROM core.segments
-    WHERE segment_key IN (SELECT max(segment_key) FROM core.segments GROUP BY segment_id)
+    WHERE ($has_gis OR $has_network) AND segment_key IN (SELECT max(segment_key) FROM core.segments GROUP BY segment_id)
 ),
 gis AS (
     SELECT segment_id, round(sum(length), 9) AS gis_km FROM core.matched_raw_gis GROUP BY segment_id

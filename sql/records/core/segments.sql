@@ -14,7 +14,7 @@ WITH dated AS (
         lives.installed_on IS NULL AS is_date_estimated,
         date_doubt_years,
         date_estimated_from
-    FROM core.lives
+    FROM lives
     LEFT JOIN estimates USING (segment_key)
     LEFT JOIN core.study ON true
 )

@@ -4,11 +4,11 @@ WITH cable AS (
     SELECT
         segment_key, segment_id, life, feeder_id, whole_type, least(retired_on, rejuvenated_on) AS changed_on,
         (installed_on - DATE '1970-01-01') / 365.25 AS year
-    FROM core.lives
+    FROM lives
     JOIN (SELECT DISTINCT spelling, whole_type FROM core.type_names) USING (spelling)
 ),
 asked AS (
-    FROM cable WHERE year IS NULL OR segment_key % (1 + (SELECT count(*) FROM core.lives) // 20011) = 0
+    FROM cable WHERE year IS NULL OR segment_key % (1 + (SELECT count(*) FROM lives) // 20011) = 0
 ),
 types AS (
     SELECT whole_type, avg(year) AS type_mean, stddev_samp(year) AS type_spread FROM cable GROUP BY ALL

@@ -4,7 +4,7 @@
 -- and is of the types that were then in use.
 WITH days AS (
     SELECT installed_on, count(*) AS segments, count(DISTINCT feeder_id) AS feeders
-    FROM core.lives
+    FROM lives
     WHERE installed_on IS NOT NULL
     GROUP BY installed_on
 ),
@@ -12,7 +12,7 @@ full_days AS (
     SELECT *, segments / sum(segments) OVER () AS share
     FROM days
     QUALIFY segments >= 10 AND count(*) OVER () >= 20 AND share >= 0.005
-        AND (feeders NOT IN (1, 2) OR (SELECT count(DISTINCT feeder_id) FROM core.lives) <= 2)
+        AND (feeders NOT IN (1, 2) OR (SELECT count(DISTINCT feeder_id) FROM lives) <= 2)
 ),
 crowded AS (
     SELECT full_days.installed_on, share
@@ -27,7 +27,7 @@ types AS (
         count(*) FILTER (lives.installed_on = crowded.installed_on) AS on_the_day,
         count(*) FILTER (lives.installed_on <> crowded.installed_on) AS around_it
     FROM crowded
-    JOIN core.lives ON abs(lives.installed_on - crowded.installed_on) <= 1826
+    JOIN lives ON abs(lives.installed_on - crowded.installed_on) <= 1826
     GROUP BY ALL
 )
 SELECT installed_on

@@ -2,9 +2,9 @@
 -- commonest of the nearest install year; else the commonest of all.
 WITH typed AS (
     SELECT feeder_id, year(installed_on) AS year, spelling, count(*) AS segments
-    FROM core.lives WHERE spelling IS NOT NULL GROUP BY ALL
+    FROM lives WHERE spelling IS NOT NULL GROUP BY ALL
 ),
-untyped AS (SELECT segment_key, feeder_id, year(installed_on) AS year FROM core.lives WHERE spelling IS NULL),
+untyped AS (SELECT segment_key, feeder_id, year(installed_on) AS year FROM lives WHERE spelling IS NULL),
 by_year AS (SELECT year, spelling, sum(segments) AS segments FROM typed GROUP BY ALL),
 candidates AS (
     SELECT segment_key, spelling, 0 AS remoteness, sum(segments) AS segments
@@ -16,7 +16,7 @@ candidates AS (
     FROM untyped, by_year
     GROUP BY ALL
 )
-UPDATE core.lives
+UPDATE lives
 SET spelling = likeliest.spelling
 FROM (
     SELECT segment_key, first(spelling ORDER BY remoteness, segments DESC, spelling) AS spelling FROM candidates GROUP BY ALL

@@ -7,7 +7,7 @@ FROM (
         WHEN year(installed_on) < first_made THEN 'it lies before such cable was made'
         WHEN list_contains($crowded::DATE[], installed_on) THEN 'it holds far more cable than the days around it'
     END AS reason
-    FROM core.lives
+    FROM lives
     LEFT JOIN first_made ON first_made.spelling = coalesce(lives.spelling, '')
 )
 WHERE reason IS NOT NULL

@@ -2,10 +2,13 @@
 -- forward to the last few years starts a second life, so the old row stays too. Any other change is a correction.
 WITH listed AS (
     SELECT
-        segment_id, min(installed_on) AS first_laid, max(installed_on) AS last_laid,
-        arg_min(lower(cable_type), installed_on) AS listed_type
+        segment_id, min(installed_on) AS first_laid, arg_min(lower(cable_type), installed_on) AS listed_type
     FROM incoming
+    SEMI JOIN known.register_before USING (segment_id)
     GROUP BY segment_id
+),
+several_lives AS (
+    SELECT segment_id, max(installed_on) AS last_laid FROM incoming GROUP BY segment_id HAVING count(*) > 1
 ),
 present AS (
     SELECT segment_id, first_seen_on, last_dated_on FROM known.register_before WHERE superseded_on IS NULL
@@ -48,7 +51,7 @@ SELECT
     coalesce(installed_on, present.last_dated_on) AS last_dated_on,
     CASE WHEN installed_on < last_laid THEN $date END AS superseded_on
 FROM incoming
-JOIN listed USING (segment_id)
+LEFT JOIN several_lives USING (segment_id)
 LEFT JOIN present USING (segment_id)
 UNION ALL BY NAME
 SELECT * EXCLUDE (vanishes) REPLACE (
