@@ -1,12 +1,28 @@
 """Sharing work among the cores."""
 
 import os
+import sys
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
+
+if TYPE_CHECKING or sys.version_info >= (3, 12):
+    from functools import cached_property as cached_property
+else:
+
+    class cached_property:
+        """As in Python 3.12. That of 3.11 has one lock for all instances, so that threads would take turns."""
+
+        def __init__(self, function: Callable[[Any], Any]) -> None:
+            self.function, self.__doc__ = function, function.__doc__
+
+        def __get__(self, instance: Any, owner: type | None = None) -> Any:
+            if instance is None:
+                return self
+            return vars(instance).setdefault(self.function.__name__, self.function(instance))
 
 
 def on_all_cores(function: Callable[[_Task], _Result], tasks: Iterable[_Task], workers: int = 0) -> list[_Result]:

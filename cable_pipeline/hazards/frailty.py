@@ -58,12 +58,14 @@ class Tallies:
         """Nearly the same sums over far fewer rows."""
         used = slice(None) if (self.expected > 0).all() else self.expected > 0
         expected, at_stake, count = self.expected[used], self.at_stake[used], self.count[used]
-        keys = np.round(np.log(expected) * 50), np.round(np.log1p(at_stake / expected) * 20)
+        keys = [np.round(np.log(expected) * 50)]
+        keys += [np.round(np.log1p(at_stake / expected) * 20)] if self.forgetting else []
         label, member = group(self.failures[used], self.linked_share[used] > 0, *keys)
+        mean = group_mean(label, expected, count)
         return Tallies(
             self.failures[used][member],
-            group_mean(label, expected, count),
-            group_mean(label, at_stake, count),
+            mean,
+            group_mean(label, at_stake, count) if self.forgetting else mean,
             self.linked_share[used][member],
             np.bincount(label, count),
             self.forgetting,

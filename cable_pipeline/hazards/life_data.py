@@ -10,7 +10,6 @@ Proportional factors multiply h and H. Spells with the same factors share a *pat
 """
 
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from scipy import sparse
 from cable_pipeline.hazards.frailty import FrailtyTerm
 from cable_pipeline.hazards.grouping import group
 from cable_pipeline.hazards.models import Array, HazardModel
+from cable_pipeline.threads import cached_property
 
 _FIRST_INSTANT = 1e-5  # a failure at age 0 is moved to this share of the oldest age, where every hazard is finite
 

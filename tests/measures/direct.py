@@ -14,6 +14,7 @@ from cable_pipeline import bundled
 from cable_pipeline.analysis.fits.fitted_hazards import Fitted
 from cable_pipeline.analysis.fits.forgotten import ForgottenCable
 from cable_pipeline.analysis.fits.model import fit_model
+from cable_pipeline.analysis.fits.spell_dates import SpellDates
 from cable_pipeline.analysis.fits.type_records import TypeRecords, positions
 from cable_pipeline.analysis.policies.cases import Link
 from cable_pipeline.hazards.forgetting import RANKS, FailuresByRank
@@ -73,6 +74,7 @@ def records_of(network, settings):
             name,
             settings.for_type(name),
             own.reset_index(drop=True),
+            SpellDates.of(own),
             failures[failures["spell"] >= 0],
             forgotten=_forgotten(aging),
         )

@@ -1,7 +1,6 @@
 """One type's records under all that the model holds besides the age curve, so that any curve can be fitted to them."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from cable_pipeline.hazards.grouping import group, group_mean
 from cable_pipeline.hazards.life_data import LifeData, Pooled
 from cable_pipeline.hazards.models import HazardModel, Weibull
 from cable_pipeline.hazards.year_effects import YearEffects
+from cable_pipeline.threads import cached_property
 
 NO_YEARS = YearEffects(np.zeros(0, int), np.zeros(0), np.zeros(0))
 
@@ -122,15 +122,15 @@ class Adjusted:
         evened = counts / factors.to_numpy()
         return evened * counts.sum() / evened.sum() if counts.any() else counts
 
-    def by_year(self, curve: HazardModel, years: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def by_year(self, years: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The failures observed in each of these consecutive years, and those that the spells account for."""
-        records, dates, tallies = self.records, self.records.dates, self.tallies_under(curve)
+        records, dates, tallies = self.records, self.records.dates, self.tallies_under(self.curve)
         weight = self.size * tallies.accounted_for(self.frailty_shape) / np.maximum(tallies.expected, 1e-300) + 1e-12
         weight, life_days = np.bincount(dates.of_spell, weight), (dates.born_day, dates.entry_day, dates.exit_day)
         cohort, _ = group(*(np.floor(days / 91) for days in life_days))
         born, entry, exit_ = (group_mean(cohort, days, weight) for days in life_days)
         edges = first_days(np.r_[years, years[-1] + 1])
-        reached = curve.cumulative(np.maximum(np.clip(edges[:, None], entry, exit_) - born, 0) / DAYS_A_YEAR)
+        reached = self.curve.cumulative(np.maximum(np.clip(edges[:, None], entry, exit_) - born, 0) / DAYS_A_YEAR)
         days, counts = (
             np.r_[records.linked["day"], records.unlinked["day"]],
             np.r_[np.ones(len(records.linked)), self.shares],

@@ -4,13 +4,15 @@ Each round fits a working Weibull to each type, and then in turn the frailty, th
 each type's share of the failures that name only a feeder, and the calendar years' factors.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 
 from cable_pipeline.analysis.fits.adjusted_records import NO_YEARS, Adjusted, calendar_years
 from cable_pipeline.analysis.fits.borrowing import borrowed_fit
+from cable_pipeline.analysis.fits.each_type import for_each_type
 from cable_pipeline.analysis.fits.factor_terms import Candidates, find_candidates, length_term, regress
 from cable_pipeline.analysis.fits.groups import Evidence, fit_groups
 from cable_pipeline.analysis.fits.selection import has_enough, stated_model
@@ -23,6 +25,7 @@ from cable_pipeline.hazards.models import HazardModel, Weibull
 from cable_pipeline.hazards.support import Term
 from cable_pipeline.hazards.year_effects import YearEffects
 
+_Result = TypeVar("_Result")
 OWN_FRAILTY_FAILURES = 30
 _ROUNDS, _ROUNDS_WITH_SHARING = 3, 5
 _WEAKEST_PRIOR = 20.0  # a k beyond this is as good as none, and would hold a type's own too far off
@@ -48,9 +51,13 @@ def adjust(records: Mapping[str, TypeRecords]) -> Adjustment:
     for _ in range(_ROUNDS_WITH_SHARING if is_shared else _ROUNDS):
         result = _with_factors(replace(result, types=_with_dispersion(_with_frailties(_with_curves(result.types)))))
         types = shared_among_types(result.types)
-        years = year_effects([(own, own.curve) for own in _fitted(types).values()])
+        years = year_effects(_fitted(types))
         result = replace(result, types={name: replace(own, years=years) for name, own in types.items()})
     return result
+
+
+def _each(step: Callable[[Adjusted], _Result], types: Mapping[str, Adjusted]) -> dict[str, _Result]:
+    return for_each_type(lambda name: step(types[name]), {name: own.records for name, own in types.items()})
 
 
 def _with_dispersion(types: Mapping[str, Adjusted]) -> dict[str, Adjusted]:
@@ -72,7 +79,7 @@ def _fitted(types: Mapping[str, Adjusted]) -> dict[str, Adjusted]:
 
 
 def _with_curves(types: Mapping[str, Adjusted]) -> dict[str, Adjusted]:
-    curves = {name: curve for name, own in types.items() if (curve := _working_curve(own))}
+    curves = {name: curve for name, curve in _each(_working_curve, types).items() if curve}
     donors = [curve for curve in curves.values() if isinstance(curve, Weibull)] or [Weibull(2.0, 100.0)]
     return {
         name: replace(own, curve=curves.get(name) or borrowed_fit(own.data, donors).model)
@@ -95,12 +102,13 @@ def _working_curve(own: Adjusted) -> HazardModel | None:
 
 def _with_frailties(types: Mapping[str, Adjusted]) -> dict[str, Adjusted]:
     """Under another form of failure history a frailty is still needed, if the register forgets."""
-    tallies = {
-        name: own.tallies_under(own.curve)
+    needed = {
+        name: own
         for name, own in types.items()
         if is_modelled(own.records)
         and (own.records.settings.hazard.history == "fitted" or own.records.forgotten.forgetting)
     }
+    tallies = _each(lambda own: own.tallies_under(own.curve).binned(), needed)
     frailties = fit_frailties({name: own.records for name, own in types.items()}, tallies, with_bounds=False)
     return {
         name: replace(own, frailty_shape=frailties[name].shape) if name in tallies else own
@@ -112,7 +120,6 @@ def fit_frailties(
     records: Mapping[str, TypeRecords], tallies: Mapping[str, Tallies], *, with_bounds: bool
 ) -> dict[str, Frailty]:
     """Each type's k: as stated; or that of all types together, which a type with enough failures then moves from."""
-    tallies = {name: own.binned() for name, own in tallies.items()}
     enough = [name for name, own in tallies.items() if own.count @ own.failures >= OWN_FRAILTY_FAILURES]
     confidences = {name: records[name].settings.hazard.confidence if with_bounds else None for name in tallies}
     pooled = Frailty(NO_EFFECT, NO_EFFECT, NO_EFFECT)
@@ -129,19 +136,21 @@ def fit_frailties(
 
 def _with_factors(so_far: Adjustment) -> Adjustment:
     fitted = _fitted(so_far.types)
-    candidates = {name: so_far.candidates.get(name) or find_candidates(own) for name, own in fitted.items()}
+    candidates = _each(lambda own: so_far.candidates.get(own.records.name) or find_candidates(own), fitted)
     # A column that follows the failures of one type is no safer for another.
     suspect = {column for own in candidates.values() for column in own.suspect_columns}
     candidates = {name: own.without(suspect) for name, own in candidates.items()}
-    regressions = {name: regress(own, candidates[name]) for name, own in fitted.items()}
+    regressions = _each(lambda own: regress(own, candidates[own.records.name]), fitted)
     length = length_term(list(regressions.values()), sum(own.failures for own in fitted.values()))
-    types = {}
-    for name, own in so_far.types.items():
+
+    def with_new_factors(own: Adjusted) -> Adjusted:
+        name = own.records.name
         has_lengths = is_modelled(own.records) and own.records.is_segment.all()
         exponent = (own.records.settings.hazard.length_exponent or 1 + length.applied) if has_lengths else 1.0
         terms = regressions[name].terms(exponent, own.failures) if name in regressions else {}
-        types[name] = _at_same_level(own, replace(own, sizes=Sizes(own.records, exponent, terms)))
-    return Adjustment(types, length, candidates)
+        return _at_same_level(own, replace(own, sizes=Sizes(own.records, exponent, terms)))
+
+    return Adjustment(_each(with_new_factors, so_far.types), length, candidates)
 
 
 def _at_same_level(before: Adjusted, after: Adjusted) -> Adjusted:
@@ -169,16 +178,16 @@ def shared_among_types(types: Mapping[str, Adjusted]) -> dict[str, Adjusted]:
     }
 
 
-def year_effects(curves: list[tuple[Adjusted, HazardModel]]) -> YearEffects:
-    """Of all these types together, over the whole years of their records."""
-    if not curves:
+def year_effects(types: Mapping[str, Adjusted]) -> YearEffects:
+    """Of all these types together under their curves, over the whole years of their records."""
+    if not types:
         return NO_YEARS
-    first = min(own.records.spells["entry_day"].min() for own, _ in curves) - _PARTIAL_YEAR_DAYS
-    last = max(own.records.spells["exit_day"].max() for own, _ in curves) + _PARTIAL_YEAR_DAYS
+    first = min(own.records.spells["entry_day"].min() for own in types.values()) - _PARTIAL_YEAR_DAYS
+    last = max(own.records.spells["exit_day"].max() for own in types.values()) + _PARTIAL_YEAR_DAYS
     before, after = calendar_years(np.array([first, last]))
     years = np.arange(before + 1, after)
     if not len(years):
         return NO_YEARS
-    observed, expected = np.sum([own.by_year(curve, years) for own, curve in curves], axis=0)
+    observed, expected = np.sum(list(_each(lambda own: own.by_year(years), types).values()), axis=0)
     watched = expected > 0.5
     return YearEffects(years[watched], observed[watched], expected[watched])

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding, listed
+from cable_pipeline.analysis.fits.each_type import workers_for
 from cable_pipeline.analysis.fits.held_out import HeldOut, day_after, hold_out
-from cable_pipeline.analysis.fits.selection import workers_for
 from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.type_records import TypeRecords, usable_records
 from cable_pipeline.settings import Project

@@ -8,6 +8,7 @@ import pandas as pd
 
 from cable_pipeline.analysis.fits.adjusted_records import Adjusted
 from cable_pipeline.analysis.fits.adjustment import OWN_FRAILTY_FAILURES, fit_frailties
+from cable_pipeline.analysis.fits.each_type import for_each_type
 from cable_pipeline.analysis.fits.groups import Evidence, Groups, fit_groups
 from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.type_hazards import TypeHazard, exposure_by_state
@@ -37,16 +38,18 @@ def with_failure_history(
 
 def _with_frailties(hazards: Mapping[str, TypeHazard], adjusted: Mapping[str, Adjusted]) -> dict[str, _Record]:
     """Find each k under the final curve. An average of curves is then set to the level that the failures call for."""
-    tallies = {name: _tallies(own, adjusted[name]) for name, own in hazards.items()}
+    types = {name: own.records for name, own in hazards.items()}
+    tallies = for_each_type(lambda name: _tallies(hazards[name], adjusted[name]), types)
+    binned = for_each_type(lambda name: tallies[name].binned(), types)
     needed = {
-        name: own for name, own in tallies.items() if hazards[name].hazard.history.form == "fitted" or own.forgetting
+        name: own for name, own in binned.items() if hazards[name].hazard.history.form == "fitted" or own.forgetting
     }
-    frailties = fit_frailties({name: own.records for name, own in hazards.items()}, needed, with_bounds=True)
+    frailties = fit_frailties(types, needed, with_bounds=True)
     records = {}
     for name, own in hazards.items():
         shape = frailties[name].shape if name in frailties else NO_EFFECT
         is_fitted = own.curve.basis in ("average", "chosen")
-        level = tallies[name].binned().level(shape, adjusted[name].failures) if is_fitted else 1.0
+        level = binned[name].level(shape, adjusted[name].failures) if is_fitted else 1.0
         if own.hazard.history.form == "fitted":
             is_pooled = (
                 own.records.settings.hazard.frailty_shape is None and own.records.counts.sum() < OWN_FRAILTY_FAILURES

@@ -12,6 +12,7 @@ import pandas as pd
 
 from cable_pipeline.analysis.fits.adjusted_records import Adjusted
 from cable_pipeline.analysis.fits.adjustment import shared_among_types
+from cable_pipeline.analysis.fits.each_type import for_each_type
 from cable_pipeline.analysis.fits.fitted_hazards import Fitted
 from cable_pipeline.analysis.fits.forecasts import Totals, simulate
 from cable_pipeline.analysis.fits.model import Model, fit_model
@@ -19,6 +20,7 @@ from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.type_hazards import TypeHazard, stressor_groups
 from cable_pipeline.analysis.fits.type_records import TypeRecords
 from cable_pipeline.hazards.forecast import Stock, expected_failures
+from cable_pipeline.hazards.grouping import group
 from cable_pipeline.settings import Project, Settings
 
 RANKINGS = ("model", "age", "past_failures")
@@ -40,7 +42,7 @@ def hold_out(
 ) -> HeldOut | None:
     """None if too few failures precede the cut-off."""
     day, end = (day_after(date) for date in (fitted_until, judged_until))
-    earlier = {name: own.before(day) for name, own in records.items()}
+    earlier = for_each_type(lambda name: records[name].before(day), records)
     if (
         pd.concat([own.failures for own in earlier.values()]).drop_duplicates("failure")["failures"].sum()
         < _LEAST_FAILURES
@@ -48,7 +50,8 @@ def hold_out(
         return None
     model = fit_model(earlier, project.folder)
     judged = {name: own.before(end) for name, own in records.items() if name in model.hazards}
-    forecasts = {name: found for name, own in judged.items() if (found := _forecast(own, model, day, project.settings))}
+    found = for_each_type(lambda name: _forecast(judged[name], model, day, project.settings), judged)
+    forecasts = {name: own for name, own in found.items() if own}
     if not forecasts:
         return None
     observed = _observed(judged, model, day)
@@ -158,6 +161,6 @@ def captured(score: pd.Series, length: pd.Series, failures: pd.Series, shares: n
     # Only the top need be sorted, if it is long enough.
     top = scores >= np.quantile(scores[:: len(scores) // 1000 + 1], max(1 - 1.5 * np.max(shares), 0), method="lower")
     top |= lengths @ top < np.max(shares) * lengths.sum()
-    tie = np.unique(-scores[top], return_inverse=True)[1]
+    tie, _ = group(-scores[top])
     reached, caught = (np.r_[0, np.cumsum(np.bincount(tie, own[top]))] / own.sum() for own in (lengths, hits))
     return np.interp(shares, reached, caught)

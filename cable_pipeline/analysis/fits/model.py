@@ -1,7 +1,7 @@
 """The whole model that forecasts and decisions use, from the records of all types. The backtest refits all of it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 from cable_pipeline.analysis.fits.adjusted_records import Adjusted
 from cable_pipeline.analysis.fits.adjustment import OWN_FRAILTY_FAILURES, Adjustment, adjust, year_effects
 from cable_pipeline.analysis.fits.decision_curves import adjusted_curves, plain_curve
+from cable_pipeline.analysis.fits.each_type import for_each_type
 from cable_pipeline.analysis.fits.failure_history import with_failure_history
 from cable_pipeline.analysis.fits.groups import Groups
 from cable_pipeline.analysis.fits.selection import TypeFits, fit_types
@@ -37,21 +38,21 @@ def fit_model(records: Mapping[str, TypeRecords], folder: Path, *, all_plain_fit
     types = adjustment.types
     curves = adjusted_curves(records, types)
     wanted = [name for name in records if all_plain_fits or name not in curves]
-    registered = {
-        name: own.as_registered(types[name].shares) if name in types and wanted else own
-        for name, own in records.items()
-    }
+    registered = for_each_type(
+        lambda name: records[name].as_registered(types[name].shares) if name in types and wanted else records[name],
+        records,
+    )
     plain = fit_types(registered, folder, wanted)
     for name in wanted:
         if name not in curves and (selected := plain[name].selected) and records[name].unit == "km":
             curves[name] = plain_curve(registered[name], selected)
-    hazards = {name: type_hazard(records[name], curves[name], types.get(name)) for name in records if name in curves}
+    with_curves = {name: own for name, own in records.items() if name in curves}
+    hazards = for_each_type(lambda name: type_hazard(records[name], curves[name], types.get(name)), with_curves)
     hazards, groups = with_failure_history(hazards, types)
-    years = year_effects(
-        [(types[name], own.fit.model) for name, own in curves.items() if own.basis in ("average", "chosen")]
-    )
+    fitted = {name: own.fit.model for name, own in curves.items() if own.basis in ("average", "chosen")}
+    years = year_effects({name: replace(types[name], curve=curve) for name, curve in fitted.items()})
     return Model(
-        {name: _at_coming_level(own, types.get(name), years) for name, own in hazards.items()},
+        for_each_type(lambda name: _at_coming_level(hazards[name], types.get(name), years), with_curves),
         adjustment,
         groups,
         years,

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from cable_pipeline.analysis.fits.catalog import design_mechanisms
+from cable_pipeline.analysis.fits.each_type import for_each_type
 from cable_pipeline.analysis.fits.type_records import TypeRecords
 from cable_pipeline.errors import InputError, suggestion
 from cable_pipeline.hazards.completion import fit_expectation_maximization, fit_naive
@@ -19,9 +20,7 @@ from cable_pipeline.hazards.regression import fit_least_squares, fit_rank_regres
 from cable_pipeline.hazards.statistics import no_failure_bound, poisson_bounds
 from cable_pipeline.settings.models import Hazard
 from cable_pipeline.settings.section import name_key
-from cable_pipeline.threads import on_all_cores
 
-_THREADED_SPELLS = 50_000
 FALLBACKS = ("borrowed_shape", "engineering_prior", "constant_rate", "no_failures")
 _SUITS = {
     "likelihood": tuple(MODELS),
@@ -44,10 +43,7 @@ class TypeFits:
 
 def fit_types(records: Mapping[str, TypeRecords], folder: Path, wanted: Iterable[str]) -> dict[str, TypeFits]:
     """The wanted types. Those with enough records go first, so that the others can borrow from them."""
-    names = list(wanted)
-    results = dict(
-        zip(names, on_all_cores(_fit_type, [records[name] for name in names], workers_for(records)), strict=True)
-    )
+    results = for_each_type(lambda name: _fit_type(records[name]), {name: records[name] for name in wanted})
     network_rate = _network_rate([own for own in records.values() if own.unit == "km"])
     shapes = {
         name_key(name): fit
@@ -61,11 +57,6 @@ def fit_types(records: Mapping[str, TypeRecords], folder: Path, wanted: Iterable
             fits.failed = [entry for entry in fits.failed if entry[:2] != same]
             fits.selected = fit
     return results
-
-
-def workers_for(records: Mapping[str, TypeRecords]) -> int:
-    """Small fits spend their time in the interpreter, where threads only get in one another's way. 0 is all cores."""
-    return int(all(len(own.spells) < _THREADED_SPELLS for own in records.values()))
 
 
 def _network_rate(types: list[TypeRecords]) -> float | None:

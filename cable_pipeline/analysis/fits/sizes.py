@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from cable_pipeline.analysis.fits.factors import Factor
 from cable_pipeline.analysis.fits.type_records import TypeRecords
 from cable_pipeline.hazards.support import Term
+from cable_pipeline.threads import cached_property
 
 
 @dataclass(frozen=True)

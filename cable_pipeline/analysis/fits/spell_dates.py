@@ -1,6 +1,6 @@
 """The distinct sets of dates among a type's spells. A large register has far fewer of them than segments."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,14 @@ class SpellDates:
         born = np.round(exit_ - spells["exit_age_years"].to_numpy() * DAYS_A_YEAR)
         of_spell, member = group(born, entry, exit_, stake)
         return cls(of_spell, *(days[member].astype(float) for days in (born, entry, exit_, stake)))
+
+    def only(self, spells: np.ndarray) -> "SpellDates":
+        of_spell, member = group(before := self.of_spell[spells])
+        days = self.born_day, self.entry_day, self.exit_day, self.stake_day
+        return SpellDates(of_spell, *(own[before[member]] for own in days))
+
+    def cut_off(self, day: int) -> "SpellDates":
+        return replace(self, exit_day=np.minimum(self.exit_day, day))
 
     def age_on(self, day: np.ndarray) -> np.ndarray:
         return (day - self.born_day) / DAYS_A_YEAR

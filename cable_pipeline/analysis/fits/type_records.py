@@ -1,7 +1,6 @@
 """One cable type's records, taken from the store and put in the form that the likelihood needs."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,7 @@ from cable_pipeline.hazards.life_data import LifeData
 from cable_pipeline.hazards.models import MODELS, Exponential
 from cable_pipeline.settings import Settings, TypeSettings
 from cable_pipeline.settings.models import Hazard
+from cable_pipeline.threads import cached_property
 from cable_pipeline.warehouse.store import Store, sql_file
 
 _LEFT = "records"
@@ -29,6 +29,7 @@ class TypeRecords:
     name: str
     settings: TypeSettings
     spells: pd.DataFrame
+    dates: SpellDates
     failures: pd.DataFrame  # `spell` is a position in `spells`, or -1
     lifetimes: pd.DataFrame = field(default_factory=pd.DataFrame)
     rates: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -67,10 +68,6 @@ class TypeRecords:
     @cached_property
     def log_length(self) -> np.ndarray:
         return np.log(self.spells["length_km"].to_numpy())
-
-    @cached_property
-    def dates(self) -> SpellDates:
-        return SpellDates.of(self.spells)
 
     @cached_property
     def groups(self) -> pd.Categorical:
@@ -154,7 +151,12 @@ class TypeRecords:
         failures = failures[np.r_[kept, kept.any()][failures["spell"]]]
         if (by_feeder := failures["feeder_id"].notna()).any():
             failures = failures[~by_feeder | failures["feeder_id"].isin(spells["feeder_id"].unique())]
-        return replace(self, spells=spells, failures=failures.assign(spell=position[failures["spell"]]))
+        return replace(
+            self,
+            spells=spells,
+            dates=self.dates.only(kept),
+            failures=failures.assign(spell=position[failures["spell"]]),
+        )
 
     def before(self, day: int) -> "TypeRecords":
         """The records as they stood at the start of a day."""
@@ -166,7 +168,7 @@ class TypeRecords:
         spells = spells.assign(
             exit_day=spells["exit_day"] - cut, exit_age_years=spells["exit_age_years"] - cut / DAYS_A_YEAR
         )
-        return replace(earlier, spells=spells)
+        return replace(earlier, spells=spells, dates=earlier.dates.cut_off(day))
 
 
 @dataclass(frozen=True)
@@ -224,7 +226,14 @@ def load_records(store: Store, settings: Settings, name: str) -> TypeRecords:
             "Give one of them another cable_type."
         )
     return TypeRecords(
-        name, settings.for_type(name), spells, failures, lifetimes, rates, forgotten_cable(store, settings, name)
+        name,
+        settings.for_type(name),
+        spells,
+        SpellDates.of(spells),
+        failures,
+        lifetimes,
+        rates,
+        forgotten_cable(store, settings, name),
     )
 
 

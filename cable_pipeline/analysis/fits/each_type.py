@@ -1,0 +1,26 @@
+"""Doing one step of the fits for each cable type, on all cores where that pays."""
+
+import contextvars
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+from cable_pipeline.analysis.fits.type_records import TypeRecords
+from cable_pipeline.threads import on_all_cores
+
+_THREADED_SPELLS = 50_000
+_Result = TypeVar("_Result")
+
+
+def workers_for(records: Mapping[str, TypeRecords]) -> int:
+    """Small fits spend their time in the interpreter, where threads only get in one another's way. 0 is all cores."""
+    return int(all(len(own.spells) < _THREADED_SPELLS for own in records.values()))
+
+
+def for_each_type(step: Callable[[str], _Result], records: Mapping[str, TypeRecords]) -> dict[str, _Result]:
+    """The step's result for each of these names, in their order. The largest types start first."""
+    if workers_for(records) == 1:
+        return {name: step(name) for name in records}
+    names = sorted(records, key=lambda name: -len(records[name].spells))
+    context = contextvars.copy_context()  # which holds numpy's handling of overflow
+    results = dict(zip(names, on_all_cores(lambda name: context.copy().run(step, name), names), strict=True))
+    return {name: results[name] for name in records}
