@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
-from cable_pipeline.policies.budget import Offers, budget_prices, saving_bound, schedule
+from cable_pipeline.policies.budget import Offers, budget_prices, saving_bound, schedule, schedule_in_order
 
 
 def random_offers(seed, items=60, years=3):
@@ -50,3 +50,13 @@ def test_plan_of_many_small_jobs_is_within_one_percent_of_its_bound():
     prices = budget_prices(offers, budgets)
     plan = schedule(offers, budgets, prices)
     assert by_year(plan, offers.saving).sum() > 0.99 * saving_bound(offers, budgets, prices)
+
+
+def test_a_long_list_is_scheduled_as_a_walk_down_it_would():
+    spend, budgets = np.random.default_rng(1).lognormal(0, 2, 70_000), np.array([3e5, 0.0, 1e3])
+    years = np.full(len(spend), -1)
+    for year, left in enumerate(budgets):
+        for item in np.flatnonzero(years < 0):
+            if spend[item] <= left:
+                years[item], left = year, left - spend[item]
+    assert (schedule_in_order(spend, budgets, 0).year == years).all()

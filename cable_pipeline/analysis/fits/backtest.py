@@ -8,13 +8,11 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding, listed
-from cable_pipeline.analysis.fits.each_type import workers_for
 from cable_pipeline.analysis.fits.held_out import HeldOut, day_after, hold_out
 from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.type_records import TypeRecords, usable_records
 from cable_pipeline.settings import Project
 from cable_pipeline.tables.fits import BACKTEST, BACKTEST_CAPTURE, BACKTEST_CUT_OFFS
-from cable_pipeline.threads import on_all_cores
 from cable_pipeline.warehouse.store import Store
 
 SKIPPED = "backtest_was_made"
@@ -31,8 +29,7 @@ def run_backtest(store: Store, project: Project) -> list[Finding]:
     periods = _periods(
         store.value("SELECT records_end FROM core.study"), project.settings.forecast.backtest_years, records
     )
-    tried = on_all_cores(lambda period: hold_out(records, *period, project), periods, workers_for(records))
-    tests = [test for test in tried if test]
+    tests = [test for period in periods if (test := hold_out(records, *period, project))]
     if not tests:
         [(cut_off, _), *_] = periods
         remedy = "Add earlier outages, or lower forecast.backtest_years."

@@ -7,18 +7,13 @@ from typing import TypeVar
 from cable_pipeline.analysis.fits.type_records import TypeRecords
 from cable_pipeline.threads import on_all_cores
 
-_THREADED_SPELLS = 50_000
+_THREADED_SPELLS = 50_000  # smaller fits spend their time in the interpreter, where threads get in one another's way
 _Result = TypeVar("_Result")
-
-
-def workers_for(records: Mapping[str, TypeRecords]) -> int:
-    """Small fits spend their time in the interpreter, where threads only get in one another's way. 0 is all cores."""
-    return int(all(len(own.spells) < _THREADED_SPELLS for own in records.values()))
 
 
 def for_each_type(step: Callable[[str], _Result], records: Mapping[str, TypeRecords]) -> dict[str, _Result]:
     """The step's result for each of these names, in their order. The largest types start first."""
-    if workers_for(records) == 1:
+    if all(len(own.spells) < _THREADED_SPELLS for own in records.values()):
         return {name: step(name) for name in records}
     names = sorted(records, key=lambda name: -len(records[name].spells))
     context = contextvars.copy_context()  # which holds numpy's handling of overflow

@@ -298,3 +298,13 @@ def test_what_cannot_be_placed_or_dated_is_a_warning(tmp_path, mixed_feeders, lo
         make(tmp_path, WINDOW, register=register.assign(**laid), outages=outages.assign(**log)), until="failures"
     )
     assert store.one("SELECT severity FROM quality.warnings WHERE contains(message, ?)", warning) == "warning"
+
+
+def test_types_fitted_side_by_side_come_out_as_those_fitted_in_turn(monkeypatch):
+    network, settings = simulate_network(3000, 1), simulated_settings()
+    in_turn = fitted_model(network, settings).hazards
+    monkeypatch.setattr("cable_pipeline.analysis.fits.each_type._THREADED_SPELLS", 0)
+    side_by_side = fitted_model(network, settings).hazards
+    assert list(side_by_side) == list(in_turn)
+    for name, own in in_turn.items():
+        assert np.array_equal(side_by_side[name].expected, own.expected)
