@@ -11,19 +11,16 @@ import gzip
 import os
 import re
 import shutil
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from benchmarks.scale import _OTHER_INPUTS
+from benchmarks.command import FIGURES, combined, measured
+from benchmarks.scale import OTHER_INPUTS
 from cable_pipeline.analysis.records.extracts import read_input
 from cable_pipeline.ingest.history.nightly import take_in
 from cable_pipeline.ingest.intake import Intake
@@ -32,27 +29,6 @@ from cable_pipeline.warehouse.store import Store
 
 _CHANGING = 0.001  # of the segments, each night
 _TURNS = 2
-
-
-class Cost(NamedTuple):
-    seconds: float
-    processor_seconds: float
-    gigabytes: float
-
-
-def measured(*arguments):
-    """The cost of the real command."""
-    start = time.perf_counter()
-    with subprocess.Popen(
-        [sys.executable, "-m", "cable_pipeline", *map(str, arguments)],
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-    ) as process:
-        errors = process.stderr.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(errors.decode())
-    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e6)
 
 
 class Exports:
@@ -95,7 +71,7 @@ def live(folder, segments, nights):
     """Gives the project as it stands before its second night's run, and before its last."""
     project, start = folder / "end", folder / "start"
     measured("simulate", project, "--segments", segments)
-    settings = _OTHER_INPUTS.sub("", (project / "cable.toml").read_text())
+    settings = OTHER_INPUTS.sub("", (project / "cable.toml").read_text())
     (project / "cable.toml").write_text(re.sub(r"records_end = .*\n", "", settings))
     exports = Exports(project, 1)
     first, *between, last = (datetime.date.today() - datetime.timedelta(days=ago) for ago in reversed(range(nights)))
@@ -124,9 +100,8 @@ def night_and_check(project, scratch):
 
 
 def report(title, cost, peer=None):
-    figures = f"{cost.seconds:7.1f} s, {cost.processor_seconds:7.1f} s of processor, {cost.gigabytes:5.2f} GB"
-    ratios = "   " + ", ".join(f"{own / other:.2f}" for own, other in zip(cost, peer, strict=True)) if peer else ""
-    print(f"{title:22}{figures}{ratios}{' times that' * bool(peer)}", flush=True)
+    ratios = ", ".join(f"{getattr(cost, name) / getattr(peer, name):.2f}" for name in FIGURES) if peer else ""
+    print(f"{title:22}{cost}   {ratios}{' times that' * bool(peer)}", flush=True)
 
 
 def main(segments="100000", nights="365"):
@@ -135,7 +110,7 @@ def main(segments="100000", nights="365"):
         projects, scratch = live(folder, int(segments), int(nights)), folder / "scratch"
         turns = [[night_and_check(project, scratch) for project in projects] for _ in range(_TURNS)]
         for command in ("check", "run"):
-            first, last = (Cost(*np.min([turn[at][command] for turn in turns], axis=0)) for at in (0, 1))
+            first, last = (combined(min, [turn[at][command] for turn in turns]) for at in (0, 1))
             report(f"{command}, night 2", first)
             report(f"{command}, night {nights}", last, first)
 

@@ -1,17 +1,14 @@
 """The projects beside HiGHS and beside grouping afterwards; and what tracing and bundling add to a run."""
 
 import itertools
-import os
 import shutil
-import sys
 import tempfile
 import time
 from pathlib import Path
-from subprocess import DEVNULL, PIPE
 
 import numpy as np
-import psutil
 
+from benchmarks.command import measured
 from cable_pipeline import bundled
 from cable_pipeline.analysis.plan.constraints import make_planner
 from cable_pipeline.simulation.extracts import write_project
@@ -53,24 +50,6 @@ def demo():
             )
 
 
-def processor_seconds(folder):
-    """Of each stage of a real run; with its wall time, and its peak GB."""
-    start, marks = time.perf_counter(), [("start-up", 0.0)]
-    process = psutil.Popen(
-        [sys.executable, "-m", "cable_pipeline", "run", folder], stdout=DEVNULL, stderr=PIPE, text=True
-    )
-    marks += [(line.split()[-1], sum(process.cpu_times()[:2])) for line in process.stderr if line.startswith("[")]
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit("The run failed.")
-    seconds = np.diff([*(used for _, used in marks), usage.ru_utime + usage.ru_stime])
-    return (
-        dict(zip((name for name, _ in marks), seconds, strict=True)),
-        time.perf_counter() - start,
-        usage.ru_maxrss / 1e6,
-    )
-
-
 def added_time(segments):
     """One network as `simulate` writes it, and then with loads, devices, a fee and a cap on overspending.
 
@@ -81,14 +60,11 @@ def added_time(segments):
         write_project(plain, simulate_network(segments, 1), 1)
         add_supply(shutil.copytree(plain, supplied), 1)
         for folder in (plain, supplied):
-            stages, wall, memory = processor_seconds(folder)
+            cost = measured("run", folder)
+            stages = {name: own.processor_seconds for name, own in cost.stages.items()}
             runs.append(stages)
             ours = ", ".join(f"{name} {stages[name]:.1f} s" for name in _OUR_STAGES)
-            print(
-                f"{segments:,} segments, {folder.name}: {sum(stages.values()):.1f} s of processor time, "
-                f"{wall:.0f} s of wall time, {memory:.2f} GB; {ours}",
-                flush=True,
-            )
+            print(f"{segments:,} segments, {folder.name}: {cost}; {ours}", flush=True)
             shutil.rmtree(folder)
     runs[0]["fault_tracing"] = 0
     added = sum(runs[1][name] - runs[0][name] for name in _OUR_STAGES)

@@ -1,22 +1,46 @@
-"""Each stage's time and peak memory in a real run, beside a bare DuckDB load and join of the same files."""
+"""A first run, an unchanged night and a new budget, each beside a bare DuckDB load and join of the same files."""
 
+import multiprocessing
 import re
-import subprocess
-import sys
+import shutil
 import tempfile
-import threading
-import time
+import tomllib
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 import duckdb
-import psutil
 
+from benchmarks.command import Cost, combined, measured
 from benchmarks.timing import best_of
 from cable_pipeline import bundled
 
-_OTHER_INPUTS = re.compile(
+OTHER_INPUTS = re.compile(
     r"\[(inputs\.(gis|network|diagnostics|evidence)|scenarios\.\w+\.\w+|policy\.own\.\w+)\]\n(\w.*\n)+"
 )
+_SIZES = ("demo", "100000", "1000000", "5000000")
+_ROUNDS = 5
+_PARTS = {  # the rows of docs/performance.md; the stages that are not named here are "The rest"
+    "Start-up": "start-up",
+    "Reading and validating": "raw_gis raw_register raw_outages raw_other_inputs row_counts",
+    "History, linking and life data": "extract_history segments failures life_data",
+    "Fits and risk": "hazard_fits segment_risk",
+    "Backtest": "backtest",
+    "Tracing and policies": "fault_tracing policies",
+    "Work plan": "work_plan",
+    "Sweeps, scenarios and draws": "sensitivity scenarios uncertainty dates_to_verify",
+    "Publishing": "published",
+}
+
+
+@dataclass(frozen=True)
+class Round:
+    bare_seconds: float
+    first: Cost
+    unchanged: Cost
+    new_budget: Cost
 
 
 def bare_load_and_join(folder, names):
@@ -31,70 +55,59 @@ def bare_load_and_join(folder, names):
         connection.execute(f'CREATE TABLE joined AS FROM register LEFT JOIN outages USING ("Asset ID"){joins}')
 
 
-def watch_run(folder):
-    """Seconds and peak GB for start-up and for each stage."""
-    stages = [["start-up", time.perf_counter(), 0.0]]
-    process = psutil.Popen(
-        [sys.executable, "-m", "cable_pipeline", "run", str(folder)],
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        text=True,
+def one_round(folder):
+    settings = tomllib.loads((folder / "cable.toml").read_text())
+    for made in (".state", "output"):
+        shutil.rmtree(folder / made, ignore_errors=True)
+    # In a process of its own, since a child's peak memory is never below that of its parent.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as apart:
+        bare, _ = apart.submit(best_of, 3, partial(bare_load_and_join, folder, list(settings["inputs"]))).result()
+    first, unchanged = measured("run", folder), measured("run", folder)
+    new_budget = measured("run", folder, "--set", f"budget.annual={0.8 * settings['budget']['annual']}")
+    return Round(bare, first, unchanged, new_budget)
+
+
+def _part(run, stages):
+    costs = [cost for name, cost in run.stages.items() if name in stages]
+    seconds, processor_seconds = sum(cost.seconds for cost in costs), sum(cost.processor_seconds for cost in costs)
+    return Cost(seconds, processor_seconds, max(cost.peak_gb for cost in costs))
+
+
+def report(rounds):
+    """Each ratio is taken within its round."""
+    parts = {title: stages.split() for title, stages in _PARTS.items()}
+    parts["The rest"] = set(rounds[0].first.stages).difference(*parts.values())
+    for title, stages in parts.items():
+        print(f"    {title:32}{combined(median, [_part(own.first, stages) for own in rounds])}")
+    times = [own.first.seconds / own.bare_seconds for own in rounds]
+    print(f"  {'Bare load and join':34}{median(own.bare_seconds for own in rounds):7.2f} s")
+    print(
+        f"  {'First run':34}{combined(median, [own.first for own in rounds])}: "
+        f"{median(times):.0f} times the bare load and join ({min(times):.0f} to {max(times):.0f})"
     )
-
-    def follow():
-        for line in process.stderr:
-            if line.startswith("["):
-                stages.append([line.split()[-1], time.perf_counter(), 0.0])
-            else:
-                print(line, end="")
-
-    threading.Thread(target=follow).start()
-    while process.poll() is None:
-        stages[-1][2] = max(stages[-1][2], process.memory_info().rss / 1e9)
-        time.sleep(0.05)
-    if process.returncode:
-        raise SystemExit("The run failed.")
-    ends = [start for _, start, _ in stages[1:]] + [time.perf_counter()]
-    return [(name, end - start, memory) for (name, start, memory), end in zip(stages, ends, strict=True)]
-
-
-def report(title, stages, bare=None):
-    print(f"\n{title}")
-    for name, seconds, memory in stages:
-        print(f"  {name:24}{seconds:8.1f} s {memory:6.2f} GB")
-    total = sum(seconds for _, seconds, _ in stages)
-    beside = f", {total / bare:.0f} times the bare load and join of {bare:.2f} s" if bare else ""
-    print(f"  {'all':24}{total:8.1f} s {max(memory for *_, memory in stages):6.2f} GB{beside}", flush=True)
+    for title, name in (("Unchanged night", "unchanged"), ("New budget", "new_budget")):
+        share = median(getattr(own, name).seconds / own.first.seconds for own in rounds)
+        print(
+            f"  {title:34}{combined(median, [getattr(own, name) for own in rounds])}: {share:.0%} of the first run",
+            flush=True,
+        )
 
 
 def main(*words):
-    """Takes sizes, `demo`, and `two-files` to leave out all but the register and the outages."""
-    two_files = "two-files" in words
-    for size in [word for word in words if word != "two-files"] or ("demo", "100000", "1000000", "5000000"):
+    """Takes sizes, `demo`, `rounds=N`, and `two-files` to leave out all but the register and the outages."""
+    rounds = next((int(word.removeprefix("rounds=")) for word in words if word.startswith("rounds=")), _ROUNDS)
+    for size in [word for word in words if word != "two-files" and not word.startswith("rounds=")] or _SIZES:
         with tempfile.TemporaryDirectory() as temporary:
             folder = Path(temporary)
             if size == "demo":
                 bundled.copy_example("demo", folder)
-                report("The demo, with 200 draws", watch_run(folder))
-                continue
-            subprocess.run(
-                [sys.executable, "-m", "cable_pipeline", "simulate", temporary, "--segments", size],
-                check=True,
-                stdout=subprocess.DEVNULL,
+            else:
+                measured("simulate", folder, "--segments", size)
+                if "two-files" in words:
+                    (folder / "cable.toml").write_text(OTHER_INPUTS.sub("", (folder / "cable.toml").read_text()))
+            print(
+                f"\n{'The demo' if size == 'demo' else f'{int(size):,} segments'}, by the median of {rounds}",
+                flush=True,
             )
-            if two_files:
-                (folder / "cable.toml").write_text(_OTHER_INPUTS.sub("", (folder / "cable.toml").read_text()))
-            names = (
-                ("register", "outages")
-                if two_files
-                else ("register", "outages", "gis", "network", "diagnostics", "evidence")
-            )
-            bare, _ = best_of(3, lambda folder=folder, names=names: bare_load_and_join(folder, names))
-            report(f"{int(size):,} segments, from {', '.join(names)}", watch_run(folder), bare)
-    seconds, _ = best_of(
-        5,
-        lambda: subprocess.run(
-            [sys.executable, "-m", "cable_pipeline", "--help"], check=True, stdout=subprocess.DEVNULL
-        ),
-    )
-    print(f"\n--help: {seconds:.2f} s")
+            report([one_round(folder) for _ in range(rounds)])
+    print(f"\n--help: {min(measured('--help').seconds for _ in range(5)):.2f} s")
