@@ -22,7 +22,7 @@ class Pools:
     """Like failures share a pool, and like spells a cohort. Entry i puts `share[i]` of `cohort[i]` into `pool[i]`."""
 
     of_failure: np.ndarray
-    is_feeder: np.ndarray  # by pool
+    count: int  # of pools
     members: sparse.csc_array  # cohort by spell
     member: np.ndarray  # a spell of each cohort
     pool: np.ndarray
@@ -48,13 +48,13 @@ class Pools:
 
     def means(self, curve: HazardModel, size: np.ndarray, columns: Sequence[np.ndarray]) -> np.ndarray:
         """For each failure, the mean of these columns over the spells that it may have hit."""
-        shape = len(self.is_feeder), len(self.member)
+        shape = self.count, len(self.member)
         by_cohort = sparse.csr_array((self.share * curve.hazard(self.age), (self.pool, self.cohort)), shape=shape)
         sums = np.column_stack([by_cohort @ (self.members @ (column * size)) for column in columns])
         return (sums / np.maximum(by_cohort @ (self.members @ size), 1e-300)[:, None])[self.of_failure]
 
     def _by_pool(self, counts: np.ndarray) -> np.ndarray:
-        return np.bincount(self.of_failure, counts, len(self.is_feeder))
+        return np.bincount(self.of_failure, counts, self.count)
 
     def _lengths(self, size: np.ndarray) -> np.ndarray:
         return (self.members @ size)[self.cohort] * self.share
@@ -75,13 +75,13 @@ def find_pools(spells: pd.DataFrame, dates: SpellDates, pattern: np.ndarray, fai
         return parts[0]
     first, second = parts
     of_failure = np.zeros(len(failures), int)
-    of_failure[by_feeder], of_failure[~by_feeder] = first.of_failure, second.of_failure + len(first.is_feeder)
+    of_failure[by_feeder], of_failure[~by_feeder] = first.of_failure, second.of_failure + first.count
     return Pools(
         of_failure,
-        np.r_[first.is_feeder, second.is_feeder],
+        first.count + second.count,
         sparse.vstack([first.members, second.members], "csc"),
         np.r_[first.member, second.member],
-        np.r_[first.pool, second.pool + len(first.is_feeder)],
+        np.r_[first.pool, second.pool + first.count],
         np.r_[first.cohort, second.cohort + len(first.member)],
         np.r_[first.age, second.age],
         np.r_[first.share, second.share],
@@ -127,7 +127,7 @@ def _pools_within(
     used = fit == best_fit[pool]
     return Pools(
         of_failure,
-        failures["feeder_id"].notna().to_numpy()[first],
+        len(first),
         sparse.csc_array(
             (np.ones(len(rows)), cohort, np.r_[0, np.cumsum(spell_area >= 0)]), (len(member), len(spells))
         ),
