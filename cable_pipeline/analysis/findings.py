@@ -1,4 +1,4 @@
-"""What a stage found that a reader of the results should know."""
+"""What a stage found that a reader of the results should know, and the small aids for putting it in words."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -22,6 +22,12 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     """Names for a sentence, cut short if there are many."""
     texts = [str(name) for name in names]
     return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
+def joined(parts: Iterable[str]) -> str:
+    """As "a, b and c"."""
+    *others, last = [*parts] or [""]
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def counted(count: float, thing: str) -> str:

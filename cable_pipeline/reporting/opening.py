@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cable_pipeline.analysis.findings import plain
+from cable_pipeline.analysis.findings import joined, plain
 from cable_pipeline.reporting.figures import PlanFigures
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.reporting.rounding import amount, band, beside, within
@@ -46,7 +46,7 @@ def _missing_inputs(results: Results) -> list[str]:
     if results.plan:
         return []
     lacking = [source for source in ("register", "outages") if source not in results.settings.inputs]
-    needs = f"it needs the input{'s' * (len(lacking) > 1)} {' and '.join(lacking)}"
+    needs = f"it needs the input{'s' * (len(lacking) > 1)} {joined(lacking)}"
     return [f"There is no work plan by segment: {needs if lacking else 'no segment in service has a hazard'}."]
 
 

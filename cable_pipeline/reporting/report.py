@@ -70,9 +70,9 @@ def _what_if(results: Results) -> dict[str, object] | None:
     if not (found := differences(results)):
         return None
     return {
-        "lead": found.sentences[0],
+        "lead": found.lead,
         "figures": grid("", found.figures),
-        "projects": found.sentences[1 + len(found.figures) :],
+        "projects": found.project_sentence,
         "details": [
             grid("Settings that differ", found.settings, source="meta.runs"),
             grid("Projects that differ", found.projects, 200, "the sheet Against the base of plan.xlsx"),

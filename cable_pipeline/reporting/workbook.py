@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
 import xlsxwriter
 import xlsxwriter.exceptions
 
@@ -54,7 +55,8 @@ def write_workbook(results: Results, path: Path) -> None:
     what_if = differences(results)
     overview, sheets = _overview(results, what_if), []
     if what_if and len(projects := what_if.projects):
-        rows = list(projects.astype(object).where(projects.notna(), None).itertuples(index=False))
+        whole = projects.astype({"Year": "Int64", "Base year": "Int64"})
+        rows = [tuple(row.values()) for row in pa.Table.from_pandas(whole).to_pylist()]
         sheets.append(("Against the base", list(projects.columns), rows))
     for sheet in SHEETS:
         names, rows = _first_rows(results, sheet)
@@ -124,7 +126,7 @@ def _write_sheet(book: xlsxwriter.Workbook, title: str, names: list[str], rows: 
     sheet = book.add_worksheet(title)
     header = book.add_format({"bold": True, "bg_color": "#DDE6EE", "bottom": 1})
     day, whole, fine = (book.add_format({"num_format": pattern}) for pattern in ("yyyy-mm-dd", "#,##0", "#,##0.000"))
-    numbers = [whole if any(word in name for word in _MONEY) else fine for name in names]
+    numbers = [whole if any(word in name.lower() for word in _MONEY) else fine for name in names]
     for column, name in enumerate(names):
         widest = max(
             (len(f"{row[column]:,.3f}" if isinstance(row[column], float) else str(row[column])) for row in rows[:200]),
@@ -134,22 +136,15 @@ def _write_sheet(book: xlsxwriter.Workbook, title: str, names: list[str], rows: 
         sheet.write_string(0, column, name, header)
     for line, row in enumerate(rows, 1):
         for column, value in enumerate(row):
-            if isinstance(value, str):
+            if isinstance(value, float):
+                sheet.write_number(line, column, value, whole if abs(value) >= 1000 else numbers[column])
+            elif isinstance(value, str):
                 sheet.write_string(line, column, value)
             elif isinstance(value, bool):
                 sheet.write_boolean(line, column, value)
             elif isinstance(value, datetime.date):
                 sheet.write_datetime(line, column, value, day)
             elif value is not None:
-                sheet.write_number(
-                    line,
-                    column,
-                    value,
-                    None
-                    if isinstance(value, int) or names[column].lower().endswith("year")
-                    else whole
-                    if abs(value) >= 1000
-                    else numbers[column],
-                )
+                sheet.write_number(line, column, value)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, max(len(rows), 1), len(names) - 1)

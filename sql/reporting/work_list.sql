@@ -4,7 +4,10 @@ SELECT
     plan.net_benefit, share_worthwhile, is_forced, reason AS advice_today, project_id, plan.own_price,
     plan.expected_follow_up, follow_up_chance, is_date_estimated, age_years, past_failures,
     coalesce(customers_interrupted, stock.customers) AS customers, stock.tested_on, stock.insulation AS degradation_found,
-    stock.severe_environment, stock.high_utilization, stock.critical
+    nullif(concat_ws(
+        ', ', if(stock.critical, 'critical', NULL), if(stock.severe_environment, 'severe site', NULL),
+        if(stock.high_utilization, 'high load', NULL)
+    ), '') AS circumstances
 FROM (FROM results.work_plan ORDER BY year, net_benefit DESC, segment_id LIMIT $most) AS plan
 JOIN life.stock AS stock USING (segment_key)
 JOIN core.segments USING (segment_key)

@@ -29,7 +29,7 @@ TABLES_MADE_IN_PYTHON = (
     """SELECT year AS Year, plan.segment_id AS Segment, action AS Action, plan.cable_type AS Type,
     round(1000 * plan.length_km) AS "Length (m)", round(age_years) AS Age, past_failures AS "Past failures",
     round(coalesce(customers_interrupted, customers)) AS Customers,
-    year(tested_on) || ': ' || insulation AS "Latest test", own_price AS Cost,
+    year(tested_on) || ': ' || replace(insulation, 'none', 'nothing') AS "Latest test found", own_price AS Cost,
     if(action = 'test', cost - own_price, NULL) AS "Expected after test", net_benefit AS "Net benefit",
     share_worthwhile AS "Pays in draws, %", plan.feeder_id AS Feeder, project_id AS Project
     FROM results.work_plan AS plan JOIN life.stock USING (segment_key)
@@ -176,6 +176,8 @@ def sheets_held(folder):
             names, *rows = sheet.values
             if sheet.title == "Assumptions":
                 rows = [(*row[:2], as_stated(row[2]), row[3]) for row in rows]
+            if "circumstances" in names:  # words, and no figure
+                names, *rows = (row[:-1] for row in (names, *rows))
             columns = ", ".join(f'"{name}"' for name in names)
             true = database.execute(f"SELECT {columns} FROM {sources[sheet.title]}").fetchall()
             assert len(rows) == len(true), sheet.title

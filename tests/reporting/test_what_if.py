@@ -31,9 +31,9 @@ def test_a_what_if_opens_with_its_differences_from_the_base(project):
         "This is a what-if, against run 1: budget.annual is 20,001 (base: 10,001), "
         "budget.forbid is S100 (base: not set)."
     )
-    assert figures[0] == "Spend in the first year: 20,000, against 10,000 in the base."
-    assert "Failures in those years: 1.9, against 2.4 in the base." in figures
-    assert figures[-1] == "3 projects added, 1 project dropped and 2 projects moved earlier."
+    assert figures[0] == "Spend in the first year: 20,000 (base: 10,000)."
+    assert "Failures in those years: 1.9 (base: 2.4)." in figures
+    assert figures[-1] == "Projects, in all the plan's years: 3 added, 1 dropped and 2 moved earlier."
     changes = {row[1]: (row[0], row[2], row[4]) for row in book["Against the base"].iter_rows(2, values_only=True)}
     assert changes == {
         "P-S100": ("dropped", 2020, None),

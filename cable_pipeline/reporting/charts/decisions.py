@@ -1,6 +1,8 @@
 """Charts of the policies, the plan and their sensitivity."""
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -30,6 +32,14 @@ STRATEGIES = {
     "oldest_first": "Oldest first",
     "no_work": "Repairs only",
 }
+
+
+def plot_strategies(axes: Axes, years: pd.DataFrame, column: str) -> None:
+    styles = zip(STRATEGIES.items(), (BLUE, VERMILION, GREEN, GREY), ("-", "--", "-.", ":"), strict=True)
+    for (strategy, name), colour, dashes in styles:
+        if len(own := years[years["strategy"] == strategy]):
+            marker = "o" * (len(own) == 1)
+            axes.plot(own["year"], own[column], color=colour, linestyle=dashes, linewidth=2, label=name, marker=marker)
 
 
 def policy_grids(results: Results) -> Figure | None:
@@ -98,20 +108,7 @@ def planned_years(results: Results) -> Figure | None:
         left.set(xlim=(plan["year"].min() - 0.5, plan["year"].max() + 0.5), ylim=(0, 1))
         left.text(0.5, 0.5, "No work is planned", ha="center", transform=left.transAxes)
     label(left, "Year", f"Spend ({unit})", "Planned work", years=True)
-    for (strategy, name), colour, dashes in zip(
-        STRATEGIES.items(), (BLUE, VERMILION, GREEN, GREY), ("-", "--", "-.", ":"), strict=True
-    ):
-        if (own := years[years["strategy"] == strategy]).empty:
-            continue
-        right.plot(
-            own["year"],
-            own["failures"],
-            color=colour,
-            linestyle=dashes,
-            linewidth=2,
-            label=name,
-            marker="o" if len(own) == 1 else "",
-        )
+    plot_strategies(right, years, "failures")
     label(right, "Year", "Failures per year", "The same budget, spent in other ways", years=True)
     right.set_ylim(0, years["failures"].max() * 1.08 or 1)
     legend_below(figure, [left, right])

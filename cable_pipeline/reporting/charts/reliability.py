@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from cable_pipeline.reporting.charts.decisions import STRATEGIES
-from cable_pipeline.reporting.charts.frame import BLUE, GREEN, GREY, INK, VERMILION, label, legend_below, panels
+from cable_pipeline.reporting.charts.decisions import plot_strategies
+from cable_pipeline.reporting.charts.frame import INK, label, legend_below, panels
 from cable_pipeline.reporting.results import Results
 
 _INDICES = {
@@ -19,13 +19,7 @@ def indices(results: Results) -> Figure | None:
     targets = results("SELECT DISTINCT measure, target, from_year FROM results.reliability_targets")
     figure, both = panels(2)
     for axes, (index, (title, unit)) in zip(both, _INDICES.items(), strict=True):
-        styles = zip(STRATEGIES.items(), (BLUE, VERMILION, GREEN, GREY), ("-", "--", "-.", ":"), strict=True)
-        for (strategy, name), colour, dashes in styles:
-            if len(own := years[years["strategy"] == strategy]):
-                marker = "o" * (len(own) == 1)
-                axes.plot(
-                    own["year"], own[index], color=colour, linestyle=dashes, linewidth=2, label=name, marker=marker
-                )
+        plot_strategies(axes, years, index)
         for row in targets[targets["measure"] == index].itertuples():
             axes.hlines(
                 row.target, row.from_year - 0.3, years["year"].max() + 0.3, color=INK, linewidth=1, label="Target"

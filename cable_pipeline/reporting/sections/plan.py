@@ -1,16 +1,20 @@
 """The report's sections on the plan, and on other ways to spend."""
 
+from cable_pipeline.analysis.findings import joined
 from cable_pipeline.reporting.charts import decisions, reliability
 from cable_pipeline.reporting.page import Section, Text
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.reporting.sections.blocks import currency, paragraph, picture, table
 from cable_pipeline.reporting.words.budget import budget_sentences
 from cable_pipeline.reporting.words.money import cash_sentence, plan_saving_sentence
-from cable_pipeline.reporting.words.plan import follow_up_sentences, reliability_sentences, target_sentences
-from cable_pipeline.reporting.words.types import joined
+from cable_pipeline.reporting.words.plan import (
+    NET_BENEFIT,
+    follow_up_sentences,
+    reliability_sentences,
+    target_sentences,
+)
 
 _SHOWN_PROJECTS = 10
-_NET_BENEFIT = "Net benefit is a present value over all future years, against no such work in the plan's years."
 
 
 def approved(results: Results) -> Section:
@@ -36,7 +40,7 @@ def projects(results: Results) -> Section:
         ),
         [
             table(results, "The first projects, by net benefit", "projects", "plan.xlsx", _SHOWN_PROJECTS),
-            Text(_NET_BENEFIT + currency(results)),
+            Text(NET_BENEFIT + currency(results)),
             table(results, "The first year by area", "areas", "results.plan_by_area"),
         ],
         [

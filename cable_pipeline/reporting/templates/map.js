@@ -5,6 +5,7 @@
   const colourBy = document.getElementById("map-colour");
   const PICK_PIXELS = 24;
   const MOST_NAMES = 30;
+  const MOST_MARKS = 300;
   const LEAST_METRES_SHOWN = 1200;
   const [PLANNED, PROJECT, PICKED] = ["#8fd0f5", "#b9a7d6", "#0072b2"];
   const COLOURINGS = {
@@ -13,6 +14,7 @@
     project: { title: "Projects:", shows: ({ year }, name, rank) => rank === (year === data.first_year ? 2 : year ? 1 : 0) },
   };
   const view = { x: 0, y: 0, scale: 1 };
+  const firstYearJobs = segments.filter((segment) => segment.year === data.first_year).length;
   let picked = null;
 
   const toScreen = (x, y) => [canvas.width / 2 + (x - view.x) * view.scale, canvas.height / 2 - (y - view.y) * view.scale];
@@ -60,7 +62,8 @@
     const { title, shows } = COLOURINGS[colourBy.value];
     const entries = [...data.legends[colourBy.value]];
     pen.clearRect(0, 0, canvas.width, canvas.height);
-    const marksPlan = colourBy.value === "risk" && segments.some((segment) => segment.year === data.first_year);
+    const isLegible = firstYearJobs <= MOST_MARKS || view.scale > 0.1;
+    const marksPlan = colourBy.value === "risk" && firstYearJobs > 0 && isLegible;
     if (marksPlan) stroke((segment) => segment.year === data.first_year, PLANNED, 18);
     if (picked?.project) stroke((segment) => segment.project === picked.project, PROJECT, 24);
     if (picked) stroke((segment) => segment === picked, PICKED, 24);

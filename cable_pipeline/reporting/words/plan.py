@@ -1,15 +1,15 @@
 """What the plan does in its first year, and what it means for supply."""
 
-from cable_pipeline.analysis.findings import counted, plain
+from cable_pipeline.analysis.findings import counted, joined, plain
 from cable_pipeline.analysis.plan.progress import approved_years
 from cable_pipeline.reporting.figures import PlanFigures
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.reporting.rounding import percent, rounded_up
-from cable_pipeline.reporting.words.types import joined, type_name
+from cable_pipeline.reporting.words.types import type_name
 
+NET_BENEFIT = "Net benefit is a present value over all future years, against no work there in the plan's years."
 PLAN_CAVEAT = (
-    "A job's net benefit is a present value over all future years, against doing no work on its segment in the plan's "
-    "years. Later years hold only the work that can be foreseen today: failures will reorder it and add to it."
+    f"{NET_BENEFIT} Later years hold only the work that can be foreseen today: failures will reorder it and add to it."
 )
 _TARGETS = {"saifi": "SAIFI at {:g}", "saidi_minutes": "SAIDI at {:g} minutes"}
 

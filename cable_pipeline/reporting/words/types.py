@@ -1,15 +1,7 @@
 """What is said of the cable types."""
 
-from collections.abc import Iterable
-
 from cable_pipeline.analysis.findings import counted, listed
 from cable_pipeline.reporting.results import Results
-
-
-def joined(parts: Iterable[str]) -> str:
-    """As "a, b and c"."""
-    *others, last = [*parts] or [""]
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def type_name(name: str, *, capital: bool = False) -> str:

@@ -2,11 +2,8 @@
 SELECT
     year AS "Year", segment_id AS "Segment", action AS "Action", cable_type AS "Type",
     round(1000 * length_km) AS "Length (m)", round(age_years) AS "Age", past_failures AS "Past failures",
-    round(customers) AS "Customers", year(tested_on) || ': ' || degradation_found AS "Latest test",
-    nullif(concat_ws(
-        ', ', if(is_forced, 'forced', NULL), if(critical, 'critical', NULL), if(severe_environment, 'severe site', NULL),
-        if(high_utilization, 'high load', NULL), if(is_date_estimated, 'age estimated', NULL)
-    ), '') AS "Also",
+    round(customers) AS "Customers", year(tested_on) || ': ' || replace(degradation_found, 'none', 'nothing') AS "Latest test found",
+    nullif(concat_ws(', ', if(is_forced, 'forced', NULL), circumstances, if(is_date_estimated, 'age estimated', NULL)), '') AS "Also",
     own_price AS "Cost", if(action = 'test', expected_follow_up, NULL) AS "Expected after test",
     net_benefit AS "Net benefit", share_worthwhile AS "Pays in draws, %", feeder_id AS "Feeder", project_id AS "Project"
 FROM listed_jobs
