@@ -51,8 +51,15 @@ class CashFlow:
         net = avoided_factor * avoided - self.years["spend"]
         return _stays_ahead_from((net * self.years["discount_factor"]).cumsum())
 
-    def first_year_break_even(self) -> int | None:
-        return _stays_ahead_from(self.years["first_year_present_value"])
+    def first_year_break_even(self, *, cash_only: bool = False) -> int | None:
+        lost_supply = (self.years["first_year_avoided_customer_cost"] * self.years["discount_factor"]).cumsum()
+        return _stays_ahead_from(self.years["first_year_present_value"] - cash_only * lost_supply)
+
+    @property
+    def lost_supply_share(self) -> float:
+        """Of the cost avoided in the plan's years."""
+        lost_supply = self.in_plan["avoided_customer_cost"].sum()
+        return lost_supply / self.in_plan["avoided_cost"].sum() if lost_supply > 0 else 0.0
 
     def when(self, year: int | None) -> str:
         """A year of break-even, to follow "earned back"."""

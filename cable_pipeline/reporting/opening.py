@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from cable_pipeline.analysis.findings import joined, plain
 from cable_pipeline.reporting.figures import PlanFigures
 from cable_pipeline.reporting.results import Results
-from cable_pipeline.reporting.rounding import amount, band, beside, within
-from cable_pipeline.reporting.words.money import customers_part, earned_back_sentences
+from cable_pipeline.reporting.rounding import amount, band, beside, percent, within
+from cable_pipeline.reporting.words.money import earned_back_sentences
 from cable_pipeline.reporting.words.plan import first_year_sentences
 from cable_pipeline.reporting.words.totals import schedule_sentences, which_advice
 from cable_pipeline.reporting.words.types import policy_headline
@@ -53,27 +53,30 @@ def _missing_inputs(results: Results) -> list[str]:
 def key_figures(results: Results) -> list[KeyFigure]:
     if not (plan := results.plan) or not plan.jobs:
         return []
-    flow, part = results.cash_flow, customers_part(results)
-    cash = f"; on the utility's own cash, {flow.when(flow.break_even(cash_only=True))}"
+    flow, next_year = results.cash_flow, plan.last_year + 1
+    own_cash = f", with lost supply as a cost; {flow.when(flow.break_even(cash_only=True))} on own cash"
     return [
         KeyFigure(
-            f"Spent in {plan.span}", results.price(plan.spend), f"{amount(flow.present('spend'))} in present value"
+            f"Spent in {plan.span}",
+            results.price(plan.spend),
+            f"{amount(flow.present('spend'))} in present value, on the work that can be foreseen today",
         ),
         KeyFigure(
             f"Failure costs avoided by {plan.last_year}",
             results.money(flow.in_plan["avoided_cost"].sum()),
-            f"{amount(flow.present('avoided_cost'))} in present value" + f"; {part}" * bool(part),
+            f"{amount(flow.present('avoided_cost'))} in present value; it goes on, with "
+            f"{amount(flow.years['avoided_cost'][next_year])} more in {next_year}",
         ),
         KeyFigure(
-            "Whole plan earned back",
+            "All that work is earned back",
             flow.when(flow.break_even()),
-            "in present value, against repairing only" + cash * bool(part),
+            "against repairing only" + own_cash * bool(flow.lost_supply_share),
         ),
-        KeyFigure(
+        _compared(
             f"Failures in {plan.last_year}",
-            _change(plan.last_failures, plan.last_idle_failures),
-            f"{amount(plan.last_failures)}, against {beside(plan.last_idle_failures, plan.last_failures)} with repairs "
-            f"only; {amount(plan.first_idle_failures)} a year now",
+            plan.last_failures,
+            plan.last_idle_failures,
+            f"; today there are {amount(plan.first_idle_failures)} a year",
         ),
         *_supply(results, plan),
     ]
@@ -83,16 +86,16 @@ def _supply(results: Results, plan: PlanFigures) -> list[KeyFigure]:
     """SAIDI, or where the number of customers served is unknown, their minutes without supply."""
     saidi = results.stored("last_reliability").set_index("strategy")["saidi_minutes"]
     if len(saidi):
-        name, planned, idle = "SAIDI from cable", saidi["plan"], saidi["no_work"]
-    else:
-        name, planned, idle = "Customer minutes lost", plan.last_minutes, plan.last_idle_minutes
-    if planned is None or not idle:
+        meaning = "; a customer's time off supply, from cable"
+        return [_compared(f"SAIDI in {plan.last_year}", saidi["plan"], saidi["no_work"], meaning, " minutes")]
+    if plan.last_minutes is None or plan.last_idle_minutes is None:
         return []
-    note = f"{amount(planned)} minutes, against {beside(idle, planned)} with repairs only"
-    return [KeyFigure(f"{name} in {plan.last_year}", _change(planned, idle), note)]
+    return [_compared(f"Customer minutes lost in {plan.last_year}", plan.last_minutes, plan.last_idle_minutes)]
 
 
-def _change(planned: float, idle: float) -> str:
-    change = 100 * (planned / idle - 1) if idle else 0
-    size = f"{abs(change):.0f}" if abs(change) >= 1 else plain(abs(change), 1)
-    return f"{size}% {'higher' if change > 0 else 'lower'}"
+def _compared(label: str, planned: float, idle: float, remark: str = "", unit: str = "") -> KeyFigure:
+    change = planned / idle - 1 if idle else 0.0
+    note = (
+        f"{percent(abs(change))} {'more' if change > 0 else 'less'} than the {beside(idle, planned)} of repairing only"
+    )
+    return KeyFigure(label, amount(planned) + unit, note + remark)

@@ -55,6 +55,7 @@ def write_report(results: Results, path: Path) -> None:
     page = environment.get_template("report.html").render(
         title=results.settings.study.name,
         run=results.headline,
+        first_year=results.plan.first_year if results.plan else None,
         what_if=_what_if(results),
         sentences=decision_sentences(results),
         figures=key_figures(results),

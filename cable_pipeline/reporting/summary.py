@@ -16,7 +16,7 @@ from cable_pipeline.reporting.words.types import type_name
 from cable_pipeline.warehouse.store import Store
 
 SUMMARY_FILE = "summary.txt"
-_WIDTH, _HEIGHT, _SHOWN_WARNINGS = 118, 40, 3
+_WIDTH, _HEIGHT, _SHOWN_DOUBTS, _SHOWN_WARNINGS = 118, 40, 2, 3
 
 
 def wrapped(text: str, indent: str = "") -> list[str]:
@@ -50,7 +50,7 @@ def summary(results: Results, output: Path, files: list[str]) -> str:
     ]
     after = [
         _decision(results),
-        wrapped(" ".join(trust_sentences(results))),
+        wrapped(" ".join(trust_sentences(results)[:_SHOWN_DOUBTS])),
         _warnings(results),
         [f"Results are in {output}: {', '.join(files)}"],
     ]

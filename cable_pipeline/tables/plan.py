@@ -192,6 +192,7 @@ CASH_FLOW = table(
     number("failures_avoided", "Expected aging failures that the plan avoids."),
     number("avoided_customer_cost", "The part of `avoided_cost` that is the value of lost supply, and not cash."),
     number("first_year_avoided_cost", "The part that the first year's work avoids."),
+    number("first_year_avoided_customer_cost", "The part of that which is the value of lost supply."),
     number("first_year_present_value", "The cumulative present value of the first year's work alone."),
     key="year",
 )

@@ -1,4 +1,4 @@
-SELECT action, count(*) AS jobs, sum(length_km) AS km
+SELECT action, count(*) AS jobs, sum(length_km) AS km, sum(cost) AS cost
 FROM results.work_plan
 WHERE year = (SELECT min(year) FROM results.plan_years)
 GROUP BY action

@@ -4,6 +4,7 @@ SELECT
     plan.net_benefit, share_worthwhile, is_forced, reason AS advice_today, project_id, plan.own_price,
     plan.expected_follow_up, follow_up_chance, is_date_estimated, age_years, past_failures,
     coalesce(customers_interrupted, stock.customers) AS customers, stock.tested_on, stock.insulation AS degradation_found,
+    plan.test_kind,
     nullif(concat_ws(
         ', ', if(stock.critical, 'critical', NULL), if(stock.severe_environment, 'severe site', NULL),
         if(stock.high_utilization, 'high load', NULL)

@@ -35,6 +35,7 @@ _SPAN = "FROM whole_forecast WHERE year = y1()"
 CLAIMS = {
     # The run and its records
     "Records to {}-{}-{}": "SELECT year(records_end), month(records_end), day(records_end) FROM core.study",
+    "the plan starts in {}": "SELECT y0()",
     "Run {}, published *UTC": "SELECT max(run_number) FROM meta.runs",
     "{} rows read, {} loaded, {} filtered, {} rejected": (
         "SELECT rows_read, rows_loaded, rows_filtered, rows_rejected FROM quality.row_counts"
@@ -43,7 +44,7 @@ CLAIMS = {
     "In service: {} km": "SELECT sum(length_km) FROM life.stock",
     "{} km are in service, of {} type": "SELECT sum(length_km), count(DISTINCT cable_type) FROM life.stock",
     "{} of {} outages count": "SELECT count(*) FILTER (is_counted), count(*) FROM core.failures",
-    "There are {} warnings": "SELECT count(*) FROM shown_warnings",
+    "the {} warnings below": "SELECT count(*) FROM shown_warnings",
     "The report has {} more warning": "SELECT count(*) - 3 FROM shown_warnings",
     # The first year
     "n {}, spend {}": "SELECT year, spend FROM planned WHERE year = y0()",
@@ -51,6 +52,10 @@ CLAIMS = {
         f"{action} {{}}{noun} ({{}} km)": f"SELECT count(*), sum(length_km) FROM first_jobs WHERE action = '{action}'"
         for action in ("replace", "rejuvenate", "test")
         for noun in (" segments", " segment", "")
+    },
+    **{
+        f"{{}} to {action}": f"SELECT sum(cost) FROM first_jobs WHERE action = '{action}'"
+        for action in ("replace", "rejuvenate", "test")
     },
     "That is {} project": "SELECT count(*) FROM results.projects WHERE year = y0()",
     "Of the money, {}% goes": (
@@ -66,6 +71,11 @@ CLAIMS = {
     "discount rate of {}%, the work of {} is earned back in {}": (
         "SELECT 5, y0(), min(year) FROM results.cash_flow WHERE first_year_present_value > 0"
     ),
+    "and in {} on the utility's own cash": (
+        "SELECT min(year) FROM (SELECT year, sum((first_year_avoided_cost - first_year_avoided_customer_cost) * "
+        "1.05 ** (y0() - year)) OVER (ORDER BY year) AS earned FROM results.cash_flow) "
+        "WHERE earned > (SELECT spend FROM planned WHERE year = y0())"
+    ),
     "The spend in {} includes {}": "SELECT y0(), sum(cost - own_price) FROM first_jobs",
     "by however little, is {}% in {}": "SELECT 100 * overspend_chance, year FROM planned WHERE year = y0()",
     "up to {}% later": "SELECT 100 * max(overspend_chance) FROM planned",
@@ -75,15 +85,16 @@ CLAIMS = {
     "{}% is the customers'": (
         "SELECT 100 * sum(avoided_customer_cost) / sum(avoided_cost) FROM results.cash_flow WHERE year <= y1()"
     ),
-    "Whole plan earned back*in {}": "SELECT earned_back(1, 0)",
-    "own cash, in {}": "SELECT earned_back(1, 1)",
+    "with {} more in {}": "SELECT avoided_cost, year FROM results.cash_flow WHERE year = y1() + 1",
+    "All that work is earned back*in {}": "SELECT earned_back(1, 0)",
+    "in {} on own cash": "SELECT earned_back(1, 1)",
     "not within {} years": "SELECT count(*) FROM results.cash_flow",
-    "Failures in {}*{}% lower*{}, against {} with repairs only; {} a year now": (
-        "SELECT year, 100 - 100 * planned.failures / idle.failures, planned.failures, idle.failures, "
+    "Failures in {}*{}*{}% less than the {} of repairing only; today there are {}": (
+        "SELECT year, planned.failures, 100 - 100 * planned.failures / idle.failures, idle.failures, "
         f"(SELECT failures FROM idle WHERE year = y0()) {_LAST}"
     ),
-    "SAIDI from cable in {}*{}% lower*{} minutes, against {}": (
-        f"SELECT year, 100 - 100 * p.saidi_minutes / n.saidi_minutes, p.saidi_minutes, n.saidi_minutes {_INDICES}"
+    "SAIDI in {}*{}*{}% less than the {}": (
+        f"SELECT year, p.saidi_minutes, 100 - 100 * p.saidi_minutes / n.saidi_minutes, n.saidi_minutes {_INDICES}"
     ),
     "In {} cable failures under the plan add {} minutes to SAIDI and {} to SAIFI, against {} and {}": (
         f"SELECT year, p.saidi_minutes, p.saifi, n.saidi_minutes, n.saifi {_INDICES}"
@@ -110,28 +121,26 @@ CLAIMS = {
     # How far to trust it
     "At {}% more, the plan is earned back in {}": "SELECT 25, earned_back(0.8, 0)",
     "At {}% less, the plan is earned back in {}": "SELECT 20, earned_back(0.8, 0)",
-    "expect {} failures by the end of {} (95% band: {} to {})": (
+    "expect {} failures by the end of {} (95% range: {} to {})": (
         f"SELECT cumulative_failures, year, cumulative_lower, cumulative_upper {_SPAN}"
     ),
-    "high end the plan is earned back in {}": (
-        f"SELECT earned_back((SELECT cumulative_upper / cumulative_failures {_SPAN}), 0)"
-    ),
-    "low end in {}": f"SELECT earned_back((SELECT cumulative_lower / cumulative_failures {_SPAN}), 0)",
-    "expect {} failures in {} (95% band: {} to {})": (
+    "in {} at the top": (f"SELECT earned_back((SELECT cumulative_upper / cumulative_failures {_SPAN}), 0)"),
+    "in {} at the bottom": f"SELECT earned_back((SELECT cumulative_lower / cumulative_failures {_SPAN}), 0)",
+    "expect {} failures in {} (95% range: {} to {})": (
         "SELECT expected_failures, year, lower, upper FROM whole_forecast ORDER BY year LIMIT 1"
     ),
-    "records to {} alone, the method forecast {} failures ({} to {}) by {}, and {} came": (
+    "records to {}, the method forecast {} failures ({} to {}) by {}, and {} came": (
         "SELECT year(fitted_until), expected_failures, lower, upper, year(judged_until), observed_failures "
         "FROM results.backtest_cut_offs ORDER BY 1 DESC LIMIT 1"
     ),
-    "held in {} of {} such": (
+    "range in {} of {} such": (
         "SELECT count(*) FILTER (observed_failures BETWEEN lower AND upper), count(*) FROM results.backtest_cut_offs"
     ),
     "worst had {}% of the later failures, and the oldest tenth {}%": (
         "SELECT 100 * tenth_by_model, 100 * tenth_by_age FROM results.backtest_cut_offs ORDER BY fitted_until DESC "
         "LIMIT 1"
     ),
-    "job of {} pays in {}% of {} draws": (
+    "job of {} beats waiting in {}% of {} simulations": (
         "SELECT y0(), 100 * avg(share_worthwhile), "
         "(SELECT value::INTEGER FROM meta.assumptions WHERE key = 'uncertainty.draws') "
         "FROM results.action_confidence WHERE year = y0()"

@@ -27,12 +27,13 @@ _RENEWALS = frozenset({"rejuvenate", "replace"})
 def cash_flow(planner: Planner, plan: Schedule, cases: list[Case], discount_rate: float) -> pd.DataFrame:
     jobs = planner.jobs
     years = jobs.years + _YEARS_AFTER
-    is_first = plan.year == 0
+    is_first, lost_supply = plan.year == 0, jobs.failure_cost * _customers_share(cases)
     weights = {
         "failures_avoided": np.ones(len(jobs.keys)),
         "avoided_cost": jobs.failure_cost,
-        "avoided_customer_cost": jobs.failure_cost * _customers_share(cases),
+        "avoided_customer_cost": lost_supply,
         "first_year_avoided_cost": jobs.failure_cost * is_first,
+        "first_year_avoided_customer_cost": lost_supply * is_first,
     }
     flows = pd.DataFrame(avoided_by_renewal(jobs, plan, cases, np.array([*weights.values()]), years).T, columns=weights)
     for name, weight in weights.items():

@@ -1,7 +1,6 @@
 """The approved projects from the archive, and how far the inputs show each to have come."""
 
 import datetime
-import hashlib
 from dataclasses import replace
 
 from cable_pipeline.analysis.findings import Finding, listed
@@ -81,8 +80,7 @@ def follow_progress(store: Store, project: Project) -> list[Finding]:
         store.build(APPROVED_PROJECTS, sql_file("plan/approval/projects"))
     else:
         store.write_all({APPROVED_PARTS: [], PLAN_PROGRESS: [], APPROVED_PROJECTS: []})
-    digest = hashlib.sha256(repr(approvals.decisions).encode()).hexdigest()
-    store.keep_note(NOTE, {"years": approvals.years, "digest": digest})
+    store.keep_note(NOTE, {"years": approvals.years})
     return _left_undone(store)
 
 

@@ -1,5 +1,6 @@
 """The one chart of the first screen."""
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from cable_pipeline.reporting.charts.frame import BLUE, INK, ORANGE, label, legend_below, money_scale, panels
@@ -19,7 +20,9 @@ def break_even(results: Results) -> Figure | None:
     balance = years["cumulative_present_value"] / scale
     axes.bar(years.index, -years["spend"] / scale, color=ORANGE, label="Spent")
     axes.bar(years.index, years["avoided_cost"] / scale, color=BLUE, alpha=0.75, label="Failure costs avoided")
-    axes.plot(years.index, balance, color=INK, linewidth=2, label="Running balance, in present value")
+    # A bar is a whole year, and the balance is that at its end.
+    ends, balances = np.r_[years.index[0] - 0.5, years.index + 0.5], np.r_[0, balance]
+    axes.plot(ends, balances, color=INK, linewidth=2, label="Running balance, in present value")
     axes.axhline(0, color=INK, linewidth=0.6)
     axes.axvspan(last_planned + 0.5, years.index[-1] + 0.7, color="#F1F3F5", zorder=0)
     axes.margins(x=0, y=0.14)
@@ -33,10 +36,11 @@ def break_even(results: Results) -> Figure | None:
         fontsize=9,
     )
     if even:
-        axes.plot(even, balance[even], "o", color=INK, markerfacecolor="white", markersize=8, markeredgewidth=2)
+        crossing = np.interp(0, [balance.get(even - 1, 0), balance[even]], [even - 0.5, even + 0.5])
+        axes.plot(crossing, 0, "o", color=INK, markerfacecolor="white", markersize=8, markeredgewidth=2)
         axes.annotate(
             f"Earned back\nin {even}",
-            (even, min(balance[even], 0)),
+            (crossing, 0),
             (5, -7),
             textcoords="offset points",
             va="top",

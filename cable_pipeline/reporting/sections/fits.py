@@ -28,7 +28,7 @@ def stock(results: Results) -> Section:
 def hazards(results: Results) -> Section:
     return Section(
         "Hazards",
-        "How often each type fails as it ages. A fit says nothing of a wear-out that has not begun.",
+        "A hazard is how often a type fails at each age. A fit says nothing of a wear-out that has not begun.",
         [
             picture(results, hazard_charts.hazards, "Observed and fitted failure rates by age"),
             Text(

@@ -7,29 +7,28 @@ from cable_pipeline.reporting.rounding import ESTIMATE_DIGITS, amount, band, per
 
 
 def earned_back_sentences(results: Results, plan: PlanFigures) -> list[str]:
+    """Of the first year's work alone."""
     if not plan.first_jobs:
         return []
-    flow = results.cash_flow
-    rate = plain(100 * results.settings.costs.discount_rate, 3)
-    verdict = flow.verdict(flow.first_year_break_even())
-    return [f"Against repairing only, at a discount rate of {rate}%, the work of {plan.first_year} {verdict}."]
+    flow, rate = results.cash_flow, plain(100 * results.settings.costs.discount_rate, 3)
+    sentence = (
+        f"Against repairing only, at a discount rate of {rate}%, the work of {plan.first_year} "
+        f"{flow.verdict(flow.first_year_break_even())}"
+    )
+    if not flow.lost_supply_share:
+        return [f"{sentence}."]
+    own_cash = flow.when(flow.first_year_break_even(cash_only=True))
+    return [f"{sentence} if the customers' lost supply counts as a cost, and {own_cash} on the utility's own cash."]
 
 
 def cash_sentence(results: Results, plan: PlanFigures) -> str:
     flow = results.cash_flow
+    lost_supply = f" Of what it avoids, {percent(flow.lost_supply_share)} is the customers' lost supply, and not cash."
     return (
         f"In {plan.span} the plan spends {results.price(plan.spend)} and avoids failures that would cost "
         f"{results.money(flow.in_plan['avoided_cost'].sum())}; in present value, {amount(flow.present('spend'))} and "
-        f"{amount(flow.present('avoided_cost'))}."
+        f"{amount(flow.present('avoided_cost'))}.{lost_supply * bool(flow.lost_supply_share)}"
     )
-
-
-def customers_part(results: Results) -> str | None:
-    """To follow a figure for the avoided cost."""
-    years = results.cash_flow.in_plan
-    if (lost_supply := years["avoided_customer_cost"].sum()) <= 0:
-        return None
-    return f"{percent(lost_supply / years['avoided_cost'].sum())} is the customers' lost supply, not the utility's cash"
 
 
 def plan_saving_sentence(results: Results) -> str:

@@ -1,10 +1,12 @@
 """What the plan does in its first year, and what it means for supply."""
 
+import pandas as pd
+
 from cable_pipeline.analysis.findings import counted, joined, plain
 from cable_pipeline.analysis.plan.progress import approved_years
 from cable_pipeline.reporting.figures import PlanFigures
 from cable_pipeline.reporting.results import Results
-from cable_pipeline.reporting.rounding import percent, rounded_up
+from cable_pipeline.reporting.rounding import PRICE_DIGITS, amount, percent, rounded_up
 from cable_pipeline.reporting.words.types import type_name
 
 NET_BENEFIT = "Net benefit is a present value over all future years, against no work there in the plan's years."
@@ -18,16 +20,17 @@ def first_year_sentences(results: Results, plan: PlanFigures) -> list[str]:
     approval = _approval(results, plan.first_year)
     if not plan.first_jobs:
         return approval or [_no_work(results, plan.first_year)]
+    by_action = results.stored("first_year_work")
     work = joined(
         f"{row.action} {f'{row.jobs:,}' if row.Index else counted(row.jobs, 'segment')} "
         f"({plain(row.km, 3 if row.km >= 10 else 2)} km)"
-        for row in results.stored("first_year_work").itertuples()
+        for row in by_action.itertuples()
     )
     spend = f"spend {results.price(plan.first_spend)} to {work}."
     if approval:
-        return [*approval, f"Still to do in {plan.first_year}: {spend}", _on_what(results)]
+        return [*approval, f"Still to do in {plan.first_year}: {spend}", _on_what(results, plan, by_action)]
     limit = "In" if results.settings.budget.annual else "No budget is set. With no limit, in"
-    return [f"{limit} {plan.first_year}, {spend}", _on_what(results)]
+    return [f"{limit} {plan.first_year}, {spend}", _on_what(results, plan, by_action)]
 
 
 def _no_work(results: Results, year: int) -> str:
@@ -39,13 +42,16 @@ def _no_work(results: Results, year: int) -> str:
     return f"In {year}, plan no work: no job that is allowed pays for itself yet."
 
 
-def _on_what(results: Results) -> str:
+def _on_what(results: Results, plan: PlanFigures, by_action: pd.DataFrame) -> str:
     [main] = results.stored("first_year_target").itertuples()
     ages = f"{main.youngest:.0f}" + f" to {main.oldest:.0f}" * (round(main.oldest) > round(main.youngest))
+    parts = dict(zip(by_action["action"], by_action["cost"], strict=True))
+    parts["set them up"] = plan.first_spend - by_action["cost"].sum()
+    costs = [f"{amount(cost, PRICE_DIGITS)} to {purpose}" for purpose, cost in parts.items() if cost >= 0.5]
     return (
-        f"That is {counted(main.projects, 'project')}. Of the money, {_part(main.type_share)} goes to "
-        f"{type_name(main.cable_type)} segments aged {ages}, and {_part(main.failed_share)} to segments that have "
-        "failed before."
+        f"That is {counted(main.projects, 'project')}{f', with {joined(costs)}' * (len(costs) > 1)}. Of the money, "
+        f"{_part(main.type_share)} goes to {type_name(main.cable_type)} segments aged {ages}, and "
+        f"{_part(main.failed_share)} to segments that have failed before."
     )
 
 

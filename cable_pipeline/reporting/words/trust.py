@@ -37,7 +37,7 @@ def _least_sure(results: Results) -> list[str]:
     worths = results("FROM results.value_of_information WHERE inputs <> 'all' ORDER BY present_value DESC, inputs")
     if len(worths) and worths["present_value"][0] > 0:
         group = worths["inputs"][0]
-        return [f"Least sure, of what decides the jobs: {_in_words(group)}.{_if_prices_are_worse(results, group)}"]
+        return [f"Least sure: {_in_words(group)}.{_if_prices_are_worse(results, group)}"]
     return [f"Least sure: {name}. No other input costs more if it is wrong." for name in most_regretted(results)[:1]]
 
 
@@ -68,7 +68,7 @@ def _range(results: Results) -> list[str]:
     expected, lower, upper = last["cumulative_failures"], last["cumulative_lower"], last["cumulative_upper"]
     sentence = (
         f"With repairs only, expect {within(expected, lower, upper)} failures by the end of {last['year']} "
-        f"({results.settings.hazard.confidence:.0%} band: {band(expected, lower, upper)})."
+        f"({results.settings.hazard.confidence:.0%} range: {band(expected, lower, upper)})."
     )
     return [sentence + _break_even_range(results, plan, lower / expected, upper / expected) if expected else sentence]
 
@@ -79,10 +79,13 @@ def _break_even_range(results: Results, plan: PlanFigures, low: float, high: flo
     flow = results.cash_flow
     soonest, latest = flow.break_even(high), flow.break_even(low)
     if not soonest:
-        return f" Even at the high end the plan {flow.verdict(None)}."
+        return f" Even at the top of that range the plan {flow.verdict(None)}."
     if soonest == latest:
-        return f" At either end the plan is earned back in {soonest}."
-    return f" At the high end the plan is earned back in {soonest}, and at the low end {flow.when(latest)}."
+        return f" Anywhere in that range the plan is earned back in {soonest}."
+    return (
+        f" The more that would fail, the sooner the plan is earned back: in {soonest} at the top of that range, and "
+        f"{flow.when(latest)} at the bottom."
+    )
 
 
 def forecast_sentences(results: Results) -> list[str]:
@@ -94,7 +97,7 @@ def forecast_sentences(results: Results) -> list[str]:
     later = f", and {within(*then)} in {last['year']} ({band(*then)})" * (len(rows) > 1)
     return [
         f"With repairs only, expect {within(*now)} failures in {first['year']} "
-        f"({results.settings.hazard.confidence:.0%} band: {band(*now)}){later}."
+        f"({results.settings.hazard.confidence:.0%} range: {band(*now)}){later}."
     ]
 
 
@@ -103,9 +106,11 @@ def _backtest(results: Results) -> list[str]:
     if trials.empty:
         return []
     last = trials.iloc[0]
-    held = f" Its band held in {trials['is_within_band'].sum()} of {len(trials)} such trials." * (len(trials) > 1)
+    held = f" It was within its range in {trials['is_within_band'].sum()} of {len(trials)} such trials." * (
+        len(trials) > 1
+    )
     return [
-        f"From the records to {last['fitted_until']:%Y} alone, the method forecast {last['expected_failures']:,.0f} "
+        f"Tried on the records to {last['fitted_until']:%Y}, the method forecast {last['expected_failures']:,.0f} "
         f"failures ({last['lower']:,.0f} to {last['upper']:,.0f}) by {last['judged_until']:%Y}, and "
         f"{last['observed_failures']:,.0f} came.{held}"
     ]
@@ -116,9 +121,7 @@ def _firmness(results: Results) -> list[str]:
     firm = results.store.value(
         "SELECT avg(share_worthwhile) FROM results.action_confidence WHERE year = $year", year=year
     )
-    draws = counted(results.settings.uncertainty.draws, "draw")
-    return (
-        []
-        if firm is None
-        else [f"The average job of {year} pays in {percent(firm)} of {draws} of the uncertain inputs."]
-    )
+    if firm is None:
+        return []
+    draws = counted(results.settings.uncertainty.draws, "simulation")
+    return [f"The average job of {year} beats waiting in {percent(firm)} of {draws} with other likely inputs."]

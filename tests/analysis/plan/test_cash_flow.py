@@ -57,6 +57,7 @@ def test_later_years_follow_the_closed_form_of_a_weibull(tmp_path):
     assert flow["failures_avoided"].tolist() == pytest.approx(first + second, rel=1e-3)
     assert flow["avoided_cost"].tolist() == pytest.approx(first * 100_000 + second * 60_000, rel=1e-3)
     assert flow["avoided_customer_cost"].to_numpy() == pytest.approx(first * 40_000, rel=1e-3)
+    assert flow["first_year_avoided_customer_cost"].to_numpy() == pytest.approx(first * 40_000, rel=1e-3)
     annuity = (1 - 1.04 ** -(flow.index + 1.0)) / (1 - 1 / 1.04)
     assert flow["first_year_present_value"].tolist() == pytest.approx(first * 100_000 * annuity - 150_000, abs=50)
 
