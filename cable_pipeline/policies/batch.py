@@ -138,9 +138,8 @@ class Batch:
         younger = np.where(barred, -1, self._younger(ages)) if "rejuvenate" in actions else np.full((1, 1), -1)
         younger = np.broadcast_to(younger, (outlook.periods, len(scale)))
         replaced = scale * renewals.replacement.new.cost_from_new[columns] if renewals else np.zeros(len(scale))
-        rejuvenated = scale * after_rejuvenating(
-            renewals.rejuvenated if renewals else None, younger, outlook.periods, columns
-        )
+        entering = renewals.rejuvenated.cost_of_entering if renewals and renewals.rejuvenated else None
+        rejuvenated = scale * after_rejuvenating(entering, younger, outlook.periods, columns)
         valued = induct(
             outlook,
             self._prices(classes, actions),

@@ -71,9 +71,13 @@ class Valued:
         return Decisions(action, work, self.acts, self.kind)
 
     @property
+    def cost_of_entering(self) -> Array:
+        """By period, of a segment that enters it with no failures, too late for any work in it."""
+        return self.wait[:, 0]
+
+    @property
     def cost_from_new(self) -> Array:
-        """Of a segment that enters the first period with no failures, too late for any work in it."""
-        return self.wait[0, 0]
+        return self.cost_of_entering[0]
 
     def choices(self, period: int) -> Array:
         """The cost of each action in a period, with no further failure so far."""

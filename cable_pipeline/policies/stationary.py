@@ -3,8 +3,10 @@
 A segment's outlook ends by rejuvenation, which enters a second one at a younger age, or by replacement.
 Given the cost x of a new segment, backward induction gives a new cost f(x). For like-for-like replacement the answer
 is x = f(x). Since f is piecewise linear, one piece for each policy, the secant method lands on it exactly: this is
-policy iteration on a single number. It stops when x moves by less than a part in 1e11, and so does the inner
-iteration that repeated rejuvenation needs.
+policy iteration on a single number. It stops when x moves by less than a part in 1e11.
+
+Where rejuvenation may be repeated, the cost of entering the second outlook at each age is unknown too. Those costs and
+x are then found together, as one fixed point.
 """
 
 from collections.abc import Callable
@@ -15,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.induction import Decisions, NotSettled, Valued, induct
-from cable_pipeline.policies.kernels import MAX_ITERATIONS
+from cable_pipeline.policies.fixed_point import fixed_point
 from cable_pipeline.policies.life import ACTIONS, Outlook, Prices
 
 _TOLERANCE = 1e-11
@@ -72,53 +74,60 @@ class Solution:
 def solve(problem: Problem, follow: Policy | None = None, tolerance: float = _TOLERANCE) -> Solution:
     """The best policy and its values, or the values of the policy to `follow`."""
     successor = solve(problem.successor, follow and follow.successor, tolerance) if problem.successor else None
-    rejuvenated: Valued | None = None
+    batch = problem.new.failures.shape[-1]
 
-    def sweep(after_replacing: Array) -> Solution:
-        nonlocal rejuvenated
-        if problem.rejuvenated:
-            rejuvenated = _value_rejuvenated(
-                problem, after_replacing, rejuvenated, follow.rejuvenated if follow else None, tolerance
-            )
-        after = after_rejuvenating(rejuvenated, problem.younger, problem.new.periods)
-        new = induct(problem.new, problem.prices, after_replacing, after, follow.new if follow else None)
-        return Solution(problem, new, rejuvenated, successor)
+    def sweep(after_replacing: Array, entering_again: Array | None = None) -> Solution:
+        """Both outlooks, given the cost of a new segment and, by age, that of one which is rejuvenated again."""
 
+        def valued(outlook: Outlook, entering: Array | None, decisions: Decisions | None) -> Valued:
+            after = after_rejuvenating(entering, problem.younger, outlook.periods)
+            return induct(outlook, problem.prices, after_replacing, after, decisions)
+
+        second = problem.rejuvenated and valued(problem.rejuvenated, entering_again, follow and follow.rejuvenated)
+        if second and problem.repeat and problem.new is problem.rejuvenated and not follow:
+            return Solution(problem, second, second, successor)
+        new = valued(problem.new, second and second.cost_of_entering, follow and follow.new)
+        return Solution(problem, new, second, successor)
+
+    if problem.repeat and problem.rejuvenated:
+        return _with_repeats(problem, sweep, successor, tolerance)
     if successor:
         return sweep(successor.new.cost_from_new)
-    start = np.zeros(problem.new.failures.shape[-1])
-    if problem.new.tests:  # the answer without tests is near, and far cheaper to reach
-        second = replace(problem.rejuvenated, tests=None) if problem.rejuvenated else None
-        plain = replace(problem, new=replace(problem.new, tests=None), rejuvenated=second)
-        start = solve(plain, tolerance=1e-4).new.cost_from_new
+    start = solve(_without_tests(problem), tolerance=1e-4).new.cost_from_new if problem.new.tests else np.zeros(batch)
     return _secant(sweep, start, problem.prices.discount, tolerance)
 
 
+def _without_tests(problem: Problem) -> Problem:
+    """Its answer is near, and far cheaper to reach."""
+    second = replace(problem.rejuvenated, tests=None) if problem.rejuvenated else None
+    return replace(problem, new=replace(problem.new, tests=None), rejuvenated=second)
+
+
 def after_rejuvenating(
-    second: Valued | None, younger: Array | None, periods: int, columns: Array | None = None
+    entering: Array | None, younger: Array | None, periods: int, columns: Array | None = None
 ) -> Array:
-    """By period, the cost from the moment of rejuvenation on. The segment can fail in that same period."""
-    if second is None or younger is None:
+    """By period, the cost from the moment of rejuvenation on, given that of entering the second outlook at each age."""
+    if entering is None or younger is None:
         return np.full((periods, 1), np.inf)
-    waiting = np.vstack([np.full(second.wait.shape[-1], np.inf), second.wait[:, 0]])
-    row = np.minimum(younger[:periods] + 1, len(waiting) - 1)
-    return waiting.take(row * waiting.shape[1] + (np.arange(row.shape[1]) if columns is None else columns))
+    padded = np.vstack([np.full(entering.shape[-1], np.inf), entering])
+    row = np.minimum(younger[:periods] + 1, len(entering))
+    return padded.take(row * padded.shape[1] + (np.arange(row.shape[1]) if columns is None else columns))
 
 
-def _value_rejuvenated(
-    problem: Problem, after_replacing: Array, before: Valued | None, follow: Decisions | None, tolerance: float
-) -> Valued:
+def _with_repeats(
+    problem: Problem, sweep: Callable[[Array, Array], Solution], successor: Solution | None, tolerance: float
+) -> Solution:
+    """The unknowns are the cost of a new segment, and then that of entering the second outlook at each age."""
     assert problem.rejuvenated
-    outlook = problem.rejuvenated
-    for _ in range(MAX_ITERATIONS):
-        after = after_rejuvenating(before if problem.repeat else None, problem.younger, outlook.periods)
-        if follow and problem.repeat and before is None:
-            after = np.zeros_like(after)
-        valued = induct(outlook, problem.prices, after_replacing, after, follow)
-        if not problem.repeat or (before and np.allclose(valued.wait, before.wait, rtol=tolerance / 100, atol=0)):
-            return valued
-        before = valued
-    raise NotSettled("the cost of repeated rejuvenation did not settle")
+    latest: list[Solution] = []
+
+    def costs(given: Array) -> Array:
+        latest[:] = [solution := sweep(successor.new.cost_from_new if successor else given[0], given[1:])]
+        assert solution.rejuvenated
+        return np.vstack([solution.replacement.new.cost_from_new, solution.rejuvenated.cost_of_entering])
+
+    fixed_point(costs, np.zeros((1 + problem.rejuvenated.periods, len(problem.prices.discount))), tolerance / 20)
+    return latest[0]
 
 
 def _secant(sweep: Callable[[Array], Solution], cost: Array, discount: Array, tolerance: float) -> Solution:

@@ -12,8 +12,8 @@ does that, and the answer is never.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import solve_toeplitz
 from scipy.optimize import brentq
-from scipy.signal import lfilter
 from scipy.special import roots_legendre
 
 from cable_pipeline.hazards.models import Array, HazardModel
@@ -81,7 +81,7 @@ def renewals(model: HazardModel, ages: Array, counts: Array, times: Array) -> Ar
         # A unit that is put in during a step has, on average, half of it left.
         lives = np.diff(-np.expm1(-model.cumulative(grid[:-1] + grid[1] / 2)), prepend=0)
     first = first_failures(model, ages, counts, grid)
-    failures = lfilter([1.0], np.r_[1 - lives[0], -lives[1:]], np.diff(first))
+    failures = solve_toeplitz((np.r_[1 - lives[0], -lives[1:]], np.zeros(_STEPS)), np.diff(first))
     later = np.interp(times, grid, np.r_[0, np.cumsum(failures)] - first)
     if times[-1] <= grid[-1]:
         return first_failures(model, ages, counts, times) + later
