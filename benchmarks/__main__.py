@@ -21,6 +21,7 @@ NAMES = (
     "bands",
     "steadiness",
     "closed_loop",
+    "learning",
 )
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"

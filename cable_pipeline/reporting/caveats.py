@@ -13,7 +13,7 @@ from cable_pipeline.analysis.fits.backtest import SKIPPED
 from cable_pipeline.analysis.records.usability import UNRELIABLE
 from cable_pipeline.warehouse.store import Store, sql_file
 
-_LEADING = (UNRELIABLE, "costs_are_stated")
+_LEADING = (UNRELIABLE, "costs_are_stated", "unit_costs_are_stated")
 _EVERYTHING, _TOTALS, _CHOICE, _LITTLE = _STAKES = (
     "Could change every figure",
     "Could change the forecast and the savings",
@@ -40,7 +40,7 @@ CHECKS_AT_STAKE = {
         "tests_estimate_service_life",
         SKIPPED,
     ),
-    _LITTLE: ("totals_are_identified", "scenarios_apply", "draws_are_enough"),
+    _LITTLE: ("totals_are_identified", "scenarios_apply", "rule_settings_apply", "draws_are_enough"),
 }
 CHECKS_BY_TYPE = (
     "types_are_fitted",

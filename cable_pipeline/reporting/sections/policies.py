@@ -45,6 +45,20 @@ def policies(results: Results) -> Section:
     )
 
 
+def units(results: Results) -> Section:
+    return Section(
+        "Replacing units",
+        "The age at which to replace a unit of the life table, if it has not failed by then.",
+        [
+            table(results, "By type", "units", "results.unit_replacement"),
+            Text(
+                "Lower and Upper bound that age, and an empty one is never. Costs are for one unit and its "
+                f"successors, levelized over all future years.{currency(results)}"
+            ),
+        ],
+    )
+
+
 def decision_tree(results: Results) -> Section:
     return Section(
         "Decision tree",
