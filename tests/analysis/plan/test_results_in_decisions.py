@@ -62,7 +62,10 @@ def test_they_and_the_advice_agree_where_most_segments_have_a_bad_result(tmp_pat
     for kept in (".state", "output"):
         shutil.rmtree(folder / kept, ignore_errors=True)
     untested = run(folder, chosen, until="segment_risk", quick=False)
-    ratio = risk["expected_failures_1y"] / untested.frame("FROM results.segment_risk").set_index("segment_key")["expected_failures_1y"]
+    ratio = (
+        risk["expected_failures_1y"]
+        / untested.frame("FROM results.segment_risk").set_index("segment_key")["expected_failures_1y"]
+    )
     holds = ~risk["reason"].str.contains("too long ago")
     assert ratio[holds & risk["reason"].str.contains("severe degradation")].median() > 1.1
     assert ratio[holds & risk["reason"].str.contains("no degradation")].median() < 0.7
