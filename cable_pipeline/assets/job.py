@@ -40,7 +40,7 @@ def build_definitions(workspace: WorkspaceConfig, schedule: Schedule, names: Nam
     names = names or Names()
     resource = names.of("workspace")
     job = _job(JOB, names, "From the extracts to the published results. A stage that nothing has reached is kept.")
-    forced = {"resources": {resource: {"config": {"force": True}}}}
+    forced = {"resources": {resource: {"config": workspace.model_dump(exclude_none=True) | {"force": True}}}}
     try:
         nightly = dg.ScheduleDefinition(
             name=names.of("nightly"),

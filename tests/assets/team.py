@@ -24,5 +24,5 @@ def definitions(folder):
 
 def reading_job(folder):
     """Some of our assets in a job of the team's, under Dagster's default executor."""
-    job = dg.define_asset_job("reading", dg.AssetSelection.assets(["north", "row_counts"]).upstream())
+    job = dg.define_asset_job("reading", ["north/raw_gis", "north/raw_register", "north/raw_outages"])
     return dg.Definitions.merge(definitions(folder), dg.Definitions(jobs=[job])).resolve_job_def("reading")

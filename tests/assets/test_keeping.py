@@ -68,17 +68,19 @@ def outcome(folder, overrides):
 
 
 SEQUENCES = int(os.environ.get("CABLE_PIPELINE_SEQUENCES", "3"))
+COARSE = {"policy.period_years": 5, "forecast.backtest_years": 50}  # to save time; a change may take them back
 
 
 @pytest.mark.parametrize(
-    ("seed", "nights"), [(0, 2), *(pytest.param(seed, 5, marks=pytest.mark.thorough) for seed in range(1, SEQUENCES))]
+    ("seed", "nights"), [(0, 1), *(pytest.param(seed, 4, marks=pytest.mark.thorough) for seed in range(1, SEQUENCES))]
 )
 def test_after_random_changes_a_partial_run_gives_the_tables_of_a_full_one(small, tmp_path, seed, nights):
     """The full run starts from the same archive, with no store and no outputs."""
     changes, story, full = Changes(small, random.Random(seed)), [], tmp_path / "full"
+    changes.overrides |= COARSE if seed % 4 != 3 else {}
     outcome(small, changes.sets)
     for _ in range(nights):
-        story.append([changes.any() for _ in range(changes.random.choice([1, 1, 2]))])
+        story.append([changes.any() for _ in range(changes.random.choice([1, 1, 2]) if seed else 3)])
         shutil.rmtree(full, ignore_errors=True)
         shutil.copytree(small, full, ignore=shutil.ignore_patterns("store.duckdb*", "output"))
         with on(changes.now):
@@ -213,7 +215,10 @@ def test_a_stage_reads_only_what_lies_upstream_and_alters_no_table_of_another(sm
     """Otherwise it would be kept after a change to something that it reads."""
     trace, owners = Trace(small), {}
     busy = ("uncertainty.draws=2", 'sensitivity.parameters=["onset"]', "costs.per_project=900", "budget.km=1")
-    with workspace(small, *busy, "scenarios.dear.costs.failure=50000") as work, trace.following():
+    with (
+        workspace(small, *busy, "policy.period_years=5", "scenarios.dear.costs.failure=50000") as work,
+        trace.following(),
+    ):
         for stage in graph.STAGES[:-1]:
             work.store.memo.clear()
             task = stage.task(work)

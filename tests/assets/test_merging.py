@@ -36,7 +36,7 @@ def test_two_projects_and_a_job_of_the_teams_merge_and_all_run(_, __, ___, proje
     dg.Definitions.validate_loadable(definitions)
     assert definitions.executor is None
     assert definitions.resolve_job_def("meters").executor_def.name == "multi_or_in_process_executor"
-    for job in ("north_cable_pipeline", "cables_south_cable_pipeline", "meters"):
+    for job in ("north_cable_pipeline", "cables_south_rerun_all", "meters"):
         assert definitions.resolve_job_def(job).execute_in_process().success
     for name in ("North", "South"):
         assert f'"name":"{name}"' in published(projects / name.lower()).one("SELECT settings FROM meta.runs")
@@ -62,9 +62,9 @@ def test_under_the_multiprocess_executor_the_steps_take_turns(projects):
         dg.execute_job(job, instance, run_config=two_at_once) as result,
     ):
         assert result.success
-        assert len({event.pid for event in result.get_asset_materialization_events()}) == 5
+        assert len({event.pid for event in result.get_asset_materialization_events()}) == 3
     store = Database(projects / "north" / ".state" / "store.duckdb")
-    assert store.rows("SELECT source, rows_loaded FROM quality.row_counts") == [("lifetimes", 5)]
+    assert store.one("SELECT count(*) FROM meta.stages") == 3
 
 
 @pytest.mark.parametrize(
