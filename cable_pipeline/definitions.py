@@ -7,6 +7,7 @@ import dagster as dg
 
 from cable_pipeline import bundled
 from cable_pipeline.assets import project_definitions
+from cable_pipeline.assets.memory import reuse_freed
 
 
 def _folder() -> Path:
@@ -18,5 +19,6 @@ def _folder() -> Path:
     return demo
 
 
-# This code location is ours alone, so the runs that the UI makes of a few assets can stay in one process too.
+# This code location is ours alone. So it may tune its process, and keep the runs of a few assets in one process too.
+reuse_freed()
 defs = dg.Definitions.merge(project_definitions(_folder()), dg.Definitions(executor=dg.in_process_executor))

@@ -22,7 +22,7 @@ from cable_pipeline.assets.workspace import Workspace
 from cable_pipeline.errors import InputError
 from cable_pipeline.reporting.charts.frame import draw_and_keep
 from cable_pipeline.reporting.results import Results
-from cable_pipeline.reporting.stages import CHARTS
+from cable_pipeline.reporting.stages import CHARTS, published
 from cable_pipeline.settings.watching import Reading, as_key, reading_from
 from cable_pipeline.warehouse.provenance import Provenance, forget, record
 
@@ -106,6 +106,8 @@ def _make(stage: Stage, task: Task, workspace: Workspace) -> None:
     forget(store, stage.name)
     workspace.provenances.pop(stage.name, None)
     workspace.current &= {earlier.name for earlier in stage.upstream()}
+    if stage is published:  # it needs none of what the analysis shares
+        store.memo.clear()
     store.shed()
     give_back()
     with watch.noting() as readings:

@@ -12,7 +12,10 @@ _STATUS = Path("/proc/self/status")
 
 
 def reuse_freed() -> None:
-    """Left to itself, glibc returns each large temporary array to the system, and pays to fault the next one in."""
+    """Left to itself, glibc returns each large temporary array to the system, and pays to fault the next one in.
+
+    This holds for the whole process, so it is not for one that a team's own Dagster shares.
+    """
     if library := _glibc():
         library.mallopt(_MMAP_THRESHOLD, 32 << 20)
         library.mallopt(_TRIM_THRESHOLD, 256 << 20)

@@ -1,6 +1,5 @@
 """`cable-pipeline approve`: freezing a year's projects as they were last published, and amending them."""
 
-import contextlib
 import datetime
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +10,7 @@ from cable_pipeline.errors import InputError, printable, suggestion
 from cable_pipeline.settings import Project, load_project
 from cable_pipeline.warehouse.approvals import Approvals, ApprovedProject, Decision, project_from
 from cable_pipeline.warehouse.disk import project_lock
-from cable_pipeline.warehouse.provenance import forget
+from cable_pipeline.warehouse.provenance import outdate
 from cable_pipeline.warehouse.publish import DATABASE
 from cable_pipeline.warehouse.queries import open_published
 from cable_pipeline.warehouse.store import Store, sql_file
@@ -42,8 +41,7 @@ def main(folder: Path, year: int | None, add: list[str], drop: list[str]) -> Non
         approved = _to_add(published, add) if add or drop else _whole_year(published)
         _refuse_clashes(approvals, published, approved)
         # Until the plan is made again, no partial rerun may publish one that lacks this decision.
-        with contextlib.closing(Store.open(project.store_path)) as store:
-            forget(store, "plan_progress")
+        outdate(project, "plan_progress")
         approvals.record(Decision(now, published.run_number, published.records_end, approved, dropped))
     print(printable(_account(project, published, approved, dropped)))
 

@@ -35,7 +35,7 @@ def main(
     force: bool = False,
     into: Path | None = None,
 ) -> None:
-    reuse_freed()  # only here, where the process is ours alone
+    reuse_freed()
     project = load_project(folder, overrides)
     project = as_what_if(project, into) if into else project
     workspace = WorkspaceConfig(

@@ -1,6 +1,5 @@
 """`cable-pipeline withdraw`: taking a bad extract out of the history, or listing the extracts."""
 
-import contextlib
 import datetime
 from pathlib import Path
 
@@ -10,8 +9,7 @@ from cable_pipeline.settings import load_project
 from cable_pipeline.warehouse.archive import Archive
 from cable_pipeline.warehouse.disk import project_lock
 from cable_pipeline.warehouse.manifest import Manifest
-from cable_pipeline.warehouse.provenance import forget
-from cable_pipeline.warehouse.store import Store
+from cable_pipeline.warehouse.provenance import outdate
 
 
 def main(folder: Path, date: datetime.date | None, undo: bool, number: int | None = None) -> None:
@@ -23,8 +21,7 @@ def main(folder: Path, date: datetime.date | None, undo: bool, number: int | Non
     with project_lock(project.state, project.settings.operations.lock_wait_seconds):
         chosen = _choose(archive, date, number, undo)
         # Until the history is folded again, no partial rerun may publish what rests on the old one.
-        with contextlib.closing(Store.open(project.store_path)) as store:
-            forget(store, "extract_history")
+        outdate(project, "extract_history")
         archive.withdraw(chosen, undo=undo)
     print(
         f"Extract {_number(archive, chosen)}, of {chosen.date}, {'stands again' if undo else 'is withdrawn'}. "

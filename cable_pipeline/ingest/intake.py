@@ -27,7 +27,7 @@ class Intake:
 
     @classmethod
     def from_files(cls, project: Project, overrides: Sequence[str]) -> "Intake":
-        """A run that `--set` takes into the future is a what-if, and leaves the archive alone."""
+        """A run that `--set` takes into the future is a trial, and leaves the archive alone."""
         intake = cls(project)
         is_overridden = any("records_end" in override for override in overrides)
         return replace(intake, read_only=is_overridden and intake.today > intake.now.date())

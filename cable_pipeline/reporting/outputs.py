@@ -27,7 +27,6 @@ def publish_outputs(store: Store, project: Project, run_id: str, stages: Sequenc
     versions = Versions.of(store, project, stages)
     results = Results(store, project.settings, _base(project), edition=versions.edition)
     last = LastOutputs(store, project.nightly.output, versions)
-    store.memo.clear()
     runs = record_run(store, project.settings, published_runs(store, project, archive), run_id)
     publish.start_staging(staged, project.output)
     try:

@@ -1,9 +1,11 @@
 """What each stage's tables were made from. A stage has this record only while its tables are whole."""
 
 import json
+from contextlib import closing
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from cable_pipeline.settings import Project
 from cable_pipeline.warehouse.store import Store
 
 
@@ -35,3 +37,9 @@ def record(store: Store, stage: str, provenance: Provenance) -> None:
 def forget(store: Store, stage: str) -> None:
     """The stage must run again, and until it has, nothing that rests on it can."""
     store.execute("DELETE FROM meta.stages WHERE stage = $stage", stage=stage)
+
+
+def outdate(project: Project, stage: str) -> None:
+    """The same for a command that changes the archive between runs. Hold the project's lock."""
+    with closing(Store.open(project.store_path, project.settings.operations.memory_limit_gb)) as store:
+        forget(store, stage)

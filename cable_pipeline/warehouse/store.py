@@ -155,13 +155,12 @@ class Store:
         if rows.empty:
             self._create(table)
         else:
-            self.build(table, "FROM written_rows", written_rows=rows)
-            self.connection.unregister("written_rows")
+            self.copy_in(table, rows)
 
-    def copy_in(self, table: Table, rows: pa.Table) -> None:
-        """Replace a table with rows that come from another store."""
-        self.build(table, "FROM copied_rows", copied_rows=rows)
-        self.connection.unregister("copied_rows")
+    def copy_in(self, table: Table, rows: pa.Table | pd.DataFrame) -> None:
+        """Replace a table with these rows, which may come from another store."""
+        self.build(table, "FROM written_rows", written_rows=rows)
+        self.connection.unregister("written_rows")
 
     def note(self, name: str) -> Any:
         """What `keep_note` left under this name, or None."""
