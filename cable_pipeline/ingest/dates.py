@@ -219,7 +219,8 @@ class _Reader:
             return first.replace(day=15)
         if self.decimal_years and _DECIMAL_YEAR.fullmatch(value):
             return None
-        for found in filter(None, (form.fullmatch(plain(value)) for form in _MONTH_AND_YEAR)):
+        written = plain(value)
+        for found in filter(None, (form.fullmatch(written) for form in _MONTH_AND_YEAR)):
             if month := int(found["month"]) if found["month"].isdecimal() else month_number(found["month"]):
                 return datetime.date(int(found["year"]), month, 15)
         return None

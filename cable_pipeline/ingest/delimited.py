@@ -2,7 +2,6 @@
 
 import codecs
 import csv
-import io
 import itertools
 import re
 
@@ -134,15 +133,17 @@ def _merit(header: Header, request: Request) -> tuple[int, int]:
 
 def _regular(body: bytes, delimiter: str, width: int, rows: int) -> pa.Table | None:
     """Arrow's reading, ten times as quick, if each line is one whole row. Otherwise None."""
-    if not delimiter.isascii() or b' "' in body or body.count(b'"') % 2 or body.startswith(codecs.BOM_UTF8):
+    has_quotes = b'"' in body
+    has_odd_quotes = has_quotes and (b' "' in body or body.count(b'"') % 2)
+    if not delimiter.isascii() or has_odd_quotes or body.startswith(codecs.BOM_UTF8):
         return None
     names = [str(position) for position in range(width)]
     try:
         table = pyarrow.csv.read_csv(
-            io.BytesIO(body),
+            pa.BufferReader(body),
             pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 24),
-            pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=True),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), strings_can_be_null=False),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=has_quotes),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), strings_can_be_null=False),
         )
     except pa.ArrowException:
         return None
