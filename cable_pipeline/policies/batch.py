@@ -181,6 +181,9 @@ class Batch:
         failures = np.multiply(
             average, segments.curve_km(self.models[0].hazard), out=np.empty((periods, counts, len(segments)))
         )
+        holds = segments.holds_test(conventions, np.arange(periods)[:, None])
+        if holds.any():  # before the frailty, which must not learn again from the failures that a result foretells
+            self._apply_insulation_results(failures, places, holds)
         if learns and self.models[0].hazard.history.form == "fitted":
             shape = np.repeat([model.hazard.history.frailty_shape for model in self.models], len(given))
             apply_frailty(failures, shape + segments.failures, shape + segments.expected)
@@ -190,9 +193,6 @@ class Batch:
             ratio = _lookup(tables.failure_ratio, places.cell[:offered]) if offered else np.zeros(0)
         upkeep = self.neutral.per_km[places.column] * segments.length if self.neutral else None
 
-        holds = segments.holds_test(conventions, np.arange(periods)[:, None])
-        if holds.any():
-            self._apply_insulation_results(failures, places, holds)
         if upkeep is not None:
             self._apply_neutral_results(upkeep, places)
         tests = self._tests(places.column[:offered], ratio, ~holds[:offered]) if offered else None
@@ -240,9 +240,8 @@ class Batch:
         conventions, segments = self.conventions, places.segments
         column = self._column_when(places, segments.years_since_test)
         ratio = self.tables.ratio_after(segments.test_kind, segments.insulation, segments.stressor_group, column)
-        held, most = failures[: conventions.hold], 1 if conventions.at_most_one else np.inf
-        scaled = held * np.take_along_axis(ratio, places.count, axis=0)
-        np.minimum(scaled, most, out=held, where=holds[: conventions.hold, None])
+        held, by_count = failures[: conventions.hold], np.take_along_axis(ratio, places.count, axis=0)
+        np.multiply(held, by_count, out=held, where=holds[: conventions.hold, None])
 
     def _apply_neutral_results(self, upkeep: Array, places: _Places) -> None:
         assert self.neutral

@@ -138,6 +138,9 @@ def project(solved: Solved, periods: int) -> dict[str, Array]:
         for population in populations:
             population.run(totals)
         rows.append(totals)
+    while populations:  # they refer to one another, and would hold their arrays until garbage is next collected
+        population = populations.pop()
+        population.rejuvenated = population.replaced = None
     result = {name: np.array([row[name] for row in rows]) for name in (*STOCKS, *FLOWS, "age_km")}
     mean_age = result.pop("age_km") / sum(result[name] for name in STOCKS)
     return {**result, "mean_age_years": mean_age * solved.batch.conventions.period_years}

@@ -83,10 +83,12 @@ def solve(problem: Problem, follow: Policy | None = None, tolerance: float = _TO
             after = after_rejuvenating(entering, problem.younger, outlook.periods)
             return induct(outlook, problem.prices, after_replacing, after, decisions)
 
-        second = problem.rejuvenated and valued(problem.rejuvenated, entering_again, follow and follow.rejuvenated)
-        if second and problem.repeat and problem.new is problem.rejuvenated and not follow:
-            return Solution(problem, second, second, successor)
-        new = valued(problem.new, second and second.cost_of_entering, follow and follow.new)
+        second = None
+        if problem.rejuvenated:
+            second = valued(problem.rejuvenated, entering_again, follow.rejuvenated if follow else None)
+            if problem.repeat and problem.new is problem.rejuvenated and not follow:
+                return Solution(problem, second, second, successor)
+        new = valued(problem.new, second.cost_of_entering if second else None, follow.new if follow else None)
         return Solution(problem, new, second, successor)
 
     if problem.repeat and problem.rejuvenated:

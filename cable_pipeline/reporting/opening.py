@@ -9,7 +9,7 @@ from cable_pipeline.reporting.rounding import amount, band, beside, percent, wit
 from cable_pipeline.reporting.words.money import earned_back_sentences
 from cable_pipeline.reporting.words.plan import first_year_sentences
 from cable_pipeline.reporting.words.totals import schedule_sentences, which_advice
-from cable_pipeline.reporting.words.types import policy_headline
+from cable_pipeline.reporting.words.types import policy_headline, type_name
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,15 @@ def decision_sentences(results: Results) -> list[str]:
         advice = [*first_year_sentences(results, plan), *earned_back_sentences(results, plan), *schedules]
     else:
         advice = schedules or policy_headline(results)
-    return [*advice, *which_advice(results), *_single_asset(results), *_missing_inputs(results)]
+    return [*advice, *which_advice(results), *_units(results), *_single_asset(results), *_missing_inputs(results)]
+
+
+def _units(results: Results) -> list[str]:
+    return [
+        f"{type_name(row.cable_type, capital=True)}: {row.description}."
+        + f" Of its {row.units:,.0f} units in service, {row.units_due:,.0f} are that old." * bool(row.units_due)
+        for row in results("FROM results.unit_replacement ORDER BY units_due * replace_cost DESC, 1").itertuples()
+    ]
 
 
 def _single_asset(results: Results) -> list[str]:

@@ -11,7 +11,17 @@ from cable_pipeline.reporting.charts.cash_flow import break_even
 from cable_pipeline.reporting.opening import decision_sentences, key_figures
 from cable_pipeline.reporting.page import grid
 from cable_pipeline.reporting.results import Results
-from cable_pipeline.reporting.sections import fits, history, plan, policies, records, sensitivity, thin_data, work_list
+from cable_pipeline.reporting.sections import (
+    diagnostics,
+    fits,
+    history,
+    plan,
+    policies,
+    records,
+    sensitivity,
+    thin_data,
+    work_list,
+)
 from cable_pipeline.reporting.sections.blocks import picture
 from cable_pipeline.reporting.what_if import differences
 from cable_pipeline.reporting.words.trust import trust_sentences
@@ -24,6 +34,7 @@ _PARTS = {
         plan.supply,
         thin_data.yearly_totals,
         policies.policies,
+        policies.units,
         policies.decision_tree,
     ),
     "The evidence": (
@@ -32,6 +43,7 @@ _PARTS = {
         sensitivity.sensitivity,
         fits.stock,
         fits.hazards,
+        diagnostics.own_tests,
         thin_data.mechanisms,
         thin_data.life_tests,
     ),

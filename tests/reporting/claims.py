@@ -46,6 +46,9 @@ CLAIMS = {
     "{} of {} outages count": "SELECT count(*) FILTER (is_counted), count(*) FROM core.failures",
     "the {} warnings below": "SELECT count(*) FROM shown_warnings",
     "The report has {} more warning": "SELECT count(*) - 3 FROM shown_warnings",
+    "updated from your {} results and the {} failures": (
+        "SELECT sum(results), sum(failures) FROM results.test_follow_up"
+    ),
     # The first year
     "n {}, spend {}": "SELECT year, spend FROM planned WHERE year = y0()",
     **{

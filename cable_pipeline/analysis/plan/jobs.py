@@ -136,7 +136,9 @@ def load_jobs(
 ) -> Jobs | None:
     """The jobs on the register's segments, or None if there are none."""
     cases = [
-        replace(case, keys=case.keys[real], stock=case.stock[real]) for case in cases if (real := case.keys >= 0).any()
+        case if real.all() else replace(case, keys=case.keys[real], stock=case.stock[real])
+        for case in cases
+        if (real := case.keys >= 0).any()
     ]
     if not cases:
         return None

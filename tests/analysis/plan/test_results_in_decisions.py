@@ -36,13 +36,12 @@ def test_risk_forecast_projection_rule_and_plan_expect_the_same_failures_of_the_
 
 
 @pytest.mark.parametrize("history", ["fitted", "expert"])
-def test_they_and_the_advice_agree_where_most_segments_have_a_bad_result(tmp_path, history):
+def test_they_and_the_advice_agree_where_many_segments_have_a_bad_result(tmp_path, history):
     folder = write_world(tmp_path, experts_model(), 1, results=500, segments=600)
     results = pd.read_csv(folder / "diagnostics.csv").sample(frac=1, random_state=1)
-    days = np.datetime64("2025-12-30") - np.arange(len(results)) * 4
-    results.assign(tested_on=days, insulation=np.resize(["severe", "severe", "none"], len(results))).to_csv(
-        folder / "diagnostics.csv", index=False
-    )
+    days = np.datetime64("2025-12-30") - np.arange(len(results)) * 3
+    again = results.assign(tested_on=days, insulation=np.resize(["severe", "severe", "none"], len(results)))
+    pd.concat([results, again.head(200).astype(str)]).to_csv(folder / "diagnostics.csv", index=False)
     chosen = f'hazard.history="{history}"'
     store = run(folder, chosen, until="work_plan age_and_failures_rule", quick=False)
     assert_one_number_of_failures(store, within=0.005 if history == "fitted" else 0.02)
@@ -66,10 +65,11 @@ def test_they_and_the_advice_agree_where_most_segments_have_a_bad_result(tmp_pat
         risk["expected_failures_1y"]
         / untested.frame("FROM results.segment_risk").set_index("segment_key")["expected_failures_1y"]
     )
-    holds = ~risk["reason"].str.contains("too long ago")
+    holds = risk["reason"].str.contains("tested in 202[45]")
     assert ratio[holds & risk["reason"].str.contains("severe degradation")].median() > 1.1
-    assert ratio[holds & risk["reason"].str.contains("no degradation")].median() < 0.7
+    assert ratio[holds & risk["reason"].str.contains("no degradation")].median() < 0.8
     assert ratio[~holds].to_numpy() == pytest.approx(1)
+    assert ratio.mean() > 1.02
 
 
 SETTINGS = """
