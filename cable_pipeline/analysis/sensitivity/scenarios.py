@@ -15,7 +15,7 @@ from cable_pipeline.settings import Settings
 from cable_pipeline.tables.sensitivity import SCENARIO_PLANS, SCENARIOS
 from cable_pipeline.warehouse.store import Store, sql_file
 
-_DECIDING = ("costs", "policy", "experts")
+_DECIDING = ("costs", "policy", "experts", "tests")
 
 
 def compare_scenarios(store: Store, settings: Settings) -> list[Finding]:

@@ -143,3 +143,17 @@ def test_stated_multipliers_bring_back_the_rule_of_epri_2003(small):
     stated = run(small, "rule.repeat_rate=0.2", "rule.multipliers=[2, 4, 4]", until="age_and_failures_rule")
     assert "plays no part" not in stated.warnings()
     assert stated.rows(TEN_YEARS["rule"])[-1][0] > 1.2 * before[-1][0]
+
+
+def test_a_scenario_can_offer_a_further_kind_of_test(small):
+    with (small / "cable.toml").open("a") as settings:
+        sharp = "cost = 10\naccuracy = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]"
+        settings.write(f"[scenarios.sharp.tests.sharp]\n{sharp}\n[scenarios.same.tests.standard]\n")
+    store = run(small, until="scenarios")
+    costs = dict(
+        store.rows(
+            "SELECT scenario, sum(present_value) FROM results.scenarios WHERE variant = 'with_testing' GROUP BY 1"
+        )
+    )
+    assert costs["same"] == pytest.approx(costs["base"])
+    assert costs["sharp"] < 0.99 * costs["base"]
