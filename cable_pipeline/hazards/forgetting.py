@@ -35,17 +35,19 @@ class Forgetting:
     @property
     def typical_chance(self) -> float:
         """Over all failures, of which about two in three are a segment's first."""
-        return float(np.dot(self.chances, [2 / 3, 2 / 9, 1 / 9]))
+        return (6 * self.chances[0] + 2 * self.chances[1] + self.chances[2]) / 9
 
     def kept(self, shape: float, past: Array | float, odds: Array) -> Array:
         """G for segments with `past` failures that expect (shape + past) * odds more."""
-        stays = 1 - np.array(self.chances)
-        rank = np.round(past).astype(int)
-        first, second, later = stays[np.minimum(rank, RANKS - 1)], stays[np.minimum(rank + 1, RANKS - 1)], stays[-1]
-        none = np.exp(-(shape + past) * np.log1p(odds))
-        one = none * (shape + past) * odds / (1 + odds)
-        more = np.exp(-(shape + past) * np.log1p(odds * (1 - later))) - none - one * later
-        return np.maximum(none + one * first + np.maximum(more, 0) * first * second / later**2, 1e-300)
+        first, second, later = (1 - chance for chance in self.chances)
+        # The chances of being kept through one more failure, and through two as against two later ones.
+        through_one = np.where(past <= 0.5, first, np.where(past < 1.5, second, later))
+        through_two = through_one * np.where(past <= 0.5, second, later) / later**2
+        size = shape + past
+        none = np.exp(-size * np.log1p(odds))
+        one = none * size * odds / (1 + odds)
+        more = np.exp(-size * np.log1p(odds * (1 - later))) - none - one * later
+        return np.maximum(none + one * through_one + np.maximum(more, 0) * through_two, 1e-300)
 
     def failures_if_kept(self, shape: float, past: Array | float, odds: Array) -> Array:
         """The mean of the further failures, among the segments that are kept through them."""
