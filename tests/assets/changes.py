@@ -5,6 +5,8 @@ import json
 import shutil
 import typing
 
+import pandas as pd
+
 from cable_pipeline import bundled
 from cable_pipeline.cli import main
 from cable_pipeline.errors import InputError
@@ -112,11 +114,9 @@ class Changes:
         return self.now
 
     def catalog_edited(self):
-        path = self.folder / "catalog.csv"
-        header, *rows = path.read_text().splitlines(keepends=True)
-        path.write_text("".join([header, *(row.replace("pink_epr,", "xlpe,", 1) for row in rows[::2])]))
-        with path.open("a") as file:
-            file.writelines(row.replace("xlpe,", "pink_epr,", 1) for row in rows[1::2] if row.startswith("xlpe,"))
+        catalog, onsets = pd.read_csv(self.folder / "catalog.csv"), ["onset_min_years", "onset_max_years"]
+        catalog[onsets] *= 0.5
+        catalog.to_csv(self.folder / "catalog.csv", index=False)
 
     def approved(self):
         return main(["approve", str(self.folder)])

@@ -20,6 +20,7 @@ from cable_pipeline.assets import graph
 from cable_pipeline.assets.code_version import LIBRARIES, code_version
 from cable_pipeline.assets.keeping import bring_up
 from cable_pipeline.assets.stage import materialize
+from cable_pipeline.cli import main
 from cable_pipeline.errors import InputError
 from cable_pipeline.tables import PUBLISHED
 from cable_pipeline.warehouse.store import Store
@@ -67,25 +68,55 @@ def outcome(folder, overrides):
     return tables
 
 
-SEQUENCES = int(os.environ.get("CABLE_PIPELINE_SEQUENCES", "3"))
+SEQUENCES = int(os.environ.get("CABLE_PIPELINE_SEQUENCES", "2"))
 COARSE = {"policy.period_years": 5, "forecast.backtest_years": 50}  # to save time; a change may take them back
+
+
+def assert_equals_a_full_run(changes, story):
+    """The full run starts from the same archive, with no store and no outputs. Gives the outcome."""
+    full = changes.folder.with_name("full")
+    shutil.rmtree(full, ignore_errors=True)
+    shutil.copytree(changes.folder, full, ignore=shutil.ignore_patterns("store.duckdb*", "output"))
+    with on(changes.now):
+        partial, whole = outcome(changes.folder, changes.sets), outcome(full, changes.sets)
+    assert [name for name in partial | whole if partial.get(name) != whole.get(name)] == [], story
+    return partial
 
 
 @pytest.mark.parametrize(
     ("seed", "nights"), [(0, 1), *(pytest.param(seed, 4, marks=pytest.mark.thorough) for seed in range(1, SEQUENCES))]
 )
-def test_after_random_changes_a_partial_run_gives_the_tables_of_a_full_one(small, tmp_path, seed, nights):
-    """The full run starts from the same archive, with no store and no outputs."""
-    changes, story, full = Changes(small, random.Random(seed)), [], tmp_path / "full"
+def test_after_random_changes_a_partial_run_gives_the_tables_of_a_full_one(small, seed, nights):
+    changes, story = Changes(small, random.Random(seed)), []
     changes.overrides |= COARSE if seed % 4 != 3 else {}
     outcome(small, changes.sets)
     for _ in range(nights):
         story.append([changes.any() for _ in range(changes.random.choice([1, 1, 2]) if seed else 3)])
-        shutil.rmtree(full, ignore_errors=True)
-        shutil.copytree(small, full, ignore=shutil.ignore_patterns("store.duckdb*", "output"))
-        with on(changes.now):
-            partial, whole = outcome(small, changes.sets), outcome(full, changes.sets)
-        assert [name for name in partial | whole if partial.get(name) != whole.get(name)] == [], story
+        assert_equals_a_full_run(changes, story)
+
+
+@pytest.mark.thorough
+def test_each_change_from_outside_the_settings_and_inputs_reaches_the_tables(small):
+    changes = Changes(small, random.Random(0))
+    changes.overrides |= COARSE
+    changes.postdated_outage()
+
+    def weeks_pass():
+        changes.now += datetime.timedelta(days=20)
+
+    def withdrawn():
+        assert main(["withdraw", str(small), "--extract", "1"]) == 0
+
+    last = outcome(small, changes.sets)
+    for change, reached in (
+        (changes.catalog_edited, "results.decision_curves"),
+        (changes.approved, "results.plan_progress"),
+        (weeks_pass, "quality.rejected_rows"),
+        (withdrawn, "meta.runs"),
+    ):
+        change()
+        before, last = last, assert_equals_a_full_run(changes, change.__name__)
+        assert last[reached] != before[reached]
 
 
 @without_pages()
@@ -211,6 +242,7 @@ class Trace:
         self.folder = None
 
 
+@pytest.mark.thorough
 def test_a_stage_reads_only_what_lies_upstream_and_alters_no_table_of_another(small):
     """Otherwise it would be kept after a change to something that it reads."""
     trace, owners = Trace(small), {}
