@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
 from cable_pipeline.analysis.findings import plain
 from cable_pipeline.errors import printable
@@ -92,6 +92,9 @@ def money_scale(results: Results, largest: float) -> tuple[float, str]:
 
 
 def plain_log_ticks(axis: Any) -> None:
+    low, high = axis.get_view_interval()
+    if high < 100 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: plain(value)))
     axis.set_minor_formatter(FuncFormatter(lambda value, _: ""))
 

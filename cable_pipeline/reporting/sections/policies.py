@@ -21,7 +21,8 @@ def policies(results: Results) -> Section:
     types = results.type_rows.dropna(subset="policy")[list(_COLUMNS)].rename(columns=_COLUMNS)
     return Section(
         "Policies",
-        paragraph(*policy_saving_sentences(results), *policy_set_aside(results)) or _STANDARD,
+        paragraph(*policy_saving_sentences(results), *policy_set_aside(results))
+        or "The work that pays, by age and failures.",
         [
             grid("By type", types, source="results.policy_summary"),
             Text(paragraph(_STANDARD, *standard_segment_caveat(results), currency(results))),

@@ -45,7 +45,7 @@ def _no_work(results: Results, year: int) -> str:
 def _on_what(results: Results, plan: PlanFigures, by_action: pd.DataFrame) -> str:
     [main] = results.stored("first_year_target").itertuples()
     ages = f"{main.youngest:.0f}" + f" to {main.oldest:.0f}" * (round(main.oldest) > round(main.youngest))
-    parts = dict(zip(by_action["action"], by_action["cost"], strict=True))
+    parts = dict(zip(by_action["action"].replace("test", "test and follow up"), by_action["cost"], strict=True))
     parts["set them up"] = plan.first_spend - by_action["cost"].sum()
     costs = [f"{amount(cost, PRICE_DIGITS)} to {purpose}" for purpose, cost in parts.items() if cost >= 0.5]
     return (
