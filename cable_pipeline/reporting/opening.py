@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cable_pipeline.analysis.findings import joined, plain
+from cable_pipeline.analysis.findings import counted, joined, plain
 from cable_pipeline.reporting.figures import PlanFigures
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.reporting.rounding import amount, band, beside, percent, within
@@ -62,7 +62,8 @@ def key_figures(results: Results) -> list[KeyFigure]:
     if not (plan := results.plan) or not plan.jobs:
         return []
     flow, next_year = results.cash_flow, plan.last_year + 1
-    own_cash = f", with lost supply as a cost; {flow.when(flow.break_even(cash_only=True))} on own cash"
+    not_cash = f"; {percent(flow.lost_supply_share)} is lost supply, not cash"
+    own_cash = f", with lost supply as a cost; {flow.when(flow.break_even(cash_only=True))} on the utility's own cash"
     return [
         KeyFigure(
             f"Spent in {plan.span}",
@@ -72,11 +73,11 @@ def key_figures(results: Results) -> list[KeyFigure]:
         KeyFigure(
             f"Failure costs avoided by {plan.last_year}",
             results.money(flow.in_plan["avoided_cost"].sum()),
-            f"{amount(flow.present('avoided_cost'))} in present value; it goes on, with "
+            f"{amount(flow.present('avoided_cost'))} in present value{not_cash * bool(flow.lost_supply_share)}; "
             f"{amount(flow.years['avoided_cost'][next_year])} more in {next_year}",
         ),
         KeyFigure(
-            "All that work is earned back",
+            f"{counted(len(flow.in_plan), 'year')} of work, earned back",
             flow.when(flow.break_even()),
             "against repairing only" + own_cash * bool(flow.lost_supply_share),
         ),
@@ -84,7 +85,7 @@ def key_figures(results: Results) -> list[KeyFigure]:
             f"Failures in {plan.last_year}",
             plan.last_failures,
             plan.last_idle_failures,
-            f"; today there are {amount(plan.first_idle_failures)} a year",
+            f"; it is {amount(plan.first_idle_failures)} a year today",
         ),
         *_supply(results, plan),
     ]

@@ -85,14 +85,14 @@ CLAIMS = {
     # The whole plan
     "Spent in {} to {}*{}*{} in present value": "SELECT y0(), y1(), sum(spend), sum(spend * discount) FROM flows",
     "costs avoided by {}*{}*{} in present value": "SELECT y1(), sum(avoided), sum(avoided * discount) FROM flows",
-    "{}% is the customers'": (
+    "{}% is*lost supply": (
         "SELECT 100 * sum(avoided_customer_cost) / sum(avoided_cost) FROM results.cash_flow WHERE year <= y1()"
     ),
-    "with {} more in {}": "SELECT avoided_cost, year FROM results.cash_flow WHERE year = y1() + 1",
-    "All that work is earned back*in {}": "SELECT earned_back(1, 0)",
-    "in {} on own cash": "SELECT earned_back(1, 1)",
+    "{} more in {}": "SELECT avoided_cost, year FROM results.cash_flow WHERE year = y1() + 1",
+    "{} years of work, earned back*in {}": "SELECT y1() - y0() + 1, earned_back(1, 0)",
+    "; in {} on the utility's own cash": "SELECT earned_back(1, 1)",
     "not within {} years": "SELECT count(*) FROM results.cash_flow",
-    "Failures in {}*{}*{}% less than the {} of repairing only; today there are {}": (
+    "Failures in {}*{}*{}% less than the {} of repairing only; it is {}": (
         "SELECT year, planned.failures, 100 - 100 * planned.failures / idle.failures, idle.failures, "
         f"(SELECT failures FROM idle WHERE year = y0()) {_LAST}"
     ),

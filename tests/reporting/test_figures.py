@@ -27,7 +27,7 @@ TABLES_MADE_IN_PYTHON = (
     count(year) FILTER (past_failures = 0) AS "Of them, on segments that never failed"
     FROM life.stock LEFT JOIN (SELECT segment_key, year FROM results.work_plan) USING (segment_key) GROUP BY 1""",
     """SELECT year AS Year, plan.segment_id AS Segment, action AS Action, plan.cable_type AS Type,
-    plan.test_kind AS "Kind of test",
+    nullif(plan.test_kind, 'standard') AS "Kind of test",
     round(1000 * plan.length_km) AS "Length (m)", round(age_years) AS Age, past_failures AS "Past failures",
     round(coalesce(customers_interrupted, customers)) AS Customers,
     year(tested_on) || ': ' || replace(insulation, 'none', 'nothing') AS "Latest test found", own_price AS Cost,

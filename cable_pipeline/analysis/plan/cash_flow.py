@@ -25,9 +25,11 @@ _RENEWALS = frozenset({"rejuvenate", "replace"})
 
 
 def cash_flow(planner: Planner, plan: Schedule, cases: list[Case], discount_rate: float) -> pd.DataFrame:
-    jobs = planner.jobs
+    spend = np.r_[planner.spend_by_year(plan), np.zeros(_YEARS_AFTER)]
+    planned = np.flatnonzero(plan.year != UNSCHEDULED)  # the other segments are the same on both sides
+    jobs, plan = planner.jobs.only(planned), plan.only(planned)
     years = jobs.years + _YEARS_AFTER
-    is_first, lost_supply = plan.year == 0, jobs.failure_cost * _customers_share(cases)
+    is_first, lost_supply = plan.year == 0, jobs.failure_cost * _customers_share(cases)[planned]
     weights = {
         "failures_avoided": np.ones(len(jobs.keys)),
         "avoided_cost": jobs.failure_cost,
@@ -39,7 +41,6 @@ def cash_flow(planner: Planner, plan: Schedule, cases: list[Case], discount_rate
     for name, weight in weights.items():
         flows.loc[: jobs.years - 1, name] = jobs.failures(nothing(len(jobs.keys)), weight) - jobs.failures(plan, weight)
     ahead = np.arange(years)
-    spend = np.r_[planner.spend_by_year(plan), np.zeros(_YEARS_AFTER)]
     discount = (1.0 + discount_rate) ** -ahead
     return flows.assign(
         year=planner.first_year + ahead,

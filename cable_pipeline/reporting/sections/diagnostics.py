@@ -7,7 +7,7 @@ from cable_pipeline.reporting.sections.blocks import table
 
 
 def own_tests(results: Results) -> Section:
-    title, totals = "What your own tests tell", results("FROM results.test_follow_up")[["results", "failures"]].sum()
+    title, totals = "Your own tests", results("FROM results.test_follow_up")[["results", "failures"]].sum()
     if not totals["results"]:
         return Section(title, "", [])
     return Section(

@@ -67,10 +67,15 @@ def _range(results: Results) -> list[str]:
     last = rows.iloc[-1]
     expected, lower, upper = last["cumulative_failures"], last["cumulative_lower"], last["cumulative_upper"]
     sentence = (
-        f"With repairs only, expect {within(expected, lower, upper)} failures by the end of {last['year']} "
+        f"With repairs only, expect {_failures(expected, lower, upper)} by the end of {last['year']} "
         f"({results.settings.hazard.confidence:.0%} range: {band(expected, lower, upper)})."
     )
     return [sentence + _break_even_range(results, plan, lower / expected, upper / expected) if expected else sentence]
+
+
+def _failures(expected: float, lower: float, upper: float) -> str:
+    count = within(expected, lower, upper)
+    return f"{count} failure{'s' * (count != '1')}"
 
 
 def _break_even_range(results: Results, plan: PlanFigures, low: float, high: float) -> str:
@@ -96,7 +101,7 @@ def forecast_sentences(results: Results) -> list[str]:
     now, then = (row[["expected_failures", "lower", "upper"]] for row in (first, last))
     later = f", and {within(*then)} in {last['year']} ({band(*then)})" * (len(rows) > 1)
     return [
-        f"With repairs only, expect {within(*now)} failures in {first['year']} "
+        f"With no planned work, expect {_failures(*now)} in {first['year']} "
         f"({results.settings.hazard.confidence:.0%} range: {band(*now)}){later}."
     ]
 

@@ -1,7 +1,7 @@
 -- From the rows of work_list.sql.
 SELECT
     year AS "Year", segment_id AS "Segment", action AS "Action",
-    if(count(DISTINCT test_kind) OVER () > 1, test_kind, NULL) AS "Kind of test", cable_type AS "Type",
+    nullif(test_kind, 'standard') AS "Kind of test", cable_type AS "Type",
     round(1000 * length_km) AS "Length (m)", round(age_years) AS "Age", past_failures AS "Past failures",
     round(customers) AS "Customers", year(tested_on) || ': ' || replace(degradation_found, 'none', 'nothing') AS "Latest test found",
     nullif(concat_ws(', ', if(is_forced, 'forced', NULL), circumstances, if(is_date_estimated, 'age estimated', NULL)), '') AS "Also",
