@@ -25,7 +25,7 @@ class Stock:
     expected: Array  # what the curve expected of it over those records
     count: Array
 
-    def hidden_factor(self, hazard: CableHazard) -> Array:
+    def frailty(self, hazard: CableHazard) -> Array:
         if hazard.history.form != "fitted":
             return np.ones(len(self.age))
         return frailty_factor(hazard.history.frailty_shape, self.failures, self.expected)
@@ -36,7 +36,7 @@ class Stock:
 
     def size(self, hazard: CableHazard) -> Array:
         """The length of average cable that fails as often as each segment."""
-        return self.curve_km(hazard) * self.hidden_factor(hazard)
+        return self.curve_km(hazard) * self.frailty(hazard)
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,8 @@ from cable_pipeline.policies.classes import UNKNOWN, Segments
 from cable_pipeline.policies.conditions import INSULATION_OUTCOMES, SEVERE_NEUTRAL
 from cable_pipeline.policies.induction import Decisions, Valued, induct
 from cable_pipeline.policies.kernels import apply_frailty
-from cable_pipeline.policies.life import Outlook, Prices, Tests
 from cable_pipeline.policies.model import CableModel
+from cable_pipeline.policies.outlook import Outlook, Prices, Tests
 from cable_pipeline.policies.stationary import Policy, Problem, Solution, after_rejuvenating, solve
 
 VARIANTS = {

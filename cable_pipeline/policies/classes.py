@@ -76,15 +76,15 @@ class Segments(Stock):
 
 @dataclass(frozen=True)
 class Classes:
-    """Classes of segments. What follows renewal depends on less, so classes share a few `routes`."""
+    """Classes of segments. What follows renewal depends on less, so they share a few renewal classes."""
 
     of_segment: Array
     members: Segments  # one for each class, with the class's count, mean length, failures and failure cost
-    route: Array  # of each class
-    routes: Segments
+    renewal_class: Array  # of each class
+    renewed: Segments  # one new segment for each renewal class
 
 
-def classify(segments: Segments, model: CableModel, most: int, most_routes: int, *, by_age: bool = True) -> Classes:
+def classify(segments: Segments, model: CableModel, most: int, most_renewed: int, *, by_age: bool = True) -> Classes:
     """Group segments as finely as `most` classes allow. Unless `by_age`, neighbouring ages may share a class.
 
     What decides a segment's fate is its stake: the cost of its failures over the cost of replacing it. So the stake is
@@ -119,15 +119,15 @@ def classify(segments: Segments, model: CableModel, most: int, most_routes: int,
     members = _merged(segments, model, label, member)
     log_cost = np.log(np.maximum(members.failure_cost(costs), 1e-300))
     for width in (1e-6, *0.08 * 1.5 ** np.arange(16)):
-        route, member = group(
+        renewal_class, member = group(
             members.stressor_group, np.floor(log_cost / width), np.floor(np.log(members.length) / (4 * width))
         )
-        if len(member) <= most_routes:
+        if len(member) <= most_renewed:
             break
-    routes = _merged(members, model, route, member)
-    lasting = {name: getattr(routes, name) for name in ("stressor_group", "critical", *LOST_SUPPLY)}
-    fresh = Segments.standard(routes.length, **lasting)
-    return Classes(label, members, route, fresh)
+    renewed = _merged(members, model, renewal_class, member)
+    lasting = {name: getattr(renewed, name) for name in ("stressor_group", "critical", *LOST_SUPPLY)}
+    fresh = Segments.standard(renewed.length, **lasting)
+    return Classes(label, members, renewal_class, fresh)
 
 
 def _merged(segments: Segments, model: CableModel, label: Array, member: Array) -> Segments:

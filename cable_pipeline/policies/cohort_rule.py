@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.classes import Segments
-from cable_pipeline.policies.life import Outlook
+from cable_pipeline.policies.outlook import Outlook
 
 FAILURE_CLASSES = 4  # 0, 1, 2, and 3 or more failures
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.kernels import TIE, Choices, Offer, Running, Values, run_backward
-from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST, Outlook, Prices, Tests
+from cable_pipeline.policies.outlook import NONE, REJUVENATE, REPLACE, TEST, Outlook, Prices, Tests
 
 _NO_OFFER = Offer(np.zeros((0,) * 3), np.zeros((0,) * 4), np.zeros((0,) * 3), np.zeros((0,) * 3), np.zeros(0, bool))
 

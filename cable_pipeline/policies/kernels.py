@@ -12,7 +12,7 @@ import numpy as np
 
 from cable_pipeline.compiled import compiled
 from cable_pipeline.hazards.models import Array
-from cable_pipeline.policies.life import REJUVENATE, TEST
+from cable_pipeline.policies.outlook import REJUVENATE, TEST
 
 TIE = 1 - 1e-10  # doing something must be cheaper by more than rounding
 MAX_ITERATIONS = 50_000
@@ -33,7 +33,7 @@ class Running(NamedTuple):
 
 
 class Offer(NamedTuple):
-    """The tests of the first periods, as in `life.Tests`. The arrays are empty if there are none."""
+    """The tests of the first periods, as in `outlook.Tests`. The arrays are empty if there are none."""
 
     chance: Array
     failure_ratio: Array

@@ -14,7 +14,7 @@ from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.batch import Today
 from cable_pipeline.policies.induction import Valued
 from cable_pipeline.policies.kernels import TIE
-from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST
+from cable_pipeline.policies.outlook import NONE, REJUVENATE, REPLACE, TEST
 from cable_pipeline.policies.stationary import Solution
 
 JOBS = ("test", "rejuvenate", "replace")

@@ -8,8 +8,8 @@ import numpy as np
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.batch import VARIANTS, Batch, Today
 from cable_pipeline.policies.classes import Classes, Segments
-from cable_pipeline.policies.life import REPLACE
 from cable_pipeline.policies.model import CableModel
+from cable_pipeline.policies.outlook import REPLACE
 from cable_pipeline.policies.stationary import Solution
 
 _COLUMNS = 3000  # classes times models in one pass: enough to hide numpy's overhead, few enough to stay in cache
@@ -36,9 +36,9 @@ def solve_classes(
     """Find the best policy, or cost the policy of `like`, which is the same classes solved under one model."""
     actions, times = VARIANTS[variant], len(batch.models)
     policy = like.renewals.policy.tiled(times) if like and like.renewals else None
-    renewals = batch.renewals(classes.routes, actions, policy, tolerance) if actions else None
+    renewals = batch.renewals(classes.renewed, actions, policy, tolerance) if actions else None
     follow = (lambda *_: like.today.valued.decisions.tiled(times)) if like else None
-    today = batch.today(classes.members, classes.route, classes.routes, renewals, actions, follow)
+    today = batch.today(classes.members, classes.renewal_class, classes.renewed, renewals, actions, follow)
     return Solved(batch, classes, renewals, today)
 
 
@@ -46,8 +46,10 @@ def standard_classes(
     model: CableModel, standard: Segments, ages: Array, failures: Array, years_on_record: float
 ) -> Classes:
     """Each standard segment at each age with each count of failures, which were recorded over its latest years."""
-    route, age, past = (grid.ravel() for grid in np.meshgrid(np.arange(len(standard)), ages, failures, indexing="ij"))
-    members = standard[route]
+    renewal_class, age, past = (
+        grid.ravel() for grid in np.meshgrid(np.arange(len(standard)), ages, failures, indexing="ij")
+    )
+    members = standard[renewal_class]
     steps = model.hazard.expected(np.arange(np.ceil(ages.max()) + 1), 1.0)[:, 0, 0]
     reached = np.vstack([np.zeros(4), np.cumsum(steps, axis=0)])
     # Past the age from which the hazard is held, the record is held too. It would otherwise make old cable look sound.
@@ -60,17 +62,16 @@ def standard_classes(
         ]
     )[members.stressor_group, np.arange(len(age))]
     members = replace(members, age=age, failures=past, expected=recorded * members.curve_km(model.hazard))
-    return Classes(np.arange(len(age)), members, route, standard)
+    return Classes(np.arange(len(age)), members, renewal_class, standard)
 
 
 def first_age(solved: Solved, action: int) -> Array:
-    """For each model and route, the least age at which a class with no failures gets this action; NaN if none does."""
+    """For each model and renewal class, the least age at which a class with no failures gets this action; NaN if none does."""
     members = solved.classes.members
     chosen = (solved.today.valued.decisions.action[0, 0] == action).reshape(len(solved.batch.models), -1)
     ages = np.where(chosen & (members.failures == 0), members.age, np.inf)
-    least = np.column_stack(
-        [ages[:, solved.classes.route == route].min(axis=1) for route in range(len(solved.classes.routes))]
-    )
+    of_class = solved.classes.renewal_class
+    least = np.column_stack([ages[:, of_class == own].min(axis=1) for own in range(len(solved.classes.renewed))])
     return np.where(np.isfinite(least), least, np.nan)
 
 

@@ -8,8 +8,8 @@ from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.classes import Classes
 from cable_pipeline.policies.induction import Decisions
-from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST, Outlook
 from cable_pipeline.policies.model import CableModel
+from cable_pipeline.policies.outlook import NONE, REJUVENATE, REPLACE, TEST, Outlook
 from cable_pipeline.policies.portfolio import Solved
 from cable_pipeline.policies.stationary import Policy, Problem, solve
 
@@ -62,13 +62,13 @@ def solve_practice(batch: Batch, classes: Classes, practice: Practice) -> Solved
             policy(problem.successor, model.successor) if problem.successor and model.successor else None,
         )
 
-    problem = batch.problem(classes.routes, actions, keep_counts=True)
+    problem = batch.problem(classes.renewed, actions, keep_counts=True)
     renewals = solve(problem, policy(problem, first))
     past = np.floor(classes.members.failures + 1e-9)
     today = batch.today(
         classes.members,
-        classes.route,
-        classes.routes,
+        classes.renewal_class,
+        classes.renewed,
         renewals,
         actions,
         lambda outlook, age, younger: practice.decisions(first, outlook, age * period, past, younger >= 0),

@@ -7,7 +7,7 @@ import numpy as np
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.classes import Segments
 from cable_pipeline.policies.induction import Valued
-from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST
+from cable_pipeline.policies.outlook import NONE, REJUVENATE, REPLACE, TEST
 from cable_pipeline.policies.portfolio import Solved
 from cable_pipeline.policies.stationary import Solution
 
@@ -106,7 +106,7 @@ class _Population:
 
 def project(solved: Solved, periods: int) -> dict[str, Array]:
     """Each of `STOCKS` and `FLOWS`, and `mean_age_years`, by period. The batch must hold one model."""
-    today, renewed_classes = solved.today, solved.classes.routes
+    today, renewed_classes = solved.today, solved.classes.renewed
     first = _Population(today.valued, solved.classes.members, "original_km", today.younger, today.age)
     first.free[0, 0] = solved.classes.members.count
     first.renewal_column, first.scale = today.renewal_column, today.scale

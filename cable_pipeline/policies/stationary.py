@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.fixed_point import fixed_point
 from cable_pipeline.policies.induction import Decisions, NotSettled, Valued, induct
-from cable_pipeline.policies.life import ACTIONS, Outlook, Prices
+from cable_pipeline.policies.outlook import ACTIONS, Outlook, Prices
 
 _TOLERANCE = 1e-11
 

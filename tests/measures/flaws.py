@@ -6,7 +6,7 @@ import pandas as pd
 from cable_pipeline.analysis.fits.held_out import captured
 from cable_pipeline.analysis.plan.jobs import load_jobs
 from cable_pipeline.analysis.policies.cases import load_cases
-from cable_pipeline.policies.life import NONE, REPLACE
+from cable_pipeline.policies.outlook import NONE, REPLACE
 from cable_pipeline.simulation.extracts import write_project
 from cable_pipeline.simulation.network import simulate_network
 from cable_pipeline.simulation.world import world_with

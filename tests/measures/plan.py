@@ -54,7 +54,7 @@ def advice_against_solving_alone(folder, sample=500, **fineness):
         for case in cases
         if (own := np.isin(case.keys, classed.keys[rows])).any()
     ]
-    alone = load_jobs(picked, 1, 0, most_classes=10**6, most_routes=10**6)
+    alone = load_jobs(picked, 1, 0, most_classes=10**6, most_renewed=10**6)
     costs = alone.classes.choices[0][:, alone.of_class] * alone.scale
     advised = classed.classes.policy_action[0, classed.of_class[rows]]
     regret = costs[advised, np.arange(sample)] - costs.min(axis=0)

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from cable_pipeline.policies.batch import Batch
 from cable_pipeline.policies.conditions import SEVERE_NEUTRAL, Lesson
-from cable_pipeline.policies.life import REJUVENATE, REPLACE, TEST
 from cable_pipeline.policies.options import Renewed, options
+from cable_pipeline.policies.outlook import REJUVENATE, REPLACE, TEST
 from cable_pipeline.policies.portfolio import solve_classes
 from cable_pipeline.policies.projection import project
 from tests.policies.random_models import random_model, stock_of

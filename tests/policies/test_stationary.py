@@ -10,7 +10,7 @@ from cable_pipeline.policies import solve_policy
 from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.classes import Segments, classify
 from cable_pipeline.policies.kernels import _no_failure
-from cable_pipeline.policies.life import NONE, REJUVENATE, REPLACE, TEST
+from cable_pipeline.policies.outlook import NONE, REJUVENATE, REPLACE, TEST
 from cable_pipeline.policies.portfolio import solve_classes
 from cable_pipeline.policies.practice import Practice, solve_practice
 from cable_pipeline.policies.projection import FLOWS, STOCKS, project
@@ -120,7 +120,7 @@ def test_scaling_every_cost_changes_no_action(seed):
 @settings(max_examples=30)
 def test_no_change_in_one_state_improves_the_optimum(seed, age, record, action):
     model = random_model(seed)
-    problem = Batch([model], 40).problem(stock_of(model).routes, VARIANTS["with_testing"])
+    problem = Batch([model], 40).problem(stock_of(model).renewed, VARIANTS["with_testing"])
     best = solve(problem)
     actions, work = best.policy.new.action.copy(), best.policy.new.work.copy()
     actions[age, record] = action
@@ -178,7 +178,7 @@ def simulate_segment(solution, draw, periods=45):
 def test_simulated_segments_cost_the_present_value():
     model = random_model(2, form="expert", period_years=2.5, at_most_one=False)
     model = replace(model, costs=replace(model.costs, rejuvenate_per_km=50_000, tests=(100,), discount_rate=0.08))
-    solution = Batch([model], 40).renewals(stock_of(model).routes, VARIANTS["with_testing"])
+    solution = Batch([model], 40).renewals(stock_of(model).renewed, VARIANTS["with_testing"])
     draw = np.random.default_rng(1)
     lives = [list(simulate_segment(solution, draw)) for _ in range(3000)]
     costs = [life[-1] for life in lives]
@@ -186,7 +186,7 @@ def test_simulated_segments_cost_the_present_value():
     assert np.mean(costs) == pytest.approx(solution.new.wait[0, 0, 0], abs=3 * stats.sem(costs))
 
 
-def test_hidden_factor_is_a_martingale_so_repairing_costs_its_mean():
+def test_frailty_is_a_martingale_so_repairing_costs_its_mean():
     model = random_model(2, form="fitted", period_years=1, at_most_one=False)
     shape = model.hazard.history.frailty_shape
     classes = classify(Segments.standard(0.5, age=30.0, failures=3, expected=0.8), model, 10, 10)

@@ -20,7 +20,7 @@ from cable_pipeline.policies.options import REJUVENATING, REPLACING, Renewed
 from cable_pipeline.policies.projection import by_year
 
 _YEARS_AFTER = 50
-_CLASSES, _ROUTES = 1500, 20
+_CLASSES, _RENEWED = 1500, 20
 _RENEWALS = frozenset({"rejuvenate", "replace"})
 
 
@@ -110,10 +110,12 @@ class _Followed:
 def _follow(model: CableModel, segments: Segments, years: int) -> _Followed:
     period_years = model.conventions.period_years
     periods = int(np.ceil(years / period_years))
-    classes = classify(segments, model, _CLASSES, _ROUTES, by_age=False)
+    classes = classify(segments, model, _CLASSES, _RENEWED, by_age=False)
     batch = Batch([model], float(segments.age.max()), years)
-    renewals = batch.renewals(classes.routes, _RENEWALS, tolerance=0.1)  # only their failures are used, not their costs
-    today = batch.today(classes.members, classes.route, classes.routes, renewals, _RENEWALS)
+    renewals = batch.renewals(
+        classes.renewed, _RENEWALS, tolerance=0.1
+    )  # only their failures are used, not their costs
+    today = batch.today(classes.members, classes.renewal_class, classes.renewed, renewals, _RENEWALS)
     outlook = today.valued.outlook
     mass, idle = np.zeros(outlook.failures.shape[1:]), []
     mass[0] = 1

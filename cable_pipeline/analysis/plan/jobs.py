@@ -12,12 +12,12 @@ from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.budget import UNSCHEDULED, Offers, Schedule
 from cable_pipeline.policies.classes import LOST_SUPPLY, Classes, classify
 from cable_pipeline.policies.conditions import SEVERE_NEUTRAL
-from cable_pipeline.policies.life import NONE
 from cable_pipeline.policies.options import JOBS, REJUVENATING, REPLACING, TESTING, Renewed, options
+from cable_pipeline.policies.outlook import NONE
 from cable_pipeline.policies.projection import by_year
 from cable_pipeline.threads import on_all_cores
 
-MOST_CLASSES, MOST_ROUTES = 24_000, 300
+MOST_CLASSES, MOST_RENEWED = 24_000, 300
 _CHUNK = 1500
 
 
@@ -132,7 +132,7 @@ class Jobs:
 
 
 def load_jobs(
-    cases: list[Case], years: int, workers: int, most_classes: int = MOST_CLASSES, most_routes: int = MOST_ROUTES
+    cases: list[Case], years: int, workers: int, most_classes: int = MOST_CLASSES, most_renewed: int = MOST_RENEWED
 ) -> Jobs | None:
     """The jobs on the register's segments, or None if there are none."""
     cases = [
@@ -146,7 +146,7 @@ def load_jobs(
 
     def classed(case: Case) -> _Classed:
         share_of_classes = max(most_classes * len(case.stock) // total, most_classes // 40)
-        return _classed(case, years, share_of_classes, most_routes)
+        return _classed(case, years, share_of_classes, most_renewed)
 
     types = on_all_cores(classed, cases, workers)
     chunks = [(own, slice(at, at + _CHUNK)) for own in types for at in range(0, len(own.classes.members), _CHUNK)]
@@ -169,10 +169,10 @@ class _Classed:
     renewed: Renewed
 
 
-def _classed(case: Case, years: int, most_classes: int, most_routes: int) -> _Classed:
+def _classed(case: Case, years: int, most_classes: int, most_renewed: int) -> _Classed:
     batch = Batch([case.model], case.oldest, years)
-    classes = classify(case.stock, case.model, most_classes, most_routes)
-    renewals = batch.renewals(classes.routes, VARIANTS["with_testing"], tolerance=1e-8)
+    classes = classify(case.stock, case.model, most_classes, most_renewed)
+    renewals = batch.renewals(classes.renewed, VARIANTS["with_testing"], tolerance=1e-8)
     periods = int(np.ceil(years / batch.conventions.period_years - 1e-9))
     return _Classed(case, batch, classes, Renewed(renewals, periods))
 
@@ -209,7 +209,7 @@ def _class_jobs(own: _Classed, rows: slice, years: int) -> ClassJobs:
     batch, classes, renewed = own.batch, own.classes, own.renewed
     period = batch.conventions.period_years
     today = batch.today(
-        classes.members[rows], classes.route[rows], classes.routes, renewed.solution, VARIANTS["with_testing"]
+        classes.members[rows], classes.renewal_class[rows], classes.renewed, renewed.solution, VARIANTS["with_testing"]
     )
     found = options(today, renewed)
     step = np.floor(np.arange(years) / period + 1e-9).astype(int)

@@ -19,8 +19,8 @@ from cable_pipeline.analysis.plan.projects import grouped, job_columns, project_
 from cable_pipeline.analysis.plan.reliability import check_targets, customers_served, indices, least_budgets
 from cable_pipeline.analysis.policies.cases import Case, load_cases
 from cable_pipeline.policies.budget import UNSCHEDULED, Schedule
-from cable_pipeline.policies.life import ACTIONS, NONE
 from cable_pipeline.policies.options import JOBS, REJUVENATING, REPLACING, TESTING
+from cable_pipeline.policies.outlook import ACTIONS, NONE
 from cable_pipeline.settings import Settings
 from cable_pipeline.tables import plan as described
 from cable_pipeline.tables.description import SEGMENT_KEY, number, table

@@ -23,7 +23,7 @@ from cable_pipeline.settings.section import name_key
 from cable_pipeline.warehouse.store import Store
 
 CASE_SETTINGS = (*TypeSettings.model_fields, "restoration")
-_FINE, COARSE, ROUGH = (2000, 40), (80, 8), (40, 6)  # the most classes and routes of a type's stock
+_FINE, COARSE, ROUGH = (2000, 40), (80, 8), (40, 6)  # the most classes, and renewal classes, of a type
 
 
 @dataclass(frozen=True)

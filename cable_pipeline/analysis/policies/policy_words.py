@@ -5,14 +5,14 @@ import itertools
 import numpy as np
 
 from cable_pipeline.analysis.findings import counted
-from cable_pipeline.policies.life import ACTIONS, NONE, REJUVENATE
+from cable_pipeline.policies.outlook import ACTIONS, NONE, REJUVENATE
 from cable_pipeline.policies.portfolio import Solved
 
 
-def in_words(solved: Solved, route: int) -> str:
+def in_words(solved: Solved, renewal_class: int) -> str:
     """What is done at each count of failures, up to the first at which the oldest cable is renewed."""
     members, action = solved.classes.members, solved.today.valued.decisions.action[0, 0]
-    own = (solved.classes.route == route) & ((members.age > 0) | (members.failures == 0))
+    own = (solved.classes.renewal_class == renewal_class) & ((members.age > 0) | (members.failures == 0))
     steps: dict[int, str] = {}
     for count in np.unique(members.failures[own]).astype(int):
         rows = own & (members.failures == count)

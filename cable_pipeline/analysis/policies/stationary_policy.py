@@ -14,7 +14,7 @@ from cable_pipeline.errors import InputError, suggestion
 from cable_pipeline.hazards.cable import STRESSOR_GROUPS
 from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.classes import Classes
-from cable_pipeline.policies.life import ACTIONS, NONE, REPLACE, TEST
+from cable_pipeline.policies.outlook import ACTIONS, NONE, REPLACE, TEST
 from cable_pipeline.policies.portfolio import Solved, first_age, solve_classes
 from cable_pipeline.policies.practice import Practice, solve_practice
 from cable_pipeline.policies.projection import project
@@ -129,7 +129,7 @@ def _summary(case: Case, best: Solved, groups: np.ndarray, value_of_testing: np.
             "cable_type": case.name,
             "stressors": np.array(STRESSOR_GROUPS)[groups],
             "segment_km": case.standard_km,
-            "failure_cost": best.classes.routes.failure_cost(case.model.costs),
+            "failure_cost": best.classes.renewed.failure_cost(case.model.costs),
             "stock_km": stock_km[groups],
             "replacement_age_years": first_age(best, REPLACE)[0],
             "value_of_testing": value_of_testing[groups],

@@ -15,13 +15,13 @@ from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.plan.jobs import load_jobs
 from cable_pipeline.analysis.policies.cases import Case, load_cases
 from cable_pipeline.hazards.averaging import log_hazard
-from cable_pipeline.policies.life import ACTIONS, NONE
+from cable_pipeline.policies.outlook import ACTIONS, NONE
 from cable_pipeline.settings import Settings
 from cable_pipeline.tables.sensitivity import DATES_TO_VERIFY
 from cable_pipeline.warehouse.store import Store, sql_file
 
 _NODES, _WEIGHTS = roots_hermitenorm(5)
-_CLASSES, _ROUTES = 6000, 60
+_CLASSES, _RENEWED = 6000, 60
 
 
 def rank_dates(store: Store, settings: Settings) -> list[Finding]:
@@ -49,7 +49,7 @@ def _value_of_dates(case: Case, undated: pd.DataFrame, workers: int) -> pd.DataF
     log_likelihood = stock.failures * log_ratio - (shape + stock.failures) * np.log1p(stock.expected / shape)
     chance = softmax(np.log(_WEIGHTS)[:, None] + log_likelihood.reshape(len(_NODES), -1), axis=0)
 
-    jobs = load_jobs([replace(case, keys=case.keys[rows], stock=stock)], 1, workers, _CLASSES, _ROUTES)
+    jobs = load_jobs([replace(case, keys=case.keys[rows], stock=stock)], 1, workers, _CLASSES, _RENEWED)
     assert jobs
     choices = jobs.classes.choices[0]
     costs = ((choices - choices[NONE])[:, jobs.of_class] * jobs.scale).reshape(len(ACTIONS), len(_NODES), -1)

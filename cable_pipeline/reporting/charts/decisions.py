@@ -7,7 +7,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from cable_pipeline.policies.life import ACTIONS
+from cable_pipeline.policies.outlook import ACTIONS
 from cable_pipeline.reporting.charts.frame import (
     ACTION_COLOURS,
     BLUE,
