@@ -66,7 +66,7 @@ def standard_classes(
 
 
 def first_age(solved: Solved, action: int) -> Array:
-    """For each model and renewal class, the least age at which a class with no failures gets this action; NaN if none does."""
+    """For each model and renewal class, the least age at which a class with no failures gets this action, or NaN."""
     members = solved.classes.members
     chosen = (solved.today.valued.decisions.action[0, 0] == action).reshape(len(solved.batch.models), -1)
     ages = np.where(chosen & (members.failures == 0), members.age, np.inf)
