@@ -22,7 +22,7 @@ def main(*sizes):
         projects = {"6000": Path(folder) / "1"} | {size: Path(folder) / f"size {size}" for size in sizes}
         for size in sizes:
             write_project(projects[size], simulate_network(int(size), 1), 1)
-            run(projects[size], until="hazard_fits")
+            run(projects[size], until="learned_tests")
         for name, project in projects.items():
             print(
                 "{} segments: the advice matches solving alone for {:.1%}, at a regret of {:.4%}".format(

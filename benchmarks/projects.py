@@ -35,8 +35,8 @@ def small_cases(seeds=8):
 def demo():
     with tempfile.TemporaryDirectory() as temporary:
         bundled.copy_example("demo", folder := Path(temporary))
-        run(folder, until="hazard_fits", quick=False)
-        for fee, *more in ((2000,), (5000,), (10_000,), (20_000,), (10_000, "budget.most_project_km=1.5")):
+        run(folder, until="segment_risk", quick=False)
+        for fee, *more in ((2000,), (5000,), (10_000,), (20_000,), (10_000, "budget.most_project_km=0.6")):
             with workspace(folder, f"costs.per_project={fee}", *more) as work:
                 planner = make_planner(work.store, work.settings)[0]
             start = time.process_time()
