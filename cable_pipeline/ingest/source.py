@@ -60,7 +60,7 @@ def read_source(source: str, spec: Input, datasets: list[Dataset], reading: Read
     if source == "register":
         problems += _complete_register(rows, text, reading)
     elif source == "diagnostics":
-        problems += diagnostics.without_finding(rows)
+        problems += diagnostics.complete_results(rows)
     problems += validation.violations(table, rows, reading.today + datetime.timedelta(days=1))
     problems += validation.empty_rows(table, rows)
     faulty = pd.Index(sorted({row for row, _, _ in problems}), dtype=int)
@@ -68,6 +68,8 @@ def read_source(source: str, spec: Input, datasets: list[Dataset], reading: Read
     kept = _one_row_each(rows.drop(index=faulty) if problems else rows, text)
     if source == "outages":
         kept.rows = kept.rows.assign(outage_id=_with_made_ids(kept.rows))
+    elif source == "diagnostics":
+        doubts += diagnostics.partly_rejected(rows.loc[[*faulty, *(row for row, _, _ in kept.conflicts)]], kept.rows)
     return Loaded(
         kept.rows.reindex(columns=LOADED[source].column_names),
         text.rejects(rows, [problem for problem in problems if problem[0] not in furniture] + kept.conflicts),
@@ -129,9 +131,7 @@ def _one_row_each(sound: pd.DataFrame, text: TextColumns) -> _Kept:
         said = "rows are further steps of an outage, which counts once, with all their customers and customer minutes"
         kept.notes += [f"outages: {len(kept.filtered):,} {said}."] * bool(kept.filtered)
     elif source == "diagnostics" and len(repeated):
-        kept.rows, kept.filtered = diagnostics.merge_parts(sound, text.unmapped(PHASE_HEADER, repeated))
-        said = "rows are further phases or kinds of one day's test, which counts once, with the worst of each finding"
-        kept.notes += [f"diagnostics: {len(kept.filtered):,} {said}."] * bool(kept.filtered)
+        return _one_row_a_test(sound, text.unmapped(PHASE_HEADER, repeated))
     repeated = repeated.difference(list(kept.filtered))
     copies, kept.conflicts = validation.duplicates(READABLE[source], kept.rows.loc[repeated])
     if dropped := [*copies, *(row for row, _, _ in kept.conflicts)]:
@@ -142,6 +142,13 @@ def _one_row_each(sound: pd.DataFrame, text: TextColumns) -> _Kept:
         said = "routes have lines that run side by side, as phases do. Each is measured along one of them"
         kept.notes += [f"gis: {shortened:,} {said}."] * bool(shortened)
     return kept
+
+
+def _one_row_a_test(sound: pd.DataFrame, phase: pd.Series) -> _Kept:
+    copies, conflicts = diagnostics.repeated_parts(sound.loc[phase.index], phase)
+    rows, parts = diagnostics.merge_parts(sound.drop(index=[*copies, *(row for row, _, _ in conflicts)]))
+    said = "rows are further phases or kinds of one day's test, which counts once, with the worst of each finding"
+    return _Kept(rows, copies | parts, conflicts, [f"diagnostics: {len(parts):,} {said}."] * bool(parts))
 
 
 def _step_details(text: TextColumns, rows: pd.Index) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from cable_pipeline.ingest.values import distinct, narrowed
 from cable_pipeline.settings.records import KM_PER_UNIT, YEARS_PER_UNIT, Input
+from cable_pipeline.tables.inputs import TAN_DELTA
 
 
 def _spelled(sizes: dict[str, float]) -> dict[str, float]:
@@ -67,8 +68,17 @@ def _sizes(column: str, spec: Input) -> dict[str, float]:
     return {"minutes": _MINUTES, "age_min": _YEARS, "age_max": _YEARS}.get(column, {})
 
 
+def _beyond_the_scale(text: pa.Array, typed: np.ndarray) -> Measured:
+    """An instrument's ">100" is taken as just above 100, and its "<0.1" as just below that."""
+    above, below = (pc.starts_with(text, sign).to_numpy(zero_copy_only=False) for sign in "><")
+    factor = np.select([above, below], [1 + 1e-6, 1 - 1e-6], np.nan)
+    return Measured(pc.replace_substring_regex(text, r"^[<>]\s*", ""), factor, typed)
+
+
 def split_units(text: pa.Array, typed: np.ndarray, column: str, spec: Input) -> Measured | None:
     """None if no cell names a unit that the column can have."""
+    if column in TAN_DELTA.values():
+        return _beyond_the_scale(text, typed)
     sizes, content = _sizes(column, spec), np.frombuffer(text.buffers()[2] or b"", np.uint8)
     if not sizes or not (content.max(initial=0) > ord("9") or ord("'") in content):
         return None

@@ -42,5 +42,5 @@ class TanDelta(Section):
     """The same for the tip-up."""
     deviation: _Thresholds | None = None
     """The same for the deviation."""
-    unit: Literal["thousandths", "percent", "fraction"] = "thousandths"
-    """The unit of the readings in the file."""
+    unit: Literal["thousandths", "percent", "fraction"] | None = None
+    """The unit of the readings. Default: thousandths, or percent if the header of `tan_delta` says so."""

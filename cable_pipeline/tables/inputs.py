@@ -206,6 +206,7 @@ _DERIVED = {
         text("attributes", "As JSON: the columns of `hazard.factors`, and unmapped ones with few values.").optional,
         text("date_precision", _PRECISION.format("installed_on")).optional,
     ),
+    "diagnostics": (flag("needs_grading", "It has readings for which the tester gave no outcome."),),
     "gis": (number("length", "Length of the route on the ellipsoid, in km."), _CRS),
     "outages": (_CRS, text("date_precision", _PRECISION.format("occurred_on")).optional),
 }

@@ -17,7 +17,8 @@ SELECT
         CASE WHEN is_rejuvenated THEN ', injected' END,
         ', tested in ' || year(tested_on) || ' with ' || replace(insulation, 'none', 'no') || ' degradation'
             || CASE WHEN has_test THEN '' ELSE ' (too long ago to count)' END,
-        CASE WHEN has_lost_neutral THEN ', with a severe loss of neutral that bars injection' END,
+        CASE WHEN has_lost_neutral THEN ', with a severe loss of neutral that bars injection'
+        WHEN neutral = 'severe' THEN ', with a severe loss of neutral in ' || year(neutral_tested_on) || ' (too long ago to count)' END,
         ', it can be expected to fail ',
         CASE
             WHEN failures_1y >= 0.5 THEN round(failures_1y, 1) || ' times a year'

@@ -80,7 +80,7 @@ def forecast_failures(store: Store, settings: Settings) -> list[Finding]:
     cable = _forecast_cable(store, settings, edges)
     rows = [_rows(own, years, confidence, other.get(name, 0.0)).assign(cable_type=name) for name, own in cable.items()]
     of_units, first = {}, {}
-    for units in load_units(store):
+    for units in (own for own in load_units(store) if own.counts.sum()):
         of_units[units.name] = _simulate_units(units, edges, settings)
         first[units.name] = np.diff(first_failures(units.fit.model, units.ages, units.counts, edges))
         own = _rows(of_units[units.name], years, confidence, 0.0)

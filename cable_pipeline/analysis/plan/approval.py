@@ -78,8 +78,8 @@ def with_approval(store: Store, planner: Planner) -> tuple[Planner, list[Finding
 def _warnings(overruled: pd.Series, closed: pd.Series) -> list[Finding]:
     messages = {
         "budget.force and budget.forbid have no effect on {}, whose work is approved. See `approve --drop`.": overruled,
-        "The approved work on {} is no longer open under the register and the settings. It stays approved and its "
-        "money is set aside, but the work list leaves it out.": closed,
+        "The approved work on {} is no longer open under the register, the tests or the settings. It stays approved "
+        "and its money is set aside, but the work list leaves it out.": closed,
     }
     return [Finding("approved_work_fits", message.format(listed(ids))) for message, ids in messages.items() if len(ids)]
 

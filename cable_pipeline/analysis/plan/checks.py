@@ -36,6 +36,12 @@ def check_plan(store: Store, settings: Settings, planner: Planner, cases: list[C
             "which makes them larger. Give the plan a whole number of policy.period_years."
         )
         findings.append(Finding("plan_fills_its_periods", message))
+    if lapsed := [name for (name,) in store.execute(sql_file("plan/lapsed_neutrals"))]:
+        message = (
+            f"Injection is planned on {listed(lapsed)}, where a test that no longer holds found a severe loss of "
+            "neutral. Unless that has been mended, test the neutral again first."
+        )
+        findings.append(Finding("injected_neutrals_are_sound", message))
     if left_out := [case.name for case in cases if (case.keys < 0).any()]:
         message = (
             f"The plan and its failures leave out the {listed(left_out)} that is known only by year laid. "

@@ -125,7 +125,7 @@ def _named_work(
         elif not np.isfinite(jobs.classes.saving[year, JOBS.index(job.action), jobs.of_class[at]]):
             raise InputError(
                 f'cable.toml, budget.force: "{job.action}" is not open to segment {job.segment_id} in '
-                f"{start + year}. Check policy.actions, its type, and its earlier tests and injection."
+                f"{start + year}. Check policy.actions, its type, its neutral, and its earlier tests and injection."
             )
         else:
             forced.year[at], forced.job[at] = year, JOBS.index(job.action)

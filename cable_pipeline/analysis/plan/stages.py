@@ -29,6 +29,7 @@ def plan_progress(work: Work) -> Task:
         "budget_is_stated": "Each figure of the budget belongs to a stated year.",
         "plan_is_near_its_bound": "No plan could save over 5% more.",
         "plan_fills_its_periods": "The plan's years are a whole number of the policy's periods.",
+        "injected_neutrals_are_sound": "No injection is planned where the latest finding is a severe loss of neutral.",
         "plan_covers_the_stock": "All the cable in service is known by segment.",
         "plan_agrees_with_the_forecast": "Without work, the plan expects the forecast's failures to within 10%.",
         "approved_work_fits": "The approved work that is left is open, and within what is left of its budget.",

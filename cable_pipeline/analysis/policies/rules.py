@@ -48,7 +48,14 @@ def cost_rules(store: Store, settings: Settings) -> list[Finding]:
         f"The rule follows the fitted failure history, in which {listed(idle)} plays no part. "
         "For the steps of EPRI 2003, set rule.multipliers = [2, 4, 4]."
     )
-    return [Finding("rule_settings_apply", message)] * bool(idle)
+    findings = [Finding("rule_settings_apply", message)] * bool(idle)
+    if stated := [case.name for case in cases if case.settings.rule.multipliers]:
+        message = (
+            f"The age-and-failures rule for {listed(stated)} follows rule.multipliers and not the fitted failure "
+            "history, so it can expect far more or fewer failures than the forecast. Without that key they agree."
+        )
+        findings.append(Finding("rule_settings_apply", message, "note"))
+    return findings
 
 
 def _rules(case: Case, start: int) -> tuple[pd.DataFrame, pd.DataFrame]:

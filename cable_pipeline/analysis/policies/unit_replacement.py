@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cable_pipeline.analysis.findings import Finding, listed
+from cable_pipeline.analysis.findings import Finding, listed, plain
 from cable_pipeline.analysis.fits.units import Units, load_units
 from cable_pipeline.policies.unit_lives import best_replacement_age
 from cable_pipeline.settings import Settings, TypeSettings
@@ -22,6 +22,9 @@ def replace_units(store: Store, settings: Settings) -> list[Finding]:
     if defaults := sorted({key for own in costs for key in {"replace_per_unit", "failure"} - own.model_fields_set}):
         message = f"Default costs stand in for {listed(defaults)}. Set yours under [costs] in cable.toml."
         findings.append(Finding("unit_costs_are_stated", message))
+    if gone := [units.name for units in types if not units.counts.sum()]:
+        message = f"Every unit of {listed(gone)} has failed, so there is none in service to forecast."
+        findings.append(Finding("age_is_within_the_records", message, "note"))
     beyond = [own.name for own, row in zip(types, rows, strict=True) if row["replacement_age_years"] > own.oldest_seen]
     if beyond:
         message = (
@@ -50,7 +53,6 @@ def _row(units: Units, settings: Settings) -> dict[str, Any]:
         "upper": max(upper, best.age_years),
         "undiscounted_age_years": best_replacement_age(units.fit.model, price, failure, 0).age_years,
     }
-    age = np.format_float_positional(best.age_years, 2, fractional=False, trim="-")
     return {
         "cable_type": units.name,
         "model": units.fit.model.name,
@@ -61,7 +63,13 @@ def _row(units: Units, settings: Settings) -> dict[str, Any]:
         "units_due": units.counts[units.ages >= best.age_years].sum(),
         "cost_per_year": best.cost_per_year,
         "never_cost_per_year": best.never_cost_per_year,
-        "description": f"replace a unit at age {age}, or when it fails"
-        if np.isfinite(best.age_years)
-        else "never replace a unit before it fails",
+        "description": _in_words(units, best.age_years),
     }
+
+
+def _in_words(units: Units, age_years: float) -> str:
+    if np.isfinite(age_years):
+        return f"replace a unit at age {plain(age_years)}, or when it fails"
+    if units.fit.status in ("constant_rate", "no_failures"):
+        return "too few units have failed to show aging, so there is no ground yet to replace one before it fails"
+    return "never replace a unit before it fails"

@@ -27,10 +27,12 @@ def grade_diagnostics(store: Store, settings: Settings) -> list[Finding]:
     readings = store.frame(sql_file("records/core/tan_delta_readings"))
     grade, findings = np.full(len(readings), -1), []
     for name, own in readings.groupby("cable_type"):
-        grade[own.index], doubts = _graded(own, str(name), settings.for_type(str(name)))
+        grade[own.index], doubts = _graded(own, str(name), settings.for_type(str(name)), _unit_in_header(settings))
         findings += doubts
     grades = readings[["segment_id", "tested_on"]].assign(grade=pd.Categorical.from_codes(grade, INSULATION_CONDITIONS))
-    store.build(records.DIAGNOSTICS, sql_file("records/core/diagnostics"), grades=grades)
+    store.build(
+        records.DIAGNOSTICS, sql_file("records/core/diagnostics"), grades=grades, conditions=list(INSULATION_CONDITIONS)
+    )
     return findings
 
 
@@ -41,8 +43,15 @@ def grades(readings: np.ndarray, thresholds: list[float]) -> np.ndarray:
     return np.select([size > last, size >= middle, size >= first, size < first], [3, 2, 1, 0], -1)
 
 
-def _graded(readings: pd.DataFrame, cable_type: str, settings: TypeSettings) -> tuple[np.ndarray, list[Finding]]:
-    stated, scale = settings.tan_delta, _THOUSANDTHS[settings.tan_delta.unit]
+def _unit_in_header(settings: Settings) -> str:
+    headers = settings.inputs["diagnostics"].columns if "diagnostics" in settings.inputs else {}
+    return "percent" if re.search("%|percent", headers.get("tan_delta", ""), re.IGNORECASE) else "thousandths"
+
+
+def _graded(
+    readings: pd.DataFrame, cable_type: str, settings: TypeSettings, usual_unit: str
+) -> tuple[np.ndarray, list[Finding]]:
+    stated, scale = settings.tan_delta, _THOUSANDTHS[settings.tan_delta.unit or usual_unit]
     usual = _FOR_POLYETHYLENE if _is_polyethylene(cable_type, settings) else {}
     thresholds = {name: getattr(stated, name) or usual.get(name) for name in TAN_DELTA}
     values = {name: readings[column].to_numpy(float) * scale for name, column in TAN_DELTA.items()}

@@ -40,6 +40,11 @@ def compare_scenarios(store: Store, settings: Settings) -> list[Finding]:
             for finding in (*found, *_overruled(settings, name))
             if finding.message not in said
         ]
+    if store.value("SELECT count(*) FROM core.lifetimes"):
+        message = (
+            "Scenarios leave out the units of `lifetimes`. To try other costs on them, use `run --into` with --set."
+        )
+        findings.append(Finding("scenarios_apply", message))
     for table, frames in ((SCENARIOS, rows), (SCENARIO_PLANS, plans)):
         stated = (name for name in ("base", *settings.scenarios) if name in frames)
         store.write(table, [frames[name].assign(scenario=name) for name in stated])

@@ -33,7 +33,7 @@ evidence AS (
     FROM results.approved_jobs AS job
     LEFT JOIN holders USING (project_id, segment_id)
     LEFT JOIN core.segments AS lives ON lives.segment_id = holder
-    LEFT JOIN core.diagnostics AS tests ON tests.segment_id = holder
+    LEFT JOIN core.diagnostics AS tests ON tests.segment_id = holder AND (insulation IS NOT NULL OR needs_grading)
     GROUP BY job.project_id, job.segment_id, holder, job.year, job.action
 ),
 dated AS (

@@ -11,7 +11,7 @@ jobs AS (
     UNION ALL
     SELECT project_id, segment_key, cost, own_price, follow_up_chance, true FROM results.added_jobs
 ),
-tests AS (SELECT segment_id, max(tested_on) AS tested_on FROM core.diagnostics GROUP BY ALL)
+tests AS (SELECT segment_id, max(tested_on) AS tested_on FROM core.diagnostics WHERE insulation IS NOT NULL OR needs_grading GROUP BY ALL)
 SELECT
     offered.*,
     list({

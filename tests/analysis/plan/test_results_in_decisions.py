@@ -111,6 +111,7 @@ def test_a_severe_loss_of_neutral_bars_injection_in_every_year_of_the_plan(tmp_p
     for table in ("work_plan", "segment_advice"):
         injected = store.rows(f"SELECT segment_id FROM results.{table} WHERE action = 'rejuvenate'")
         assert {name for (name,) in injected} == {"untested", "moderate", "lapsed", "cleared"}
+    assert "Injection is planned on lapsed, where a test" in store.warnings()
     assert "bars injection" in store.one("SELECT reason FROM results.segment_advice WHERE segment_id = 'lost'")
 
 

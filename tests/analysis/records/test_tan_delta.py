@@ -68,6 +68,34 @@ def test_phases_and_kinds_of_one_day_are_one_test_with_the_worst_of_each_finding
     ]
     assert store.rows("SELECT line FROM quality.filtered_rows ORDER BY 1") == [(2,), (4,), (5,)]
     assert store.rows("SELECT line FROM quality.rejected_rows ORDER BY 1") == [(7,), (8,)]
+    assert "such as that of x2, are graded by their other rows" in store.warnings()
+
+
+def test_no_row_of_a_test_hides_a_worse_one(tmp_path):
+    results = (
+        "segment_id,tested_on,test_kind,insulation,TD (%)\n"
+        "x1,2020-01-02,pd,none,\nx1,2020-01-02,td,,12\nx2,2020-01-02,pd,severe,\nx2,2020-01-02,td,,0.1\n"
+        "x3,2020-01-02,td,,0.1\nx3,2020-01-02,td,,12\nx3,2020-01-02,td,,0.2\nx4,2020-01-02,td,,>5\n"
+        "x5,2020-01-02,td,,< 0.4\nx6,2020-01-02,pd,mild,12\nx6,2020-01-02,td,,0.1\n"
+    )
+    _, found = graded(tmp_path, results, "", 'inputs.diagnostics.columns.tan_delta="TD (%)"')
+    assert found == {"x1": "severe", "x2": "severe", "x3": "severe", "x4": "severe", "x5": "none", "x6": "mild"}
+
+
+@pytest.mark.parametrize("nights", [["ab"], ["a", "b"], ["b", "a"], ["a", "ab"]])
+def test_a_neutral_and_a_reading_of_one_day_add_up_across_files_and_nights(tmp_path, nights):
+    files = {
+        "a": "segment_id,tested_on,insulation,neutral,test_kind\nx1,2020-01-02,,severe,tdr\n",
+        "b": "segment_id,tested_on,tan_delta,test_kind\nx1,2020-01-02,60,vlf\n",
+    }
+    make(tmp_path, '[inputs.diagnostics]\npath = "tests_*.csv"\n', register=REGISTER)
+    for names in nights:
+        for old in tmp_path.glob("tests_*.csv"):
+            old.unlink()
+        for name in names:
+            (tmp_path / f"tests_{name}.csv").write_text(files[name])
+        store = run(tmp_path, until="segments")
+    assert store.rows("SELECT insulation, neutral, test_kind FROM core.diagnostics") == [("severe", "severe", "vlf")]
 
 
 def test_a_file_with_neither_outcomes_nor_readings_is_refused(tmp_path):
