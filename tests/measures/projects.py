@@ -28,7 +28,18 @@ def random_jobs(draw, size, years):
     saving = stake * (gain - np.abs(gain) * draw.uniform(0, 0.25, (years, 1, size)).cumsum(axis=0))
     failures = np.ones((years, size))
     action = np.where(saving.max(axis=1) > 0, saving.argmax(axis=1) + 1, 0)
-    classes = ClassJobs(saving, saving > 0, follow_up, np.ones((years, *saving.shape)), None, action, failures, length)
+    classes = ClassJobs(
+        saving,
+        saving > 0,
+        follow_up,
+        np.ones((years, *saving.shape)),
+        None,
+        action,
+        failures,
+        length,
+        np.full(size, "standard"),
+        price[0],
+    )
     given = {"classes": classes, "of_class": np.arange(size), "keys": np.arange(size), "length": length, "price": price}
     return Jobs(**{field.name: given.get(field.name, np.ones(size)) for field in fields(Jobs)})
 

@@ -79,7 +79,7 @@ def segments_in_each_output(folder):
     workbook = dict(openpyxl.load_workbook(output / "plan.xlsx")["Summary"].values)
     return {
         len(published(folder).contents("life", "results")["life.stock"]),
-        len(pyogrio.read_arrow(output / "segments.gpkg")[1]),
+        len(pyogrio.read_arrow(output / "segments.gpkg", layer="segments")[1]),
         workbook["Segments in service"],
         {2020: 3, 2021: 2}[year],
     }

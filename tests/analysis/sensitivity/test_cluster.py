@@ -35,7 +35,7 @@ def test_two_workers_give_the_same_numbers_and_one_without_the_package_is_named(
             check_cluster(operations)
         client.run(lambda: sys.modules.update(cable_pipeline=None))
         with pytest.raises(InputError, match=r"127\.0\.0\.1:\d+ cannot import cable_pipeline"):
-            solved(small, address)
+            solved(small, address, "uncertainty.draws=21")  # or the tables would be kept
         cluster.scale(0)
         while client.nthreads():
             time.sleep(0.1)
