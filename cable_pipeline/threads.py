@@ -1,5 +1,6 @@
 """Sharing work among the cores."""
 
+import contextvars
 import os
 import sys
 from collections.abc import Callable, Iterable
@@ -28,8 +29,9 @@ else:
 def on_all_cores(function: Callable[[_Task], _Result], tasks: Iterable[_Task], workers: int = 0) -> list[_Result]:
     """Threads do, since the time goes into compiled code; and unlike processes, they cannot outlive a killed run."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    context = contextvars.copy_context()  # says which stage is reading the settings
     with ThreadPoolExecutor(workers or cores) as pool:
-        return list(pool.map(function, tasks))
+        return list(pool.map(lambda task: context.copy().run(function, task), tasks))
 
 
 def side_by_side(*tasks: Callable[[], Any], workers: int = 0) -> list[Any]:

@@ -13,8 +13,9 @@ from cable_pipeline.assets.memory import excess
 from cable_pipeline.assets.run_history import alive, tidy_run_history
 from cable_pipeline.ingest.intake import Intake
 from cable_pipeline.settings import Project, Settings, load_project
-from cable_pipeline.settings.watching import Watch, WatchedMemo
+from cable_pipeline.settings.watching import Watch
 from cable_pipeline.warehouse.disk import project_lock
+from cable_pipeline.warehouse.memo import Memo
 from cable_pipeline.warehouse.provenance import Provenance, provenances
 from cable_pipeline.warehouse.store import Store
 from cable_pipeline.warehouse.what_if import as_what_if, copied_store
@@ -71,7 +72,7 @@ class Workspace:
             tidy_run_history(self._instance, project, self.run_id)
         store = Store.open(project.store_path, operations.memory_limit_gb)
         self._held.push(lambda error, *_: store.close(is_sound=not (error or self.has_failed)))
-        store.memo = WatchedMemo(self.watch)
+        store.memo = Memo(self.watch)
         return store
 
     @cached_property

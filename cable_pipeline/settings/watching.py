@@ -5,9 +5,9 @@ be gone again in other settings. If every reading of a stage ends at the same va
 """
 
 import hashlib
-from collections import UserDict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, NamedTuple, cast
 
 from pydantic import BaseModel
@@ -26,22 +26,31 @@ class Step(NamedTuple):
 
 
 Reading = tuple[Step, ...]
+_NOTED: ContextVar[set[Reading] | None] = ContextVar("noted", default=None)
 
 
 class Watch:
     def __init__(self, settings: Settings) -> None:
-        self.readings: set[Reading] = set()
         self.settings = cast(Settings, _Watched(settings, (), self))
         self._values: dict[Reading, Any] = {(): settings}
+        self._open: dict[int, set[Reading]] = {}
 
     @contextmanager
     def noting(self) -> Iterator[set[Reading]]:
-        """Gives the set that collects what is read from now on, by any thread."""
-        self.readings = set()
+        """Gives the set that collects what is read from now on, by this thread and by those given its context."""
+        readings: set[Reading] = set()
+        self._open[id(readings)], token = readings, _NOTED.set(readings)
         try:
-            yield self.readings
+            yield readings
         finally:
-            self.readings = set()
+            _NOTED.reset(token)
+            del self._open[id(readings)]
+
+    def note(self, *readings: Reading) -> None:
+        """What a thread without a context reads counts for all who are noting, since any of them may have started it."""
+        own = _NOTED.get()
+        for noted in list(self._open.values()) if own is None else [own]:
+            noted.update(readings)
 
     def answer(self, reading: Reading) -> str:
         """A digest of where this reading ends in the settings that are watched."""
@@ -59,30 +68,6 @@ class Watch:
             found = owner if name == _WHOLE else getattr(owner, "__getitem__" if name == _ENTRY else name)
             self._values[reading] = found if arguments is None else found(*arguments)
         return self._values[reading]
-
-
-class WatchedMemo(UserDict):
-    """A cache that stages share. Whoever takes a value from it has read all that its maker had read by then."""
-
-    def __init__(self, watch: Watch) -> None:
-        self._watch = watch
-        self._made_from: dict[Any, frozenset[Reading]] = {}
-        super().__init__()
-
-    def __setitem__(self, key: Any, value: Any) -> None:
-        self._made_from[key] = frozenset(self._watch.readings)
-        self.data[key] = value
-
-    def __getitem__(self, key: Any) -> Any:
-        value = self.data[key]
-        self._watch.readings.update(self._made_from[key])
-        return value
-
-    def __delitem__(self, key: Any) -> None:
-        del self.data[key]
-
-    def clear(self) -> None:
-        self.data.clear()
 
 
 def as_key(reading: Reading) -> str:
@@ -124,7 +109,7 @@ class _Watched:
         return call
 
     def _given(self, value: Any, step: Step) -> Any:
-        self._watch.readings.add(reading := (*self._reading, step))
+        self._watch.note(reading := (*self._reading, step))
         if isinstance(value, Section):
             return _Watched(value, reading, self._watch)
         if _leads_on(value):
@@ -132,7 +117,7 @@ class _Watched:
         return value
 
     def _whole(self) -> Section:
-        self._watch.readings.add((*self._reading, Step(_WHOLE)))
+        self._watch.note((*self._reading, Step(_WHOLE)))
         return self._section
 
     @property  # type: ignore[misc]

@@ -1,7 +1,7 @@
 """The working store: a private DuckDB file in which the stages leave their tables for one another."""
 
 import json
-from collections.abc import Iterator, Mapping, MutableMapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -15,6 +15,7 @@ from cable_pipeline import bundled
 from cable_pipeline.errors import NewerFormat
 from cable_pipeline.tables.description import Table
 from cable_pipeline.warehouse import integrity
+from cable_pipeline.warehouse.memo import Memo
 
 CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _SHARE_OF_MEMORY = 0.25  # of a limit; the rest is for the arrays of the stages, which cannot spill
@@ -41,7 +42,7 @@ class Store:
 
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
-        self.memo: MutableMapping[Any, Any] = {}  # for what several stages derive from the life data
+        self.memo = Memo()
         self._path: Path | None = None
         self._memory_limit: str | None = None
         connection.execute("SET enable_progress_bar = false")

@@ -1,12 +1,14 @@
 import copy
 import json
 import pickle
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from cable_pipeline.settings.project import parse_settings
 from cable_pipeline.settings.root import merged
-from cable_pipeline.settings.watching import Watch, WatchedMemo, reading_from
+from cable_pipeline.settings.watching import Watch, as_key, reading_from
 from cable_pipeline.threads import on_all_cores
 
 STATED = {"costs": {"test": 400}, "types": {"PILC": {"aliases": ["paper"]}}, "inputs": {"register": {"path": "a.csv"}}}
@@ -65,11 +67,21 @@ def test_a_change_to_what_was_not_read_is_none(read):
     assert not notices(read, {**DEARER, "types": {"PILC": DEARER}, "scenarios": {"lean": {"budget": {"annual": 1}}}})
 
 
-def test_taking_a_value_from_the_shared_cache_reads_what_its_maker_read():
+def test_stages_side_by_side_each_note_only_what_they_and_their_threads_read():
+    watch, both_noting = Watch(parse_settings(STATED)), threading.Barrier(2, timeout=10)
+
+    def stage(key):
+        with watch.noting() as readings:
+            both_noting.wait()
+            on_all_cores(lambda _: getattr(watch.settings.costs, key), [0])
+            both_noting.wait()
+        return {as_key(reading) for reading in readings}
+
+    assert on_all_cores(stage, ["test", "failure"], 2) == [{"costs", "costs.test"}, {"costs", "costs.failure"}]
+
+
+def test_what_a_thread_without_a_context_reads_is_not_lost():
     watch = Watch(parse_settings(STATED))
-    memo = WatchedMemo(watch)
-    with watch.noting() as makers:
-        memo["price"] = watch.settings.costs.failure
-    with watch.noting() as takers:
-        assert memo.get("price") == 18_500
-    assert takers == makers != set()
+    with watch.noting() as readings, ThreadPoolExecutor(1) as plain:
+        plain.submit(lambda: watch.settings.costs.test).result()
+    assert "costs.test" in map(as_key, readings)

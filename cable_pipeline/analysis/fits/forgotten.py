@@ -23,9 +23,7 @@ def forgotten_cable(store: Store, settings: Settings, cable_type: str) -> Forgot
     stated = settings.for_type(cable_type).hazard.forgotten_after
     if not store.value("SELECT bool_or(hit_forgotten_cable) FROM core.failures") or stated == [0]:
         return ForgottenCable(Forgetting.stated(stated or [0]), is_stated=stated is not None)
-    if "failure ranks" not in store.memo:
-        store.memo["failure ranks"] = store.frame(sql_file("fits/failure_ranks"))
-    ranks = store.memo["failure ranks"]
+    ranks = store.memo.get("failure ranks", lambda: store.frame(sql_file("fits/failure_ranks")))
     linked_share = store.value(
         "SELECT avg((known_by IS NOT DISTINCT FROM 'segment' OR hit_forgotten_cable)::INTEGER) FROM core.failures "
         "WHERE is_counted OR hit_forgotten_cable"

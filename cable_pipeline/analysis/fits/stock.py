@@ -34,10 +34,11 @@ class TypeStock:
 
 
 def load_stock(store: Store, name: str, settings: TypeSettings) -> TypeStock:
-    if ("stock", name) not in store.memo:
+    def load() -> dict[str, np.ndarray]:
         rows = store.frame(sql_file("fits/type_segments"), cable_type=name)
-        store.memo["stock", name] = {key: rows[key].to_numpy() for key in rows}
-    column = store.memo["stock", name]
+        return {key: rows[key].to_numpy() for key in rows}
+
+    column = store.memo.get(("stock", name), load)
     real, length = column["segment_key"] >= 0, column["length_km"]
     standard_km = settings.policy.segment_km or (float(length[real].mean()) if real.any() else TENTH_OF_A_MILE)
     stock = Stock(

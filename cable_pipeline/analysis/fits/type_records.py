@@ -179,12 +179,12 @@ class _Left:
 
 def leave_for_reuse(store: Store, settings: Settings, records: dict[str, TypeRecords]) -> None:
     """For the next call of `usable_records` alone, and without all that was derived from them."""
-    store.memo[_LEFT] = _Left(settings, {name: replace(own) for name, own in records.items()})
+    store.memo.leave(_LEFT, _Left(settings, {name: replace(own) for name, own in records.items()}))
 
 
 def usable_records(store: Store, settings: Settings) -> dict[str, TypeRecords]:
     """Of every type. If no outage can be used there are none, so that no advice is given, unless all are stated."""
-    if (left := store.memo.pop(_LEFT, None)) and left.settings is settings:
+    if (left := store.memo.take(_LEFT)) and left.settings is settings:
         return left.records
     names = [name for (name,) in store.execute(sql_file("fits/cable_types"))]
     names += [

@@ -79,11 +79,13 @@ def write_consequences(store: Store, settings: Settings) -> list[Finding]:
 
 def _traced(store: Store, settings: Settings) -> pd.DataFrame:
     """By segment key, those columns of results.segment_consequence that the network model's loads allow."""
-    if (key := ("traced", settings.digest(["restoration"]))) not in store.memo:
+
+    def trace() -> pd.DataFrame:
         network = load_network(store)
         can_trace = network and network.loads and (network.trace.is_traced & (network.keys >= 0)).any()
-        store.memo[key] = _trace(store, settings, network) if network and can_trace else pd.DataFrame()
-    return store.memo[key]
+        return _trace(store, settings, network) if network and can_trace else pd.DataFrame()
+
+    return store.memo.get(("traced", settings.digest(["restoration"])), trace)
 
 
 def _trace(store: Store, settings: Settings, network: Network) -> pd.DataFrame:

@@ -27,10 +27,11 @@ class Network:
 
 
 def load_network(store: Store) -> Network | None:
-    if "network" not in store.memo:
+    def load() -> Network | None:
         rows = store.query(sql_file("network/model"), devices=list(DEVICES)).to_arrow_table()
-        store.memo["network"] = _network(rows) if len(rows) else None
-    return store.memo["network"]
+        return _network(rows) if len(rows) else None
+
+    return store.memo.get("network", load)
 
 
 def _network(rows: pa.Table) -> Network:

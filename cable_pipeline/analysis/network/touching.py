@@ -28,16 +28,18 @@ _NO_ENDS = _Ends(np.zeros(0, int), np.zeros(0, int))
 
 def load_touches(store: Store, keys: np.ndarray) -> Touches:
     """Among the segments with these keys, in this order."""
-    if "ends" not in store.memo:
-        parts = [_by_model(store), _by_routes(store), _by_feeder(store)]
-        first_nodes = np.cumsum([0, *(part.nodes.max(initial=-1) + 1 for part in parts[:-1])])
-        nodes = [part.nodes + first for part, first in zip(parts, first_nodes, strict=True)]
-        store.memo["ends"] = _Ends(np.concatenate([part.keys for part in parts]), np.concatenate(nodes))
-    ends = store.memo["ends"]
+    ends = store.memo.get("ends", lambda: _all_ends(store))
     place = np.full(max(keys.max(initial=0), ends.keys.max(initial=0)) + 1, -1)
     place[keys] = np.arange(len(keys))
     rows = place[ends.keys]
     return touching(len(keys), rows[rows >= 0], ends.nodes[rows >= 0])
+
+
+def _all_ends(store: Store) -> _Ends:
+    parts = [_by_model(store), _by_routes(store), _by_feeder(store)]
+    first_nodes = np.cumsum([0, *(part.nodes.max(initial=-1) + 1 for part in parts[:-1])])
+    nodes = [part.nodes + first for part, first in zip(parts, first_nodes, strict=True)]
+    return _Ends(np.concatenate([part.keys for part in parts]), np.concatenate(nodes))
 
 
 def _by_model(store: Store) -> _Ends:

@@ -96,11 +96,11 @@ def yearly_budgets(budget: Budget, start: int) -> np.ndarray:
 
 def _jobs(store: Store, settings: Settings, years: int) -> Jobs | None:
     """The latest are kept, so that a scenario that changes only the budget solves nothing again."""
-    key = settings.digest(CASE_SETTINGS), years
-    if store.memo.get("jobs", (None,))[0] != key:
-        store.memo.pop("jobs", None)
-        store.memo["jobs"] = key, load_jobs(load_cases(store, settings), years, settings.operations.workers)
-    return store.memo["jobs"][1]
+    return store.memo.get(
+        "jobs",
+        lambda: load_jobs(load_cases(store, settings), years, settings.operations.workers),
+        version=(settings.digest(CASE_SETTINGS), years),
+    )
 
 
 def _named_work(

@@ -99,10 +99,13 @@ class Case:
 
 def load_cases(store: Store, settings: Settings, *, stocked: bool = True) -> list[Case]:
     """Every type with a hazard per km; if `stocked`, only those with cable in service."""
-    if (key := settings.digest(CASE_SETTINGS)) not in store.memo:
-        links = {name_key(name): Link(name, settings.for_type(name), own) for name, own in load_learned(store).items()}
-        store.memo[key] = [_case(store, settings, _chain(link, links)) for link in links.values()]
-    return [case for case in store.memo[key] if len(case.stock) or not stocked]
+    cases = store.memo.get(("cases", settings.digest(CASE_SETTINGS)), lambda: _cases(store, settings))
+    return [case for case in cases if len(case.stock) or not stocked]
+
+
+def _cases(store: Store, settings: Settings) -> list[Case]:
+    links = {name_key(name): Link(name, settings.for_type(name), own) for name, own in load_learned(store).items()}
+    return [_case(store, settings, _chain(link, links)) for link in links.values()]
 
 
 def _case(store: Store, general: Settings, chain: tuple[Link, ...]) -> Case:
