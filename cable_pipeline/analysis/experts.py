@@ -52,6 +52,14 @@ def kinds_of_test(cable_type: str, settings: TypeSettings) -> dict[str, KindOfTe
     }
 
 
+def known_kinds(cable_type: str, settings: TypeSettings) -> dict[str, KindOfTest]:
+    """The kinds that suit the type come first; the rest only read past results."""
+    kinds = kinds_of_test(cable_type, settings) | settings.tests
+    if STANDARD_TEST not in map(name_key, kinds):
+        kinds[STANDARD_TEST] = KindOfTest()
+    return kinds
+
+
 def conventions_of(policy: Policy) -> Conventions:
     return Conventions(
         period_years=policy.period_years,
@@ -67,10 +75,7 @@ def conventions_of(policy: Policy) -> Conventions:
 def condition_model(
     cable_type: str, settings: TypeSettings, hazard: CableHazard, lessons: Lessons, scores: Scores = no_scores
 ) -> ConditionModel:
-    """With the experts' factors at these scores. The kinds that suit come first; the rest only read past results."""
-    kinds = kinds_of_test(cable_type, settings) | settings.tests
-    if STANDARD_TEST not in map(name_key, kinds):
-        kinds[STANDARD_TEST] = KindOfTest()
+    """With the experts' factors at these scores."""
     experts, insulation = settings.experts, insulation_of(settings)
     tests = tuple(
         Diagnostic(
@@ -81,7 +86,7 @@ def condition_model(
             kind.sees_neutral,
             kind.break_chance,
         )
-        for name, kind in kinds.items()
+        for name, kind in known_kinds(cable_type, settings).items()
     )
     first_stressor, second_stressor = (
         fitted if is_fitted else shift(getattr(experts, name), name, scores)

@@ -32,8 +32,8 @@ followed AS (
 )
 SELECT
     test_kind, is_first, is_first_neutral, length_km, factor, stressor_group, entry_age_years,
-    coalesce(list_position(['none', 'mild', 'moderate', 'severe'], insulation), 0) - 1 AS insulation,
-    coalesce(list_position(['good', 'moderate', 'severe'], neutral), 0) - 1 AS neutral,
+    coalesce(list_position($insulation_conditions, insulation), 0) - 1 AS insulation,
+    coalesce(list_position($neutral_conditions, neutral), 0) - 1 AS neutral,
     greatest(followed.age_years, 0) AS age_years,
     (first_on - entry_on) / 365.25 AS years_before,
     (ends_on - first_on) / 365.25 AS years_after,

@@ -10,19 +10,19 @@ import pandas as pd
 from cable_pipeline.analysis.experts import condition_model
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.fits.fitted_hazards import Fitted, load_learned
-from cable_pipeline.analysis.fits.stock import TypeStock, kind_places, load_stock
+from cable_pipeline.analysis.fits.stock import TypeStock, load_stock
 from cable_pipeline.analysis.fits.units import Units, load_units
 from cable_pipeline.analysis.study import first_year, generator_for
 from cable_pipeline.hazards.draws import draw_hazards
 from cable_pipeline.hazards.forecast import HeldResults, Stock, expected_failures, simulate_totals
 from cable_pipeline.policies.age_tables import AgeTables
-from cable_pipeline.policies.model import ConditionModel
 from cable_pipeline.policies.unit_lives import first_failures, renewals
-from cable_pipeline.settings import Settings
+from cable_pipeline.settings import Settings, TypeSettings
 from cable_pipeline.tables.fits import FORECAST, SEGMENT_RISK
 from cable_pipeline.warehouse.store import Store, sql_file
 
 _SIMULATED_TOTALS = 2000
+_RISK_YEARS = 5
 
 
 @dataclass(frozen=True)
@@ -60,20 +60,6 @@ def simulate(
     return Totals(*simulate_totals(draws, stock, edges, generator, year_factors, added))
 
 
-@dataclass(frozen=True)
-class _Tested:
-    """The segments with a result that still holds."""
-
-    rows: np.ndarray
-    stock: Stock
-    held: HeldResults
-
-    def added(self, fitted: Fitted, edges: np.ndarray) -> np.ndarray:
-        """What the results add to their failures, by interval and segment."""
-        hazard, stock = fitted.hazard, self.stock
-        return expected_failures(hazard, stock, edges, held=self.held) - expected_failures(hazard, stock, edges)
-
-
 def forecast_failures(store: Store, settings: Settings) -> list[Finding]:
     years, confidence = first_year(store) + np.arange(settings.forecast.years), settings.hazard.confidence
     edges, other = np.arange(len(years) + 1.0), dict(store.execute(sql_file("fits/other_failures")))
@@ -101,10 +87,11 @@ def _forecast_cable(store: Store, settings: Settings, edges: np.ndarray) -> dict
         own = settings.for_type(name)
         in_service = load_stock(store, name, own)
         if len(in_service.keys):
-            tested = _tested(condition_model(name, own, fitted.hazard, fitted.lessons), in_service)
-            risks.append(_risk(fitted, in_service, tested))
-            added = tested.added(fitted, edges).sum(axis=1) if tested else 0.0
-            totals[name] = simulate(name, fitted, in_service.stock, edges, settings, added)
+            added = _added_by_tests(name, own, fitted, in_service, max(len(edges) - 1, _RISK_YEARS))
+            risks.append(_risk(fitted, in_service, added[:_RISK_YEARS]))
+            totals[name] = simulate(
+                name, fitted, in_service.stock, edges, settings, added[: len(edges) - 1].sum(axis=1)
+            )
     if risks:
         store.build(SEGMENT_RISK, sql_file("fits/segment_risk"), risk=pd.concat(risks))
     else:
@@ -112,31 +99,28 @@ def _forecast_cable(store: Store, settings: Settings, edges: np.ndarray) -> dict
     return totals
 
 
-def _tested(model: ConditionModel, in_service: TypeStock) -> _Tested | None:
-    """Each result has the ratio, and holds for the whole periods, that the policy gives it."""
-    conventions, column = model.conventions, in_service.columns
-    rows = np.flatnonzero(column["insulation"] >= 0)
-    rows = rows[conventions.periods_left(column["years_since_test"][rows]) > 0]
-    if not len(rows):
-        return None
-    stock = Stock(**{name: values[rows] for name, values in vars(in_service.stock).items()})
-    since = column["years_since_test"][rows]
+def _added_by_tests(name: str, settings: TypeSettings, fitted: Fitted, in_service: TypeStock, years: int) -> np.ndarray:
+    """What the results that still hold add to the failures, by year and tested segment.
+
+    Each result has the ratio, and holds for the whole periods, that the policy gives it.
+    """
+    tested, edges = in_service.insulation, np.arange(years + 1.0)
+    if not len(tested.rows):
+        return np.zeros((years, 0))
+    model = condition_model(name, settings, fitted.hazard, fitted.lessons)
+    stock = Stock(**{key: values[tested.rows] for key, values in vars(in_service.stock).items()})
+    conventions = model.conventions
     age = conventions.periods(np.minimum(stock.age, conventions.oldest_age_years or np.inf))
     tables = AgeTables([model], age.max() + 1)
-    ratio = tables.ratio_after(
-        kind_places(column["test_kind"][rows], model),
-        column["insulation"][rows],
-        stock.stressor_group,
-        tables.column_at(age - conventions.periods(since)),
-    )
-    return _Tested(rows, stock, HeldResults(ratio, conventions.periods_left(since) * conventions.period_years))
+    age_at_test = tables.column_at(age - conventions.periods(tested.years_since))
+    ratio = tables.ratio_after(in_service.test_kinds, tested.outcome, stock.stressor_group, age_at_test)
+    held = HeldResults(ratio, conventions.periods_left(tested.years_since) * conventions.period_years)
+    return expected_failures(fitted.hazard, stock, edges, held=held) - expected_failures(fitted.hazard, stock, edges)
 
 
-def _risk(fitted: Fitted, in_service: TypeStock, tested: _Tested | None) -> pd.DataFrame:
-    edges = np.arange(6.0)
-    yearly = expected_failures(fitted.hazard, in_service.stock, edges)
-    if tested:
-        yearly[:, tested.rows] += tested.added(fitted, edges)
+def _risk(fitted: Fitted, in_service: TypeStock, added: np.ndarray) -> pd.DataFrame:
+    yearly = expected_failures(fitted.hazard, in_service.stock, np.arange(_RISK_YEARS + 1.0))
+    yearly[:, in_service.insulation.rows] += added
     return pd.DataFrame(
         {"segment_key": in_service.keys, "expected_failures_1y": yearly[0], "expected_failures_5y": yearly.sum(axis=0)}
     )

@@ -123,4 +123,4 @@ def _history_row(own: TypeHazard, adjusted: Adjusted) -> dict[str, Any]:
 def _stock_history(store: Store, own: TypeHazard) -> pd.DataFrame:
     stock = store.frame(sql_file("fits/type_stock"), cable_type=own.records.name)
     known = own.with_records(stock)
-    return pd.DataFrame({"stock_row": stock["stock_row"], "factor": known["factor"], "expected": known["expected"]})
+    return pd.DataFrame({"cable_type": own.records.name, "factor": known["factor"], "expected": known["expected"]})

@@ -12,7 +12,7 @@ from cable_pipeline.analysis.experts import STANDARD_TEST, Lessons, condition_mo
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.fits.fitted_hazards import Fitted, keep_lessons, load_fitted
 from cable_pipeline.analysis.fits.own_results import OwnResults, load_results, suspicion
-from cable_pipeline.analysis.fits.stock import kind_places, load_stock
+from cable_pipeline.analysis.fits.stock import kinds_of_results, load_stock
 from cable_pipeline.analysis.study import generator_for
 from cable_pipeline.hazards.frailty import NO_EFFECT
 from cable_pipeline.policies.age_tables import AgeTables
@@ -96,7 +96,7 @@ def learn_from_tests(store: Store, settings: Settings) -> list[Finding]:
 
 
 def _learn_each_kind(own: _Type, results: OwnResults) -> dict[str, _Learned]:
-    kinds = kind_places(results.rows["test_kind"].to_numpy(), own.model)
+    kinds = kinds_of_results(results.rows["test_kind"], own.name, own.settings)
     return {
         test.name: _learn(own, kind, results[chosen])
         for kind, test in enumerate(own.model.tests)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from cable_pipeline.analysis.fits.stock import CONDITIONS
 from cable_pipeline.analysis.fits.type_hazards import TypeHazard
 from cable_pipeline.hazards.cable import CableHazard, History
 from cable_pipeline.hazards.forecast import Stock, expected_failures
@@ -39,7 +40,7 @@ def tested_factors(store: Store, own: TypeHazard) -> pd.DataFrame:
 
 
 def load_results(store: Store, cable_type: str, hazard: CableHazard, holds_years: float) -> OwnResults | None:
-    rows = store.frame(sql_file("fits/results"), cable_type=cable_type, holds_years=holds_years)
+    rows = store.frame(sql_file("fits/results"), cable_type=cable_type, holds_years=holds_years, **CONDITIONS)
     if rows.empty:
         return None
     column, nothing = {name: rows[name].to_numpy() for name in rows}, np.zeros(len(rows))
