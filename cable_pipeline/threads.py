@@ -26,11 +26,14 @@ else:
             return vars(instance).setdefault(self.function.__name__, self.function(instance))
 
 
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def on_all_cores(function: Callable[[_Task], _Result], tasks: Iterable[_Task], workers: int = 0) -> list[_Result]:
     """Threads do, since the time goes into compiled code; and unlike processes, they cannot outlive a killed run."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     context = contextvars.copy_context()  # says which stage is reading the settings
-    with ThreadPoolExecutor(workers or cores) as pool:
+    with ThreadPoolExecutor(workers or cores()) as pool:
         return list(pool.map(lambda task: context.copy().run(function, task), tasks))
 
 

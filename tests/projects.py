@@ -87,17 +87,17 @@ def run(folder, *overrides, until="published", quick=True, **flags):
     return Database(folder / ".state" / "store.duckdb")
 
 
-def rerun(folder, *overrides, until):
+def rerun(folder, *overrides, until, **flags):
     """The same with the project's own settings."""
-    return run(folder, *overrides, until=until, quick=False)
+    return run(folder, *overrides, until=until, quick=False, **flags)
 
 
 def made(folder, *overrides, until="published", **flags):
     """Run, and give each stage that was not kept with the reason."""
     wanted = [graph.BY_NAME[name] for name in until.split()]
-    needed = {stage for last in wanted for stage in (*last.upstream(), last)}
+    needed = [stage for stage in graph.STAGES if any(stage is last or stage in last.upstream() for last in wanted)]
     with workspace(folder, *overrides, **flags) as work:
-        reasons = {stage.name: bring_up(stage, work).reason for stage in graph.STAGES if stage in needed}
+        reasons = {stage.name: work.result_of(stage, bring_up, needed).reason for stage in needed}
     return {name: reason for name, reason in reasons.items() if reason}
 
 

@@ -10,14 +10,12 @@ import dagster as dg
 
 from cable_pipeline.assets.freshness import freshness_policy
 from cable_pipeline.assets.graph import STAGES
-from cable_pipeline.assets.stage import Names, as_asset
+from cable_pipeline.assets.stage import FORCED_JOB, JOB, Names, as_asset
 from cable_pipeline.assets.workspace import WorkspaceConfig
 from cable_pipeline.errors import InputError
 from cable_pipeline.reporting.stages import published
 from cable_pipeline.settings import load_project
 from cable_pipeline.settings.records import Schedule
-
-JOB, FORCED_JOB = "cable_pipeline", "rerun_all"
 
 
 def project_definitions(folder: Path | str, *, key_prefix: str | Sequence[str] = ()) -> dg.Definitions:

@@ -16,6 +16,7 @@ import pandas as pd
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.stage import Stage, Task
 from cable_pipeline.assets.code_version import code_version
+from cable_pipeline.assets.graph import STAGES
 from cable_pipeline.assets.memory import give_back
 from cable_pipeline.assets.metadata import EXAMPLE_ROWS, shown_rows
 from cable_pipeline.assets.workspace import Workspace
@@ -50,19 +51,19 @@ def bring_up(stage: Stage, workspace: Workspace) -> Outcome:
             _replace_warnings(stage, findings, workspace)
             record(store, stage.name, provenance)
     workspace.provenances[stage.name] = provenance
-    workspace.current.add(stage.name)
+    workspace.current.add(stage)
     assert all(finding.check in stage.checks or finding.severity == "note" for finding in findings), findings
     return Outcome(provenance, findings, reason)
 
 
 def _refuse_mixing(stage: Stage, workspace: Workspace) -> None:
-    unchecked = [earlier for earlier in stage.upstream() if earlier.name not in workspace.current]
+    unchecked = [earlier for earlier in stage.upstream() if earlier not in workspace.current]
     if stale := [earlier.name for earlier in unchecked if _is_stale(earlier, workspace)]:
         raise InputError(
             f"{stage.name} would mix results of different inputs: {', '.join(stale)} did not run on the present "
             "files and settings. Materialize from there, or run the whole job."
         )
-    workspace.current.update(earlier.name for earlier in unchecked)
+    workspace.current.update(unchecked)
 
 
 def _is_stale(stage: Stage, workspace: Workspace) -> bool:
@@ -105,10 +106,9 @@ def _make(stage: Stage, task: Task, workspace: Workspace) -> None:
     store, watch = workspace.store, workspace.watch
     forget(store, stage.name)
     workspace.provenances.pop(stage.name, None)
-    workspace.current &= {earlier.name for earlier in stage.upstream()}
+    workspace.current -= {stage, *(later for later in STAGES if stage in later.upstream())}
     if stage is published:  # it needs none of what the analysis shares
         store.memo.clear()
-    store.shed()
     give_back()
     with watch.noting() as readings:
         findings = task.make()

@@ -1,6 +1,7 @@
 """Turning a stage of the analysis into an asset, with its checks, its versions and its metadata."""
 
 import logging
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -11,12 +12,17 @@ import duckdb
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.stage import Stage
 from cable_pipeline.assets.code_version import code_version
+from cable_pipeline.assets.graph import STAGES
 from cable_pipeline.assets.keeping import Outcome, bring_up
+from cable_pipeline.assets.memory import excess
 from cable_pipeline.assets.metadata import check_metadata, definition_metadata, stage_metadata
+from cable_pipeline.assets.runner import NotStarted
 from cable_pipeline.assets.workspace import Workspace
 from cable_pipeline.errors import PipelineError
 from cable_pipeline.reporting.stages import CHARTS
 
+JOB, FORCED_JOB = "cable_pipeline", "rerun_all"
+_MEMORY = "memory"
 PROGRESS = logging.getLogger("cable_pipeline.progress")
 _EXPLAINED = (
     PipelineError,
@@ -56,14 +62,14 @@ def as_asset(stage: Stage, names: Names, freshness: dg.FreshnessPolicy | None) -
         code_version=code_version(),
         required_resource_keys={resource},
         freshness_policy=freshness,
+        op_tags={"dagster/priority": str(-STAGES.index(stage))},  # the order in which the stages start
     )
     def step(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
         workspace = getattr(context.resources, resource)
-        if workspace.has_failed:
-            raise dg.Failure("Not started, as an earlier step failed.", allow_retries=False)
-        PROGRESS.info(stage.name)
         try:
-            result = materialize(stage, workspace)
+            result = workspace.result_of(stage, materialize, STAGES if _runs_every_stage(context.run, names) else ())
+        except NotStarted as error:
+            raise dg.Failure(str(error), allow_retries=False) from None
         except _EXPLAINED as error:
             message = _explanation(error)
             workspace.fail(message, context.log)
@@ -71,17 +77,28 @@ def as_asset(stage: Stage, names: Names, freshness: dg.FreshnessPolicy | None) -
         except Exception as error:
             workspace.fail(f"{stage.name} failed: {error!r}", context.log)
             raise
-        workspace.check_memory(stage.name, context.log)
+        if over_limit := result.metadata.get(_MEMORY):
+            workspace.warn_of_memory(over_limit, context.log)
         return result
 
     return step
 
 
+def _runs_every_stage(run: dg.DagsterRun, names: Names) -> bool:
+    """In this process. Another job may have one for each step, and a run of some steps must start no others."""
+    chosen = (run.asset_selection, run.op_selection, run.step_keys_to_execute)
+    return run.job_name in (names.of(JOB), names.of(FORCED_JOB)) and all(
+        len(own) == len(STAGES) for own in chosen if own
+    )
+
+
 def materialize(stage: Stage, workspace: Workspace) -> dg.MaterializeResult:
+    PROGRESS.info(stage.name)
+    start = time.perf_counter()
     outcome = bring_up(stage, workspace)
     tables = stage_metadata(workspace.store, workspace.settings, stage.tables, CHARTS.get(stage))
     return dg.MaterializeResult(
-        metadata=_what_was_done(outcome) | tables,
+        metadata=_what_was_done(outcome) | _what_it_took(stage, workspace, start) | tables,
         check_results=list(_check_results(stage, outcome.findings)),
         data_version=dg.DataVersion(outcome.provenance.version),
     )
@@ -94,6 +111,12 @@ def _what_was_done(outcome: Outcome) -> dict[str, Any]:
         "kept": outcome.reason is None,
         "tables": dg.MetadataValue.text(f"{'Made' if outcome.reason else 'Kept'}, as {why}."),
     }
+
+
+def _what_it_took(stage: Stage, workspace: Workspace, start: float) -> dict[str, Any]:
+    """A step's own duration is only its wait for the stage."""
+    over_limit = excess(stage.name, workspace.settings.operations.memory_limit_gb)
+    return {"seconds": round(time.perf_counter() - start, 2)} | ({_MEMORY: over_limit} if over_limit else {})
 
 
 def _check_results(stage: Stage, findings: list[Finding]) -> Iterator[dg.AssetCheckResult]:

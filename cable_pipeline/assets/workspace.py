@@ -1,19 +1,23 @@
 """The resource that a run works in: the project's settings, its lock, and its working store."""
 
 import contextlib
+import copy
 import logging
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any, TypeVar
 
 import dagster as dg
 
-from cable_pipeline.assets.memory import excess
+from cable_pipeline.analysis.stage import Stage
 from cable_pipeline.assets.run_history import alive, tidy_run_history
+from cable_pipeline.assets.runner import NotStarted, Runner
 from cable_pipeline.ingest.intake import Intake
 from cable_pipeline.settings import Project, Settings, load_project
 from cable_pipeline.settings.watching import Watch
+from cable_pipeline.threads import cores
 from cable_pipeline.warehouse.disk import project_lock
 from cable_pipeline.warehouse.memo import Memo
 from cable_pipeline.warehouse.provenance import Provenance, provenances
@@ -21,6 +25,8 @@ from cable_pipeline.warehouse.store import Store
 from cable_pipeline.warehouse.what_if import as_what_if, copied_store
 
 _ALERT_SECONDS = 60
+_AT_ONCE = 2  # more stages would hold more memory, and each has threads of its own
+_Result = TypeVar("_Result")
 
 
 class Workspace:
@@ -30,8 +36,9 @@ class Workspace:
         self, config: "WorkspaceConfig", instance: dg.DagsterInstance | None, run_id: str, held: contextlib.ExitStack
     ) -> None:
         self.config, self._instance, self.run_id, self._held = config, instance, run_id, held
-        self.has_failed = self._is_over_limit = False
-        self.current: set[str] = set()  # the stages whose tables are known to be current
+        self._has_failed = self._has_alerted = self._is_over_limit = False
+        self._runner: Runner[Any] | None = None
+        self.current: set[Stage] = set()  # the stages whose tables are known to be current
 
     @cached_property
     def _configured(self) -> Project:
@@ -71,7 +78,7 @@ class Workspace:
         elif self._instance:
             tidy_run_history(self._instance, project, self.run_id)
         store = Store.open(project.store_path, operations.memory_limit_gb)
-        self._held.push(lambda error, *_: store.close(is_sound=not (error or self.has_failed)))
+        self._held.push(lambda error, *_: store.close(is_sound=not (error or self._has_failed)))
         store.memo = Memo(self.watch)
         return store
 
@@ -79,16 +86,45 @@ class Workspace:
     def provenances(self) -> dict[str, Provenance]:
         return provenances(self.store)
 
-    def check_memory(self, stage: str, log: dg.DagsterLogManager) -> None:
-        """Warn once. The run goes on, since its results are no worse for it."""
-        if not self._is_over_limit and (message := excess(stage, self.settings.operations.memory_limit_gb)):
+    def result_of(
+        self, stage: Stage, make: Callable[[Stage, "Workspace"], _Result], ahead: Sequence[Stage] = ()
+    ) -> _Result:
+        """What `make` gives for the stage. All those `ahead` start now, in the background, for later calls."""
+        if not (self._runner and stage in self._runner):
+            if self._has_failed:
+                raise NotStarted
+            self._runner = self._start(ahead or [stage], make)
+        return self._runner.result(stage)
+
+    def _start(self, stages: Sequence[Stage], make: Callable[[Stage, "Workspace"], _Result]) -> Runner[_Result]:
+        # The stages share these. A wait for the lock belongs to this thread, which the user can interrupt.
+        store, _, _ = self.store, self.provenances, self.intake
+        operations = self._configured.settings.operations
+        at_once = 1 if operations.memory_limit_gb else min(operations.workers or cores(), _AT_ONCE)
+        runner = Runner(stages, partial(self._in_own_cursor, make), store.shed, at_once)
+        self._held.callback(runner.stop, store.interrupt)
+        return runner
+
+    def _in_own_cursor(self, make: Callable[[Stage, "Workspace"], _Result], stage: Stage) -> _Result:
+        own = copy.copy(self)
+        try:
+            with self.store.cursor() as own.store, self.watch.noting():  # no other stage is to note what this one reads
+                return make(stage, own)
+        except BaseException:
+            self._has_failed = True
+            raise
+
+    def warn_of_memory(self, message: str, log: dg.DagsterLogManager) -> None:
+        """Only once. The run goes on, since its results are no worse for it."""
+        if not self._is_over_limit:
             self._is_over_limit = True
             _tell(log, logging.WARNING, message)
 
     def fail(self, message: str, log: dg.DagsterLogManager) -> None:
-        """Let no further step start, and raise the alert."""
-        self.has_failed = True
-        if "_configured" in vars(self) and not self.config.into:
+        """Let no further step start, and raise the alert, once."""
+        self._has_failed = True
+        if "_configured" in vars(self) and not (self.config.into or self._has_alerted):
+            self._has_alerted = True
             try:
                 alert(self._configured, message)
             except (OSError, subprocess.SubprocessError) as error:

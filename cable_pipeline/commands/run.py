@@ -13,10 +13,11 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 from cable_pipeline.analysis.findings import listed
 from cable_pipeline.assets.graph import STAGES
-from cable_pipeline.assets.job import JOB, build_definitions
+from cable_pipeline.assets.job import build_definitions
 from cable_pipeline.assets.memory import reuse_freed
 from cable_pipeline.assets.run_history import open_run_history
-from cable_pipeline.assets.stage import PROGRESS
+from cable_pipeline.assets.runner import NotStarted
+from cable_pipeline.assets.stage import JOB, PROGRESS
 from cable_pipeline.assets.workspace import WorkspaceConfig
 from cable_pipeline.errors import InputError, PipelineError
 from cable_pipeline.reporting.summary import SUMMARY_FILE
@@ -71,6 +72,8 @@ def _first_failure(result: dg.ExecuteInProcessResult) -> PipelineError | Keyboar
     for event in result.all_events:
         if event.is_step_failure:
             failure = event.step_failure_data
+            if failure.user_failure_data and failure.user_failure_data.description == str(NotStarted()):
+                continue
             if failure.error and any(sign in failure.error.to_string() for sign in _INTERRUPTS):
                 return KeyboardInterrupt()
             explained = failure.user_failure_data

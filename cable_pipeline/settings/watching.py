@@ -37,7 +37,7 @@ class Watch:
 
     @contextmanager
     def noting(self) -> Iterator[set[Reading]]:
-        """Gives the set that collects what is read from now on, by this thread and by those given its context."""
+        """Gives the set that collects what is read from now on, by this thread and any given its context."""
         readings: set[Reading] = set()
         self._open[id(readings)], token = readings, _NOTED.set(readings)
         try:
@@ -47,7 +47,7 @@ class Watch:
             del self._open[id(readings)]
 
     def note(self, *readings: Reading) -> None:
-        """What a thread without a context reads counts for all who are noting, since any of them may have started it."""
+        """What a thread without a context reads counts for all who are noting, as any may have started it."""
         own = _NOTED.get()
         for noted in list(self._open.values()) if own is None else [own]:
             noted.update(readings)

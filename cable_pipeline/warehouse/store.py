@@ -1,6 +1,8 @@
 """The working store: a private DuckDB file in which the stages leave their tables for one another."""
 
+import copy
 import json
+import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -45,6 +47,8 @@ class Store:
         self.memo = Memo()
         self._path: Path | None = None
         self._memory_limit: str | None = None
+        self._cursors: list[duckdb.DuckDBPyConnection] = []
+        self._interrupted = threading.Event()
         connection.execute("SET enable_progress_bar = false")
 
     @classmethod
@@ -82,8 +86,27 @@ class Store:
             with suppress(OSError):  # without a seal, the next run only starts later
                 integrity.seal(self._path, len(_migrations()))
 
+    @contextmanager
+    def cursor(self) -> Iterator["Store"]:
+        """The same store for another thread, with transactions and temporary tables of its own."""
+        own = copy.copy(self)
+        with self.connection.cursor() as own.connection:
+            own.connection.execute("SET enable_progress_bar = false")
+            self._cursors.append(own.connection)
+            try:
+                yield own
+            finally:
+                self._cursors.remove(own.connection)
+
+    def interrupt(self) -> None:
+        """End the query that each cursor is running, and refuse all later ones."""
+        self._interrupted.set()
+        for cursor in list(self._cursors):
+            with suppress(duckdb.ConnectionException):  # it has just closed
+                cursor.interrupt()
+
     def shed(self) -> None:
-        """Empty DuckDB's cache of the file. The system has its own, and takes that back when memory is short."""
+        """Empty DuckDB's cache of the file, while no query runs. The system has its own, which it can take back."""
         if self.value("SELECT sum(memory_usage_bytes) FROM duckdb_memory()") > _IDLE_BYTES:
             self.connection.execute("CHECKPOINT")
             with suppress(duckdb.OutOfMemoryException):  # what a stage has left pinned stays
@@ -111,6 +134,8 @@ class Store:
         return self.connection.sql(sql, params=self._bound(sql, parameters))
 
     def _bound(self, sql: str, parameters: dict[str, Any]) -> dict[str, Any]:
+        if self._interrupted.is_set():
+            raise duckdb.InterruptException("Query interrupted")
         for name, value in parameters.items():
             if isinstance(value, pd.DataFrame | pa.Table):
                 self.connection.register(name, _arrow(value))

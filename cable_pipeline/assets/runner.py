@@ -1,0 +1,86 @@
+"""Running stages on threads, each as soon as those before it are done, so that no core waits for one stage's Python.
+
+Dagster's in-process executor takes one step at a time. Each step therefore only waits here for its stage's result.
+"""
+
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from typing import Generic, TypeVar
+
+from cable_pipeline.analysis.stage import Stage
+from cable_pipeline.errors import PipelineError
+
+_Result = TypeVar("_Result")
+_ALONE = "records"  # this group's stages write to tables in common, and DuckDB already spreads their work
+
+
+class NotStarted(PipelineError):
+    def __init__(self) -> None:
+        super().__init__("Not started, as another step failed.")
+
+
+class Runner(Generic[_Result]):
+    """Of the stages that can start, the first listed does. After a failure, those that are running finish."""
+
+    def __init__(
+        self, stages: Sequence[Stage], run: Callable[[Stage], _Result], when_idle: Callable[[], None], at_once: int
+    ) -> None:
+        self._run, self._when_idle, self._at_once = run, when_idle, at_once
+        self._results: dict[Stage, Future[_Result]] = {stage: Future() for stage in stages}
+        self._waiting = list(stages)
+        self._running: dict[Future[_Result], Stage] = {}
+        self._is_stopping = False
+        self._dispatcher = threading.Thread(target=self._dispatch, name="stages")
+        self._dispatcher.start()
+
+    def __contains__(self, stage: Stage) -> bool:
+        return stage in self._results
+
+    def result(self, stage: Stage) -> _Result:
+        """Wait for it. Raises the stage's own error, or NotStarted."""
+        return self._results[stage].result()
+
+    def stop(self, interrupt: Callable[[], None]) -> None:
+        """Start no more, and return once none is running."""
+        self._is_stopping = True
+        if not all(result.done() for result in self._results.values()):
+            interrupt()
+        self._dispatcher.join()
+
+    def _dispatch(self) -> None:
+        try:
+            with ThreadPoolExecutor(self._at_once, "stage") as pool:
+                while self._running or (self._waiting and not self._is_stopping):
+                    if stage := next(filter(self._can_start, self._waiting), None):
+                        self._start(stage, pool)
+                    else:
+                        for finished in wait(self._running, return_when=FIRST_COMPLETED).done:
+                            self._deliver(self._running.pop(finished), finished)
+        finally:
+            for result in self._results.values():
+                if not result.done():
+                    result.set_exception(NotStarted())
+
+    def _can_start(self, stage: Stage) -> bool:
+        running = list(self._running.values())
+        if self._is_stopping or any(earlier in self._waiting or earlier in running for earlier in stage.upstream()):
+            return False
+        return not running or (len(running) < self._at_once and all(own.group != _ALONE for own in [stage, *running]))
+
+    def _start(self, stage: Stage, pool: ThreadPoolExecutor) -> None:
+        self._waiting.remove(stage)
+        if not self._running and (error := pool.submit(self._when_idle).exception()):
+            self._fail(stage, error)
+        else:
+            self._running[pool.submit(self._run, stage)] = stage
+
+    def _deliver(self, stage: Stage, finished: Future[_Result]) -> None:
+        if error := finished.exception():
+            self._fail(stage, error)
+        else:
+            self._results[stage].set_result(finished.result())
+
+    def _fail(self, stage: Stage, error: BaseException) -> None:
+        self._is_stopping = True
+        self._results[stage].set_exception(error)
