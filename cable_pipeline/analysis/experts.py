@@ -1,6 +1,6 @@
 """The expert tables of the settings, as the numerics take them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,12 +12,15 @@ from cable_pipeline.policies.model import ConditionModel, Conventions
 from cable_pipeline.settings import TypeSettings
 from cable_pipeline.settings.decisions import Policy
 from cable_pipeline.settings.diagnostics import KindOfTest
-from cable_pipeline.settings.models import Factors, Family
+from cable_pipeline.settings.models import Family
 from cable_pipeline.settings.root import whole_type
 from cable_pipeline.settings.section import name_key
 from cable_pipeline.tables.inputs import STRESSORS
 
 Scores = Callable[[str], float]  # a standard normal draw for each named uncertain factor
+Ranges = Iterable[tuple[str, Sequence[float]]]  # each part of a shift, with its factor or the ends of its range
+_CONDITIONS = ("mild", "moderate", "severe")
+_SCORE_OF_AN_END = float(ndtri(0.9))
 STANDARD_TEST = "standard"  # the kind of a result that names none, and the one on offer unless [tests] names some
 
 
@@ -72,10 +75,7 @@ def conventions_of(policy: Policy) -> Conventions:
     )
 
 
-def condition_model(
-    cable_type: str, settings: TypeSettings, hazard: CableHazard, lessons: Lessons, scores: Scores = no_scores
-) -> ConditionModel:
-    """With the experts' factors at these scores."""
+def condition_model(cable_type: str, settings: TypeSettings, hazard: CableHazard, lessons: Lessons) -> ConditionModel:
     experts, insulation = settings.experts, insulation_of(settings)
     tests = tuple(
         Diagnostic(
@@ -88,34 +88,56 @@ def condition_model(
         )
         for name, kind in known_kinds(cable_type, settings).items()
     )
-    first_stressor, second_stressor = (
-        fitted if is_fitted else shift(getattr(experts, name), name, scores)
-        for name, fitted, is_fitted in zip(STRESSORS, hazard.stressors, hazard.fitted_stressors, strict=True)
-    )
-    history = replace(hazard.history, shifts=record_shifts(settings, scores))
+    factors = ExpertFactors(settings, hazard)
     return ConditionModel(
-        hazard=replace(hazard, stressors=(first_stressor, second_stressor), history=history),
+        hazard=factors.applied_to(hazard),
         tests=tests,
         neutral=Hidden(insulation.ages, np.array(experts.neutral), np.array(experts.neutral_test), lessons.neutral),
-        condition_shifts=tuple(shift(getattr(experts, name), name, scores) for name in ("mild", "moderate", "severe")),
+        condition_shifts=factors.condition_shifts(),
         conventions=conventions_of(settings.policy),
     )
 
 
-def shift(factors: Factors, name: str, scores: Scores = no_scores) -> Shift:
+class ExpertFactors:
+    """The experts' factors on one type's hazard, read from the settings once and then taken at any scores."""
+
+    def __init__(self, settings: TypeSettings, hazard: CableHazard) -> None:
+        unfitted = [name for name, is_fitted in zip(STRESSORS, hazard.fitted_stressors, strict=True) if not is_fitted]
+        self._ranges = {name: list(getattr(settings.experts, name)) for name in (*unfitted, *_CONDITIONS)}
+        self._record_ranges = _record_ranges(settings)
+
+    def applied_to(self, hazard: CableHazard, scores: Scores = no_scores) -> CableHazard:
+        """A stressor whose effect was fitted keeps that."""
+        first, second = (
+            shift(self._ranges[name], name, scores) if name in self._ranges else fitted
+            for name, fitted in zip(STRESSORS, hazard.stressors, strict=True)
+        )
+        one, more = (shift(ranges, name, scores) for name, ranges in self._record_ranges.items())
+        return replace(hazard, stressors=(first, second), history=replace(hazard.history, shifts=(one, more)))
+
+    def condition_shifts(self, scores: Scores = no_scores) -> tuple[Shift, ...]:
+        return tuple(shift(self._ranges[name], name, scores) for name in _CONDITIONS)
+
+
+def shift(ranges: Ranges, name: str, scores: Scores = no_scores) -> Shift:
     """Each factor at the middle of its range, or drawn so that the range is its 10th to 90th percentile."""
     values = {}
-    for part, ends in factors:
+    for part, ends in ranges:
         middle, half = (ends[0] + ends[-1]) / 2, (ends[-1] - ends[0]) / 2
-        values[part] = max(middle + half * scores(f"{name}.{part}") / ndtri(0.9), middle / 10) if half else middle
+        values[part] = max(middle + half * scores(f"{name}.{part}") / _SCORE_OF_AN_END, middle / 10) if half else middle
     return Shift(**values)
 
 
-def record_shifts(settings: TypeSettings, scores: Scores = no_scores) -> tuple[Shift, Shift]:
+def record_shifts(settings: TypeSettings) -> tuple[Shift, Shift]:
     """What one failure, and more than one, do to the hazard under the type's form of history."""
+    one, more = (shift(ranges, name) for name, ranges in _record_ranges(settings).items())
+    return one, more
+
+
+def _record_ranges(settings: TypeSettings) -> dict[str, Ranges]:
+    names = ("one_failure", "more_failures")
     if settings.hazard.history == "multipliers":
-        return Shift(steady=settings.hazard.multipliers[0]), Shift(steady=settings.hazard.multipliers[1])
+        return {name: [("steady", [own])] for name, own in zip(names, settings.hazard.multipliers, strict=True)}
     if settings.hazard.history == "expert":
-        family = family_of(settings)
-        return shift(family.one_failure, "one_failure", scores), shift(family.more_failures, "more_failures", scores)
-    return Shift(), Shift()
+        return {name: list(getattr(family_of(settings), name)) for name in names}
+    return dict.fromkeys(names, ())

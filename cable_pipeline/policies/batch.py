@@ -6,25 +6,26 @@ it continues in the stationary solution for its *renewal class*: new cable of li
 """
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.age_tables import AgeTables
-from cable_pipeline.policies.classes import UNKNOWN, Segments
+from cable_pipeline.policies.classes import UNKNOWN, Classes, Segments
 from cable_pipeline.policies.conditions import INSULATION_OUTCOMES, SEVERE_NEUTRAL
 from cable_pipeline.policies.induction import Decisions, Valued, induct
 from cable_pipeline.policies.kernels import apply_frailty
 from cable_pipeline.policies.model import CableModel
 from cable_pipeline.policies.outlook import Outlook, Prices, Tests
-from cable_pipeline.policies.stationary import Policy, Problem, Solution, after_rejuvenating, solve
+from cable_pipeline.policies.stationary import Problem, Solution, after_rejuvenating
 
+ALL_ACTIONS = frozenset({"test", "rejuvenate", "replace"})
 VARIANTS = {
     "repair_only": frozenset(),
-    "without_testing": frozenset({"rejuvenate", "replace"}),
-    "with_testing": frozenset({"test", "rejuvenate", "replace"}),
+    "without_testing": ALL_ACTIONS - {"test"},
+    "with_testing": ALL_ACTIONS,
 }
 OLDEST_TABULATED_YEARS = 120
 _TEST_HORIZON_YEARS = 40  # tests further ahead of a segment's own service are not weighed
@@ -32,14 +33,26 @@ _OLDEST_TESTED_YEARS = 80  # nor are tests on renewed cable older than this
 
 
 @dataclass(frozen=True)
-class Today:
+class Prospect:
     """The outlooks of classes from today, and the way from each into its renewal class's solution."""
 
-    valued: Valued
+    outlook: Outlook
+    prices: Prices
     age: Array  # by period and class, in periods
     younger: Array  # by period: age after rejuvenation, or -1
     renewal_column: Array  # of its renewal class in that solution
     scale: Array  # the class's length over its renewal class's
+
+    def without_tests(self) -> "Prospect":
+        return replace(self, outlook=self.outlook.without_tests())
+
+    def valued(self, renewals: Solution | None, follow: Decisions | None = None) -> Valued:
+        """Under the best policy, or the one to `follow`. Without `renewals`, no work is open."""
+        periods, columns = self.outlook.periods, self.renewal_column
+        replaced = renewals.replacement.new.cost_from_new[columns] if renewals else np.inf
+        entering = renewals.rejuvenated.cost_of_entering if renewals and renewals.rejuvenated else None
+        rejuvenated = after_rejuvenating(entering, self.younger, periods, columns)
+        return induct(self.outlook, self.prices, self.scale * replaced, self.scale * rejuvenated, follow)
 
 
 @dataclass(frozen=True)
@@ -111,43 +124,20 @@ class Batch:
             second = self._outlook(renewed, self.renewed_periods, tested, learns=False, one_count=not keep_counts)
         return replace(problem, rejuvenated=second, younger=self._younger(self._ages(renewed, self.renewed_periods)))
 
-    def renewals(
-        self, renewed: Segments, actions: frozenset[str], follow: Policy | None = None, tolerance: float = 1e-11
-    ) -> Solution:
-        return solve(self.problem(renewed, actions), follow, tolerance)
-
-    def today(
-        self,
-        classes: Segments,
-        renewal_class: Array,
-        renewed: Segments,
-        renewals: Solution | None,
-        actions: frozenset[str],
-        follow: Callable[[Outlook, Array, Array], Decisions] | None = None,
-    ) -> Today:
-        """Solve the classes. `follow` gives a policy to cost instead, from the outlook, its ages and its `younger`."""
+    def prospect(self, classes: Classes, actions: frozenset[str], rows: Array | slice = slice(None)) -> Prospect:
+        """Of these rows of the classes."""
         model, variations = self.models[0], len(self.models)
-        actions = actions & model.actions
-        outlook = self._outlook(classes, self.periods, _TEST_HORIZON_YEARS if "test" in actions else 0, learns=True)
-        ages = self._ages(classes, self.periods)
-        columns = (np.arange(variations)[:, None] * len(renewed) + renewal_class).ravel()
-        scale = np.tile(classes.length / renewed.length[renewal_class], variations)
+        members, renewal_class, actions = classes.members[rows], classes.renewal_class[rows], actions & model.actions
+        outlook = self._outlook(members, self.periods, _TEST_HORIZON_YEARS if "test" in actions else 0, learns=True)
+        ages = self._ages(members, self.periods)
+        columns = (np.arange(variations)[:, None] * len(classes.renewed) + renewal_class).ravel()
+        scale = np.tile(members.length / classes.renewed.length[renewal_class], variations)
         # A lost neutral does not heal, so the bar outlasts the result: no plan may wait for that to lapse.
-        barred = (classes.neutral == SEVERE_NEUTRAL) | (classes.rejuvenated > 0) & (not model.repeat_rejuvenation)
+        barred = (members.neutral == SEVERE_NEUTRAL) | (members.rejuvenated > 0) & (not model.repeat_rejuvenation)
         barred = np.tile(barred, variations)
         younger = np.where(barred, -1, self._younger(ages)) if "rejuvenate" in actions else np.full((1, 1), -1)
         younger = np.broadcast_to(younger, (outlook.periods, len(scale)))
-        replaced = scale * renewals.replacement.new.cost_from_new[columns] if renewals else np.zeros(len(scale))
-        entering = renewals.rejuvenated.cost_of_entering if renewals and renewals.rejuvenated else None
-        rejuvenated = scale * after_rejuvenating(entering, younger, outlook.periods, columns)
-        valued = induct(
-            outlook,
-            self._prices(classes, actions),
-            replaced,
-            rejuvenated,
-            follow(outlook, ages, younger) if follow else None,
-        )
-        return Today(valued, ages, younger, columns, scale)
+        return Prospect(outlook, self._prices(members, actions), ages, younger, columns, scale)
 
     def without_work(self, segments: Segments, periods: int) -> Outlook:
         """What lies ahead of segments that are only repaired."""
@@ -181,7 +171,7 @@ class Batch:
         failures = np.multiply(
             average, segments.curve_km(self.models[0].hazard), out=np.empty((periods, counts, len(segments)))
         )
-        holds = segments.holds_test(conventions, np.arange(periods)[:, None])
+        holds = segments.holds_test(conventions, np.arange(min(max(offered, conventions.hold), periods))[:, None])
         if holds.any():  # before the frailty, which must not learn again from the failures that a result foretells
             self._apply_insulation_results(failures, places, holds)
         if learns and self.models[0].hazard.history.form == "fitted":

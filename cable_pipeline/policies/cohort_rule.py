@@ -120,10 +120,8 @@ def by_outlook(outlook: Outlook, segments: Segments, weights: Array) -> Unworked
     def summed(amounts: Array) -> Array:
         return np.bincount(cell, amounts.ravel(), np.prod(shape)).reshape(shape)
 
-    mass = np.eye(counts, 1) * segments.count
     km, failures = np.zeros((years, *shape)), np.zeros((len(weights), years, *shape))
-    for year, means in enumerate(outlook.failures):
+    for year, mass in enumerate(outlook.counts_without_work(years - 1) * segments.count):
         km[year] = summed(mass * segments.length)
-        failures[:, year] = [summed(mass * means * weight) for weight in weights]
-        mass = outlook.advance(mass, means)
+        failures[:, year] = [summed(mass * outlook.failures[year] * weight) for weight in weights]
     return Unworked(km, failures)

@@ -61,14 +61,23 @@ class Valued:
 
     @cached_property
     def decisions(self) -> Decisions:
+        return self.first_decisions(self.outlook.periods)
+
+    def first_decisions(self, periods: int) -> Decisions:
+        """For at least so many periods."""
         if self.followed:
             return self.followed
-        work = np.where(self.rejuvenate < self.replace * TIE, REJUVENATE, REPLACE).astype(np.int8)
-        leave = np.minimum(self.rejuvenate, self.replace)[:, None]
-        action = np.where(leave < self.wait * TIE, work[:, None], np.int8(NONE))
-        tested = slice(len(self.test))
-        action[tested][self.test < np.minimum(self.wait[tested], leave[tested]) * TIE] = TEST
+        wait, test, rejuvenate = self.wait[:periods], self.test[:periods], self.rejuvenate[:periods]
+        work = np.where(rejuvenate < self.replace * TIE, np.int8(REJUVENATE), np.int8(REPLACE))
+        leave = np.minimum(rejuvenate, self.replace)[:, None]
+        action = np.where(leave < wait * TIE, work[:, None], np.int8(NONE))
+        tested = slice(len(test))
+        action[tested][test < np.minimum(wait[tested], leave[tested]) * TIE] = TEST
         return Decisions(action, work, self.acts, self.kind)
+
+    @property
+    def action_now(self) -> Array:
+        return self.first_decisions(1).action[0, 0]
 
     @property
     def cost_of_entering(self) -> Array:
@@ -104,7 +113,7 @@ def induct(
         prices,
         np.empty(shape),
         np.empty(shape),
-        np.empty((offered, *shape[1:])),
+        np.full((offered, *shape[1:]), np.inf) if follow else np.empty((offered, *shape[1:])),
         prices.rejuvenate + after_rejuvenating,
         prices.replace + after_replacing,
         acts,

@@ -16,8 +16,7 @@ from cable_pipeline.policies.outlook import REJUVENATE, TEST
 
 TIE = 1 - 1e-10  # doing something must be cheaper by more than rounding
 MAX_ITERATIONS = 50_000
-_BLOCK = 128  # segments at a time, so that their states stay in the processor's cache
-_UNTESTED = np.intp(0)  # the slot of V. For a plain 0, Numba would compile each step that takes it a second time.
+_BLOCK = 512  # segments at a time: few enough to stay in the processor's cache, enough for it to read ahead
 
 
 class Running(NamedTuple):
@@ -55,7 +54,7 @@ class Values(NamedTuple):
 
     value: Array
     wait: Array
-    test: Array
+    test: Array  # under a given policy, it may be left as it is where that calls for no test
 
 
 class _Block(NamedTuple):
@@ -64,18 +63,18 @@ class _Block(NamedTuple):
     start: np.uint64
     width: np.uint64
     mean: Array  # expected failures in the period
-    chance: Array  # of one number of failures
-    cost: Array  # of the choice being costed
-    rival: Array  # of the one that it is set against
+    cost: Array  # of waiting
+    onward: Array  # by failure count: the values of the next period
+    testing: Array  # by failure count: the cost of the kind of test in hand
 
 
 def _step(function: Callable) -> Callable:
     """A part of a kernel. It is inlined, and counts no references to its arrays, which would double the time."""
     bare: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(function, error_model="numpy", forceinline=True, **bare)
+    return numba.njit(function, error_model="numpy", forceinline=True, fastmath={"contract"}, **bare)
 
 
-@compiled
+@numba.njit(error_model="numpy", forceinline=True, fastmath={"contract"})
 def _no_failure(mean: float) -> float:
     """exp(-mean) to within 1e-14, by a series and five squarings, since the library's exp is not vectorized."""
     x = -min(mean, 40.0) / 32
@@ -92,125 +91,140 @@ def _no_failure(mean: float) -> float:
 
 @compiled
 def run_backward(running: Running, offer: Offer, choices: Choices, values: Values) -> bool:
-    """Fill in `values` from the untested values in `values.value[-1]`; False if the last period does not settle.
-
-    `now` and `then` hold the values of this period and the next, by slot, failure count and segment of the block.
-    """
+    """Fill in `values` from the untested values in `values.value[-1]`; False if the last period does not settle."""
     periods, counts, batch = running.failures.shape
-    slots = 1 + choices.acts.shape[1] * offer.chance.shape[1]
-    now, then = np.zeros((slots, counts, _BLOCK)), np.zeros((slots, counts, _BLOCK))
-    mean, chance, cost, rival = np.zeros(_BLOCK), np.zeros(_BLOCK), np.zeros(_BLOCK), np.zeros(_BLOCK)
-    tests_for_ever = len(offer.chance) == periods
+    mean, cost = np.zeros(_BLOCK), np.zeros(_BLOCK)
+    onward, testing, before = np.zeros((counts, _BLOCK)), np.zeros((counts, _BLOCK)), np.zeros((counts, _BLOCK))
     for first in range(0, batch, _BLOCK):
-        block = _Block(np.uint64(first), np.uint64(min(_BLOCK, batch - first)), mean, chance, cost, rival)
-        _start_from_last_period(values, block, then)
+        block = _Block(np.uint64(first), np.uint64(min(_BLOCK, batch - first)), mean, cost, onward, testing)
         period, repeats = periods - 1, 0
         while period >= 0:
+            tests_for_ever = period == periods - 1 and len(offer.chance) == periods
+            if tests_for_ever:
+                _copy_values(values, block, period, before)
+            if period < len(offer.chance):
+                _cost_of_best_test(running, offer, choices, values, block, period)
+            _copy_values(values, block, period + 1, onward)
             for count in range(counts):
-                _cost_of_waiting(running, block, period, count, then)
-                _wait_or_work(running, choices, values, block, period, count, now)
-                _value_each_test_result(running, offer, choices, block, period, count, now, then)
-                if period < len(offer.chance):
-                    for kind in range(offer.price.shape[1]):
-                        _cost_of_testing(offer, block, period, count, kind, now)
-                        _keep_the_better_kind(choices, block, period, count, kind)
-                    _test_or_not(choices, values, block, period, count, now)
-                for b in range(block.width):
-                    values.value[period, count, block.start + b] = now[_UNTESTED, count, b]
-            if tests_for_ever and period == periods - 1 and _still_moving(block, now, then):
+                _cost_of_waiting(running, block, period, count)
+                _choose(running, choices, values, block, period, count)
+            if tests_for_ever and _still_moving(values, block, before):
                 repeats += 1
             else:
                 period -= 1
             if repeats > MAX_ITERATIONS:
                 return False
-            now, then = then, now
     return True
 
 
 @_step
-def _slot(since: int, outcome: int, outcomes: int) -> int:
-    """Where U lies for this outcome of a test made so many periods ago."""
-    return 1 + since * outcomes + outcome
+def _copy_values(values: Values, block: _Block, period: int, into: Array) -> None:
+    period = min(period, len(values.value) - 1)
+    for count in range(len(into)):
+        for b in range(block.width):
+            into[count, b] = values.value[period, count, block.start + b]
 
 
 @_step
-def _start_from_last_period(values: Values, block: _Block, then: Array) -> None:
-    last = len(values.value) - 1
-    for slot in range(then.shape[0]):
-        for count in range(then.shape[1]):
-            for b in range(block.width):
-                then[slot, count, b] = values.value[last, count, block.start + b]
-
-
-@_step
-def _cost_of_waiting(running: Running, block: _Block, period: int, count: int, then: Array) -> None:
+def _cost_of_waiting(running: Running, block: _Block, period: int, count: int) -> None:
     """Running cost + discount * E V(t + 1, n'), into `block.cost`."""
     for b in range(block.width):
         block.mean[b] = running.failures[period, count, block.start + b]
-    _cost_of_failures_and_future(running, block, count, then, _UNTESTED)
+    _cost_of_failures_and_future(running, block, count)
     if len(running.upkeep):
         for b in range(block.width):
             block.cost[b] += running.upkeep[period, block.start + b]
 
 
 @_step
-def _cost_of_failures_and_future(running: Running, block: _Block, count: int, then: Array, slot: int | np.intp) -> None:
-    """The price of `block.mean` failures, plus the discounted mean of next period's values in a slot."""
-    top = then.shape[1] - 1
-    for b in range(block.width):
-        block.cost[b] = then[slot, top, b]
-    for more in range(min(top - count, 2) if running.at_most_one else top - count):
-        _chance_of_failures(block, more, running.at_most_one)
+def _cost_of_failures_and_future(running: Running, block: _Block, count: int) -> None:
+    """The price of `block.mean` failures, plus the discounted mean of `block.onward`, into `block.cost`."""
+    mean, cost, onward, top = block.mean, block.cost, block.onward, len(block.onward) - 1
+    price, discount, start = running.failure_price, running.discount, block.start
+    if count == top or running.at_most_one:
+        above = min(count + 1, top)
         for b in range(block.width):
-            block.cost[b] += block.chance[b] * (then[slot, count + more, b] - then[slot, top, b])
+            future = onward[count, b] + mean[b] * (onward[above, b] - onward[count, b])
+            cost[b] = price[start + b] * mean[b] + discount[start + b] * future
+        return
+    # The Poisson sum of each count's excess over the top one, by Horner's rule.
     for b in range(block.width):
-        at = block.start + b
-        block.cost[b] = running.failure_price[at] * block.mean[b] + running.discount[at] * block.cost[b]
+        cost[b] = onward[top - 1, b] - onward[top, b]
+    for reached in range(top - 2, count - 1, -1):
+        share = 1 / (reached - count + 1)
+        for b in range(block.width):
+            cost[b] = onward[reached, b] - onward[top, b] + mean[b] * share * cost[b]
+    for b in range(block.width):
+        future = onward[top, b] + _no_failure(mean[b]) * cost[b]
+        cost[b] = price[start + b] * mean[b] + discount[start + b] * future
 
 
 @_step
-def _chance_of_failures(block: _Block, number: int, at_most_one: bool) -> None:
-    """Bernoulli or Poisson, into `block.chance`, which must hold the chance of one failure fewer."""
-    if at_most_one:
-        for b in range(block.width):
-            block.chance[b] = block.mean[b] if number else 1 - block.mean[b]
-    elif number == 0:
-        for b in range(block.width):
-            block.chance[b] = _no_failure(block.mean[b])
-    else:
-        share = 1 / number
-        for b in range(block.width):
-            block.chance[b] *= block.mean[b] * share
-
-
-@_step
-def _wait_or_work(
-    running: Running, choices: Choices, values: Values, block: _Block, period: int, count: int, now: Array
-) -> None:
-    """V before a test is considered, from the cost of waiting in `block.cost`."""
+def _choose(running: Running, choices: Choices, values: Values, block: _Block, period: int, count: int) -> None:
+    """V, from the cost of waiting in `block.cost`."""
     follows = len(choices.action) > 0
     for b in range(block.width):
         at = block.start + b
         wait, work = block.cost[b], running.work[period, at]
-        values.wait[period, count, at] = wait
         works = choices.action[period, count, at] >= REJUVENATE if follows else work < wait
-        now[_UNTESTED, count, b] = work if works else wait
+        values.wait[period, count, at], values.value[period, count, at] = wait, work if works else wait
+    if period < len(values.test):
+        for b in range(block.width):
+            at = block.start + b
+            test, untested = values.test[period, count, at], values.value[period, count, at]
+            tests = choices.action[period, count, at] == TEST if follows else test < untested
+            values.value[period, count, at] = test if tests else untested
 
 
 @_step
-def _value_each_test_result(
-    running: Running, offer: Offer, choices: Choices, block: _Block, period: int, count: int, now: Array, then: Array
+def _cost_of_best_test(
+    running: Running, offer: Offer, choices: Choices, values: Values, block: _Block, period: int
 ) -> None:
-    """U for each outcome of each test that could still hold."""
-    hold, outcomes = choices.acts.shape[1], offer.chance.shape[1]
-    for since in range(max(period - len(offer.chance) + 1, 0), min(hold, period + 1)):
-        for outcome in range(outcomes):
-            onward = _slot(since + 1, outcome, outcomes) if since < hold - 1 else _UNTESTED
+    """The least over the kinds of the price plus the mean of U over the outcomes, into `values.test`."""
+    counts, kinds = len(block.onward), offer.price.shape[1]
+    each = offer.chance.shape[1] // kinds
+    if len(choices.action) and not _calls_for_a_test(choices, block, period):
+        return
+    for kind in range(kinds):
+        for count in range(counts):
+            for b in range(block.width):
+                block.testing[count, b] = offer.price[period, kind, block.start + b]
+        for outcome in range(kind * each, (kind + 1) * each):
+            _value_of_result(running, offer, choices, values, block, period, outcome)
+            for count in range(counts):
+                for b in range(block.width):
+                    block.testing[count, b] += offer.chance[period, outcome, block.start + b] * block.onward[count, b]
+        for count in range(counts):
+            _keep_the_better_kind(choices, values, block, period, count, kind)
+
+
+@_step
+def _calls_for_a_test(choices: Choices, block: _Block, period: int) -> bool:
+    found = False
+    for count in range(len(block.onward)):
+        for b in range(block.width):
+            found |= choices.action[period, count, block.start + b] == TEST
+    return found
+
+
+@_step
+def _value_of_result(
+    running: Running, offer: Offer, choices: Choices, values: Values, block: _Block, tested_in: int, outcome: int
+) -> None:
+    """U, from the period in which the result lapses back to that of the test, into `block.onward`.
+
+    A count's value rests on none below it, so each can be overwritten in turn.
+    """
+    hold = choices.acts.shape[1]
+    _copy_values(values, block, tested_in + hold, block.onward)
+    for since in range(hold - 1, -1, -1):
+        period = min(tested_in + since, len(running.failures) - 1)
+        work = running.replacing if offer.bars_rejuvenation[outcome] else running.work[period]
+        for count in range(len(block.onward)):
             _failures_after_test(running, offer, block, period, count, since, outcome)
-            _cost_of_failures_and_future(running, block, count, then, onward)
+            _cost_of_failures_and_future(running, block, count)
             _add_upkeep_after_test(running, offer, block, period, since, outcome)
-            _cost_of_work_after_test(running, offer, block, period, outcome)
-            _wait_or_work_after_test(choices, block, period, count, since, outcome, now)
+            _wait_or_work_after_test(choices, block, work, period, count, since, outcome)
 
 
 @_step
@@ -235,78 +249,40 @@ def _add_upkeep_after_test(
 
 
 @_step
-def _cost_of_work_after_test(running: Running, offer: Offer, block: _Block, period: int, outcome: int) -> None:
-    """Into `block.rival`."""
-    if offer.bars_rejuvenation[outcome]:
-        for b in range(block.width):
-            block.rival[b] = running.replacing[block.start + b]
-    else:
-        for b in range(block.width):
-            block.rival[b] = running.work[period, block.start + b]
-
-
-@_step
 def _wait_or_work_after_test(
-    choices: Choices, block: _Block, period: int, count: int, since: int, outcome: int, now: Array
+    choices: Choices, block: _Block, work: Array, period: int, count: int, since: int, outcome: int
 ) -> None:
-    slot = _slot(since, outcome, choices.acts.shape[2])
+    acts = choices.acts[period, since, outcome, count]
     if len(choices.action):
         for b in range(block.width):
-            wait, work = block.cost[b], block.rival[b]
-            now[slot, count, b] = work if choices.acts[period, since, outcome, count, block.start + b] else wait
+            waiting, working = block.cost[b], work[block.start + b]
+            block.onward[count, b] = working if acts[block.start + b] else waiting
     else:
         for b in range(block.width):
-            now[slot, count, b] = min(block.rival[b], block.cost[b])
-        for b in range(block.width):
-            choices.acts[period, since, outcome, count, block.start + b] = block.rival[b] < block.cost[b] * TIE
+            waiting, working = block.cost[b], work[block.start + b]
+            block.onward[count, b], acts[block.start + b] = min(working, waiting), working < waiting * TIE
 
 
 @_step
-def _cost_of_testing(offer: Offer, block: _Block, period: int, count: int, kind: int, now: Array) -> None:
-    """The price of a kind of test plus the mean of U over its outcomes, into `block.rival`."""
-    outcomes = offer.chance.shape[1]
-    each = outcomes // offer.price.shape[1]
-    for b in range(block.width):
-        block.rival[b] = offer.price[period, kind, block.start + b]
-    for outcome in range(kind * each, (kind + 1) * each):
-        slot = _slot(0, outcome, outcomes)
-        for b in range(block.width):
-            block.rival[b] += offer.chance[period, outcome, block.start + b] * now[slot, count, b]
-
-
-@_step
-def _keep_the_better_kind(choices: Choices, block: _Block, period: int, count: int, kind: int) -> None:
-    """Of this kind and those before it, into `block.cost`."""
-    if kind == 0:
-        for b in range(block.width):
-            block.cost[b] = block.rival[b]
-        return
-    if not len(choices.action):
+def _keep_the_better_kind(choices: Choices, values: Values, block: _Block, period: int, count: int, kind: int) -> None:
+    """Of this kind and those before it."""
+    best, chosen, testing = values.test[period, count], choices.kind[period, count], block.testing[count]
+    if kind and not len(choices.action):
         for b in range(block.width):
             at = block.start + b
-            before = choices.kind[period, count, at] if kind > 1 else 0
-            choices.kind[period, count, at] = kind if block.rival[b] < block.cost[b] * TIE else before
+            chosen[at] = kind if testing[b] < best[at] * TIE else chosen[at] if kind > 1 else 0
     for b in range(block.width):
-        block.cost[b] = block.rival[b] if choices.kind[period, count, block.start + b] == kind else block.cost[b]
+        at = block.start + b
+        best[at] = testing[b] if kind == 0 or chosen[at] == kind else best[at]
 
 
 @_step
-def _test_or_not(choices: Choices, values: Values, block: _Block, period: int, count: int, now: Array) -> None:
-    follows = len(choices.action) > 0
-    for b in range(block.width):
-        test, untested = block.cost[b], now[_UNTESTED, count, b]
-        values.test[period, count, block.start + b] = test
-        tests = choices.action[period, count, block.start + b] == TEST if follows else test < untested
-        now[_UNTESTED, count, b] = test if tests else untested
-
-
-@_step
-def _still_moving(block: _Block, now: Array, then: Array) -> bool:
-    moving = False
-    for slot in range(now.shape[0]):
-        for count in range(now.shape[1]):
-            for b in range(block.width):
-                moving |= abs(now[slot, count, b] - then[slot, count, b]) > 1e-13 * now[slot, count, b]
+def _still_moving(values: Values, block: _Block, before: Array) -> bool:
+    moving, last = False, len(values.value) - 1
+    for count in range(len(before)):
+        for b in range(block.width):
+            now = values.value[last, count, block.start + b]
+            moving |= abs(now - before[count, b]) > 1e-13 * now
     return moving
 
 

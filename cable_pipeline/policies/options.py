@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cable_pipeline.hazards.models import Array
-from cable_pipeline.policies.batch import Today
-from cable_pipeline.policies.induction import Valued
+from cable_pipeline.policies.batch import Prospect
+from cable_pipeline.policies.induction import Decisions, Valued
 from cable_pipeline.policies.kernels import TIE
 from cable_pipeline.policies.outlook import NONE, REJUVENATE, REPLACE, TEST
 from cable_pipeline.policies.stationary import Solution
@@ -75,11 +75,12 @@ class _Tested(NamedTuple):
     failures: Array
 
 
-def options(today: Today, renewed: Renewed) -> Options:
+def options(prospect: Prospect, valued: Valued, renewed: Renewed) -> Options:
     """Cost every option within the plan's periods, for a batch of one model."""
-    valued, periods = today.valued, renewed.periods
-    prices, classes = valued.prices, np.arange(len(today.scale))
-    discount = prices.discount ** np.arange(valued.outlook.periods)[:, None]
+    periods = renewed.periods
+    prices, classes = valued.prices, np.arange(len(valued.replace))
+    decisions = valued.first_decisions(periods)
+    discount = prices.discount[0] ** np.arange(valued.outlook.periods)[:, None]
     idle = _without_a_job(valued, periods, discount)
 
     cost = np.full((periods, len(JOBS), len(classes)), np.inf)
@@ -88,17 +89,17 @@ def options(today: Today, renewed: Renewed) -> Options:
     preferred = _preferred_to_waiting(valued, periods)
     kind = _kind_of_test(valued, preferred[:, TESTING])
     for period in range(periods):
-        for job, renewal in _renewals(today, renewed, period).items():
+        for job, renewal in _renewals(prospect, renewed, period).items():
             cost[period, job], failures[period:, period, job] = renewal.cost, renewal.failures
         if period < len(valued.test):
-            tested = _after_test(valued, kind, idle.mass[period], period, periods, discount)
+            tested = _after_test(valued, decisions, kind, idle.mass[period], period, periods, discount)
             work = _Job(cost[period, REJUVENATING:], failures[period:, period, REJUVENATING:])
             price = np.where(np.isfinite(valued.test[period, 0]), prices.test[kind, classes], np.inf)
             test = _test_and_its_work(price, tested, work)
             cost[period, TESTING], failures[period:, period, TESTING] = test.cost, test.failures
             follow_up[period] = tested.leads_to_work
     cost = idle.cost_before[:, None] + discount[:periods, None] * cost
-    due, action = preferred & np.isfinite(cost), valued.decisions.action[:periods, 0]
+    due, action = preferred & np.isfinite(cost), decisions.action[:periods, 0]
     return Options(idle.cost, idle.failures, cost, failures, follow_up, due, action, kind)
 
 
@@ -113,10 +114,7 @@ def _kind_of_test(valued: Valued, is_due: Array) -> Array:
 
 def _without_a_job(valued: Valued, periods: int, discount: Array) -> _Idle:
     outlook = valued.outlook
-    mass = np.zeros((periods + 1, *outlook.failures.shape[1:]))
-    mass[0, 0] = 1
-    for period in range(periods):
-        mass[period + 1] = outlook.advance(mass[period], outlook.failures[period])
+    mass = outlook.counts_without_work(periods)
     running = discount[:periods] * (mass[:-1] * outlook.idle_cost(valued.prices, slice(periods))).sum(axis=1)
     before = np.vstack([np.zeros(mass.shape[-1]), np.cumsum(running, axis=0)])
     return _Idle(
@@ -127,18 +125,19 @@ def _without_a_job(valued: Valued, periods: int, discount: Array) -> _Idle:
     )
 
 
-def _renewals(today: Today, renewed: Renewed, period: int) -> dict[int, _Job]:
+def _renewals(prospect: Prospect, renewed: Renewed, period: int) -> dict[int, _Job]:
     """Replacing in a period, and rejuvenating if the type allows it."""
-    prices, left = today.valued.prices, renewed.periods - period
+    left = renewed.periods - period
+    prices, scale, column = prospect.prices, prospect.scale, prospect.renewal_column
 
     def job(price: Array, after: LeftAlone, new_age: Array) -> _Job:
         age = np.minimum(new_age, after.cost.shape[1] - 1)
-        cost = price + today.scale * after.cost[left, age, today.renewal_column]
-        return _Job(np.where(age >= 0, cost, np.inf), today.scale * after.failures[:left, age, today.renewal_column])
+        cost = price + scale * after.cost[left, age, column]
+        return _Job(np.where(age >= 0, cost, np.inf), scale * after.failures[:left, age, column])
 
-    jobs = {REPLACING: job(prices.replace, renewed.replaced, np.zeros_like(today.younger[period]))}
+    jobs = {REPLACING: job(prices.replace, renewed.replaced, np.zeros_like(prospect.younger[period]))}
     if renewed.rejuvenated:
-        jobs[REJUVENATING] = job(prices.rejuvenate, renewed.rejuvenated, today.younger[period])
+        jobs[REJUVENATING] = job(prices.rejuvenate, renewed.rejuvenated, prospect.younger[period])
     return jobs
 
 
@@ -169,11 +168,13 @@ def _left_alone(valued: Valued, periods: int) -> LeftAlone:
     return LeftAlone(np.array(values), np.array(later))
 
 
-def _after_test(valued: Valued, kind: Array, mass: Array, start: int, periods: int, discount: Array) -> _Tested:
+def _after_test(
+    valued: Valued, decisions: Decisions, kind: Array, mass: Array, start: int, periods: int, discount: Array
+) -> _Tested:
     outlook, prices = valued.outlook, valued.prices
     assert outlook.tests and valued.acts is not None
     mass = outlook.tests.chance_under(kind[None], start) * mass
-    acting, work = (mass * valued.acts[start, 0]).sum(axis=1), valued.decisions.work_after(outlook.tests, start)
+    acting, work = (mass * valued.acts[start, 0]).sum(axis=1), decisions.work_after(outlook.tests, start)
     acted = np.array([(acting * (work == own)).sum(axis=0) for own in (REJUVENATE, REPLACE)])
     mass = mass * ~valued.acts[start, 0]
     lapses, cost, failures = start + outlook.tests.hold, np.zeros(len(kind)), []

@@ -5,7 +5,7 @@ further failures, with the last state standing for that many or more. The last p
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,6 +58,17 @@ class Outlook:
     @property
     def periods(self) -> int:
         return len(self.failures)
+
+    def without_tests(self) -> "Outlook":
+        return replace(self, tests=None)
+
+    def counts_without_work(self, periods: int) -> Array:
+        """By the start of each period, and the end of the last: the chance of each count, with only repairs."""
+        chance = np.zeros((periods + 1, *self.failures.shape[1:]))
+        chance[0, 0] = 1
+        for period in range(periods):
+            chance[period + 1] = self.advance(chance[period], self.failures[period])
+        return chance
 
     def idle_cost(self, prices: Prices, period: int | slice | Array) -> Array:
         """The running cost of a period without work."""

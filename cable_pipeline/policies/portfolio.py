@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from cable_pipeline.hazards.models import Array
-from cable_pipeline.policies.batch import VARIANTS, Batch, Today
+from cable_pipeline.policies.batch import ALL_ACTIONS, VARIANTS, Batch, Prospect
 from cable_pipeline.policies.classes import Classes, Segments
+from cable_pipeline.policies.induction import Valued
 from cable_pipeline.policies.model import CableModel
 from cable_pipeline.policies.outlook import REPLACE
-from cable_pipeline.policies.stationary import Solution
+from cable_pipeline.policies.stationary import Solution, solve
 
 _COLUMNS = 3000  # classes times models in one pass: enough to hide numpy's overhead, few enough to stay in cache
 
@@ -22,24 +24,58 @@ class Solved:
     batch: Batch
     classes: Classes
     renewals: Solution | None
-    today: Today
+    prospect: Prospect
+    valued: Valued
 
     @property
     def present_value(self) -> Array:
         """Of all the classes together, for each model."""
-        return self.today.valued.value[0, 0].reshape(len(self.batch.models), -1) @ self.classes.members.count
+        return self.total(self.valued.value[0, 0])
+
+    def total(self, by_column: Array) -> Array:
+        return by_column.reshape(len(self.batch.models), -1) @ self.classes.members.count
 
 
-def solve_classes(
-    batch: Batch, classes: Classes, variant: str, *, like: Solved | None = None, tolerance: float = 1e-11
-) -> Solved:
-    """Find the best policy, or cost the policy of `like`, which is the same classes solved under one model."""
-    actions, times = VARIANTS[variant], len(batch.models)
-    policy = like.renewals.policy.tiled(times) if like and like.renewals else None
-    renewals = batch.renewals(classes.renewed, actions, policy, tolerance) if actions else None
-    follow = (lambda *_: like.today.valued.decisions.tiled(times)) if like else None
-    today = batch.today(classes.members, classes.renewal_class, classes.renewed, renewals, actions, follow)
-    return Solved(batch, classes, renewals, today)
+class Portfolio:
+    """Classes under the models of a batch. What lies ahead of them is laid out once, and serves every variant."""
+
+    def __init__(self, batch: Batch, classes: Classes, tolerance: float = 1e-11) -> None:
+        self.batch, self.classes, self.tolerance = batch, classes, tolerance
+        self._problem = batch.problem(classes.renewed, ALL_ACTIONS)
+        self._best: Solution | None = None  # under the latest variant; the next search starts from it
+
+    @cached_property
+    def _prospect(self) -> Prospect:
+        return self.batch.prospect(self.classes, ALL_ACTIONS)
+
+    @cached_property
+    def _untested(self) -> Prospect:
+        return self.batch.prospect(self.classes, VARIANTS["without_testing"])
+
+    def solve(self, variant: str, like: Solved | None = None) -> Solved:
+        """Find the best policy, or cost the policy of `like`, which is the same classes solved under one model."""
+        prospect = self._prospect if "test" in VARIANTS[variant] else self._prospect.without_tests()
+        renewals = self._renewals(variant, like.renewals if like else None)
+        valued = prospect.valued(renewals, like.valued.decisions.tiled(len(self.batch.models)) if like else None)
+        return Solved(self.batch, self.classes, renewals, prospect, valued)
+
+    def replacement_ages(self, variant: str) -> Array:
+        """As `first_age` gives them. Tests only ever put a replacement off, so they are weighed where one is due."""
+        renewals, models = self._renewals(variant), len(self.batch.models)
+        is_due = self._untested.valued(renewals).action_now.reshape(models, -1) == REPLACE
+        if "test" in VARIANTS[variant] and len(rows := np.flatnonzero(is_due.any(axis=0))):
+            tested = self.batch.prospect(self.classes, ALL_ACTIONS, rows).valued(renewals)
+            is_due[:, rows] = tested.action_now.reshape(models, -1) == REPLACE
+        return first_age(self.classes, is_due)
+
+    def _renewals(self, variant: str, like: Solution | None = None) -> Solution | None:
+        if not VARIANTS[variant]:
+            return None
+        problem = self._problem if "test" in VARIANTS[variant] else self._problem.without_tests()
+        if like:
+            return solve(problem, like.policy.tiled(len(self.batch.models)), self.tolerance, near=self._best)
+        self._best = solve(problem, tolerance=self.tolerance, near=self._best)
+        return self._best
 
 
 def standard_classes(
@@ -65,13 +101,10 @@ def standard_classes(
     return Classes(np.arange(len(age)), members, renewal_class, standard)
 
 
-def first_age(solved: Solved, action: int) -> Array:
-    """For each model and renewal class, the least age at which a class with no failures gets this action, or NaN."""
-    members = solved.classes.members
-    chosen = (solved.today.valued.decisions.action[0, 0] == action).reshape(len(solved.batch.models), -1)
-    ages = np.where(chosen & (members.failures == 0), members.age, np.inf)
-    of_class = solved.classes.renewal_class
-    least = np.column_stack([ages[:, of_class == own].min(axis=1) for own in range(len(solved.classes.renewed))])
+def first_age(classes: Classes, is_due: Array) -> Array:
+    """By model and renewal class, the least age of a class with no failures that `is_due` under the model, or NaN."""
+    ages = np.where(is_due & (classes.members.failures == 0), classes.members.age, np.inf)
+    least = np.column_stack([ages[:, classes.renewal_class == own].min(axis=1) for own in range(len(classes.renewed))])
     return np.where(np.isfinite(least), least, np.nan)
 
 
@@ -102,24 +135,24 @@ class Answer:
 
 def answer(question: Question) -> Answer:
     """Solve a question."""
-    stock, models = question.stock, question.models
+    models, tolerance = question.models, question.tolerance
     batch = Batch(models, question.oldest_years)
+    stock = Portfolio(batch, question.stock, tolerance)
+    base = question.base and Portfolio(batch.for_models([question.base]), question.stock, tolerance)
+    standard = question.standard and Portfolio(batch, question.standard, max(tolerance, 1e-6))
     values, kept, ages, failures, watched = {}, {}, {}, np.zeros(len(models)), np.zeros((len(models), 4, 0))
     for variant in question.variants:
-        solved = solve_classes(batch, stock, variant, tolerance=question.tolerance)
-        values[variant] = solved.present_value
-        failures = solved.today.valued.outlook.failures[0, 0].reshape(len(models), -1) @ stock.members.count
+        solved = stock.solve(variant)
+        values[variant], failures = solved.present_value, solved.total(solved.valued.outlook.failures[0, 0])
         if variant == "repair_only":
             kept[variant], ages[variant] = values[variant], np.full(len(models), np.nan)
             continue
-        if question.base:
-            base = solve_classes(batch.for_models([question.base]), stock, variant, tolerance=question.tolerance)
-            kept[variant] = solve_classes(batch, stock, variant, like=base, tolerance=question.tolerance).present_value
-        if question.standard:
-            standard = solve_classes(batch, question.standard, variant, tolerance=max(question.tolerance, 1e-6))
-            ages[variant] = first_age(standard, REPLACE)[:, 0]
+        if base:
+            kept[variant] = stock.solve(variant, like=base.solve(variant)).present_value
+        if standard:
+            ages[variant] = standard.replacement_ages(variant)[:, 0]
     if question.watched:
-        valued = solve_classes(batch, question.watched, "with_testing", tolerance=question.tolerance).today.valued
+        valued = Portfolio(batch, question.watched, tolerance).solve("with_testing").valued
         watched = valued.choices(0).reshape(4, len(models), -1).transpose(1, 0, 2)
     return Answer(values, kept, ages, failures, watched)
 

@@ -65,12 +65,6 @@ def solve_practice(batch: Batch, classes: Classes, practice: Practice) -> Solved
     problem = batch.problem(classes.renewed, actions, keep_counts=True)
     renewals = solve(problem, policy(problem, first))
     past = np.floor(classes.members.failures + 1e-9)
-    today = batch.today(
-        classes.members,
-        classes.renewal_class,
-        classes.renewed,
-        renewals,
-        actions,
-        lambda outlook, age, younger: practice.decisions(first, outlook, age * period, past, younger >= 0),
-    )
-    return Solved(batch, classes, renewals, today)
+    prospect = batch.prospect(classes, actions)
+    decisions = practice.decisions(first, prospect.outlook, prospect.age * period, past, prospect.younger >= 0)
+    return Solved(batch, classes, renewals, prospect, prospect.valued(renewals, decisions))

@@ -32,15 +32,17 @@ class _Population:
         self.valued, self.length, self.stock, self.younger, self.ages = valued, segments.length, stock, younger, ages
         shape = valued.outlook.failures.shape
         self.free = np.zeros(shape)
-        self.arriving = np.zeros((shape[0], shape[2]))  # renewed this period, and so past deciding
+        self.arriving: Array | None = None  # by period: renewed in this one, and so past deciding
         self.held = np.zeros((shape[0], *valued.acts.shape[1:])) if valued.acts is not None else None
         self.is_held = np.zeros(shape[0], bool)
+        self.is_reached = np.arange(shape[0]) == 0  # only these periods can hold any segment
         self.renewal_column, self.scale = np.arange(shape[2]), np.ones(shape[2])
         self.rejuvenated: _Population | None = None
         self.replaced: _Population | None = None
 
     def occupied(self) -> Array:
-        return np.flatnonzero(self.free.any(axis=(1, 2)) | self.is_held)
+        at = np.flatnonzero(self.is_reached)
+        return at[self.free[at].any(axis=(1, 2)) | self.is_held[at]]
 
     def decide(self, totals: dict[str, float]) -> None:
         """Test, and send what is renewed on to its next outlook."""
@@ -67,16 +69,23 @@ class _Population:
         totals["rejuvenation_cost"] += _spent(leaving[REJUVENATE].sum(axis=0), prices.rejuvenate)
         totals["replacement_cost"] += _spent(leaving[REPLACE].sum(axis=0), prices.replace)
         if self.replaced:
-            np.add.at(self.replaced.arriving[0], self.renewal_column, leaving[REPLACE].sum(axis=0) * self.scale)
+            self.replaced.receive(0, self.renewal_column, leaving[REPLACE].sum(axis=0) * self.scale)
         if self.rejuvenated and self.younger is not None:
-            age = np.clip(self.younger[at], 0, len(self.rejuvenated.arriving) - 1)
-            np.add.at(self.rejuvenated.arriving, (age, self.renewal_column), leaving[REJUVENATE] * self.scale)
+            self.rejuvenated.receive(self.younger[at], self.renewal_column, leaving[REJUVENATE] * self.scale)
+
+    def receive(self, age: Array | int, column: Array, segments: Array) -> None:
+        periods, columns = len(self.free), len(self.length)
+        cell = np.clip(age, 0, periods - 1) * columns + column
+        arriving = np.bincount(cell.ravel(), segments.ravel(), periods * columns).reshape(periods, columns)
+        self.arriving = arriving if self.arriving is None else self.arriving + arriving
 
     def run(self, totals: dict[str, float]) -> None:
         """Let one period pass."""
         outlook, prices = self.valued.outlook, self.valued.prices
-        self.free[:, 0] += self.arriving
-        self.arriving[:] = 0
+        if self.arriving is not None:
+            self.free[:, 0] += self.arriving
+            self.is_reached |= self.arriving.any(axis=1)
+            self.arriving = None
         at = self.occupied()
         if not len(at):
             return
@@ -85,8 +94,10 @@ class _Population:
         present = mass.sum(axis=1)
         failures = (mass * outlook.failures[at]).sum(axis=(0, 1))
         totals["neutral_cost"] += 0 if outlook.upkeep is None else np.sum(present * outlook.upkeep[at])
-        self.free[at] = 0
-        np.add.at(self.free, onward, outlook.advance(mass, outlook.failures[at]))
+        moved = outlook.advance(mass, outlook.failures[at])
+        self.free[at], self.is_reached[:] = 0, False
+        self.free[onward[:-1]], self.is_reached[onward] = moved[:-1], True
+        self.free[onward[-1]] += moved[-1]  # the last period is reached from itself too
         if self.held is not None and self.is_held.any():
             mass = self.held[at]
             means, upkeep = outlook.tested(at[:, None], at[:, None] - np.arange(mass.shape[1]))
@@ -106,10 +117,10 @@ class _Population:
 
 def project(solved: Solved, periods: int) -> dict[str, Array]:
     """Each of `STOCKS` and `FLOWS`, and `mean_age_years`, by period. The batch must hold one model."""
-    today, renewed_classes = solved.today, solved.classes.renewed
-    first = _Population(today.valued, solved.classes.members, "original_km", today.younger, today.age)
+    prospect, renewed_classes = solved.prospect, solved.classes.renewed
+    first = _Population(solved.valued, solved.classes.members, "original_km", prospect.younger, prospect.age)
     first.free[0, 0] = solved.classes.members.count
-    first.renewal_column, first.scale = today.renewal_column, today.scale
+    first.renewal_column, first.scale = prospect.renewal_column, prospect.scale
     populations = [first]
 
     def add(solution: Solution, rejuvenated_stock: str) -> _Population:

@@ -34,6 +34,11 @@ class Problem:
     repeat: bool = False
     successor: "Problem | None" = None  # what a replacement is, if not the same again
 
+    def without_tests(self) -> "Problem":
+        new, second = self.new.without_tests(), self.rejuvenated and self.rejuvenated.without_tests()
+        second = new if self.rejuvenated is self.new else second
+        return replace(self, new=new, rejuvenated=second, successor=self.successor and self.successor.without_tests())
+
 
 @dataclass(frozen=True)
 class Policy:
@@ -71,10 +76,13 @@ class Solution:
         )
 
 
-def solve(problem: Problem, follow: Policy | None = None, tolerance: float = _TOLERANCE) -> Solution:
-    """The best policy and its values, or the values of the policy to `follow`."""
-    successor = solve(problem.successor, follow and follow.successor, tolerance) if problem.successor else None
-    batch = problem.new.failures.shape[-1]
+def solve(
+    problem: Problem, follow: Policy | None = None, tolerance: float = _TOLERANCE, near: Solution | None = None
+) -> Solution:
+    """The best policy and its values, or the values of the policy to `follow`. The search starts from `near`."""
+    successor = None
+    if problem.successor:
+        successor = solve(problem.successor, follow and follow.successor, tolerance, near and near.successor)
 
     def sweep(after_replacing: Array, entering_again: Array | None = None) -> Solution:
         """Both outlooks, given the cost of a new segment and, by age, that of one which is rejuvenated again."""
@@ -95,14 +103,10 @@ def solve(problem: Problem, follow: Policy | None = None, tolerance: float = _TO
         return _with_repeats(problem, sweep, successor, tolerance)
     if successor:
         return sweep(successor.new.cost_from_new)
-    start = solve(_without_tests(problem), tolerance=1e-4).new.cost_from_new if problem.new.tests else np.zeros(batch)
+    if problem.new.tests and not near:  # the answer without them is far cheaper to reach
+        near = solve(problem.without_tests(), tolerance=1e-4)
+    start = near.new.cost_from_new if near else np.zeros(len(problem.prices.discount))
     return _secant(sweep, start, problem.prices.discount, tolerance)
-
-
-def _without_tests(problem: Problem) -> Problem:
-    """Its answer is near, and far cheaper to reach."""
-    second = replace(problem.rejuvenated, tests=None) if problem.rejuvenated else None
-    return replace(problem, new=replace(problem.new, tests=None), rejuvenated=second)
 
 
 def after_rejuvenating(

@@ -16,7 +16,7 @@ from scipy.optimize import brentq
 from cable_pipeline.analysis.policies.cases import load_cases
 from cable_pipeline.hazards import PiecewiseLinear
 from cable_pipeline.policies.batch import Batch
-from cable_pipeline.policies.portfolio import solve_classes
+from cable_pipeline.policies.portfolio import Portfolio
 from cable_pipeline.tables.inputs import INSULATION_CONDITIONS
 from tests.measures.truth import run_stages
 from tests.projects import make, workspace
@@ -122,7 +122,7 @@ def write_world(folder, world, seed, results=2000, segments=8000, weak_is_degrad
 
 def value_of_testing(case, model):
     batch, classes = Batch([model], case.oldest), case.fewer_classes((300, 8))
-    without, with_tests = (solve_classes(batch, classes, name) for name in ("without_testing", "with_testing"))
+    without, with_tests = (Portfolio(batch, classes, name) for name in ("without_testing").solve("with_testing"))
     return case.levelized(without.present_value - with_tests.present_value).item()
 
 

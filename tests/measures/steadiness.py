@@ -8,7 +8,7 @@ import pandas as pd
 from cable_pipeline.analysis.plan.jobs import load_jobs
 from cable_pipeline.analysis.plan.planner import Planner, nothing
 from cable_pipeline.policies.batch import Batch
-from cable_pipeline.policies.portfolio import solve_classes
+from cable_pipeline.policies.portfolio import Portfolio
 from cable_pipeline.simulation.network import simulate_network
 from tests.measures.closed_loop import BUDGET_PER_KM, PLAN_YEARS
 from tests.measures.direct import fitted_cases, simulated_settings
@@ -33,7 +33,5 @@ def monthly_savings(seed, months=24, segments=6000):
 
 def _yearly_saving(case):
     batch = Batch([case.model], case.oldest)
-    repairing, best = (
-        solve_classes(batch, case.classes, name, tolerance=1e-6) for name in ("repair_only", "with_testing")
-    )
+    repairing, best = (Portfolio(batch, case.classes, 1e-6).solve(name) for name in ("repair_only", "with_testing"))
     return case.levelized(repairing.present_value - best.present_value).item()

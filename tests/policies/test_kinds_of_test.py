@@ -9,7 +9,7 @@ from cable_pipeline.policies.batch import Batch
 from cable_pipeline.policies.conditions import SEVERE_NEUTRAL, Lesson
 from cable_pipeline.policies.options import Renewed, options
 from cable_pipeline.policies.outlook import REJUVENATE, REPLACE, TEST
-from cable_pipeline.policies.portfolio import solve_classes
+from cable_pipeline.policies.portfolio import Portfolio
 from cable_pipeline.policies.projection import project
 from tests.policies.random_models import random_model, stock_of
 
@@ -29,11 +29,11 @@ def with_kinds(model, *kinds):
 
 
 def solved(model):
-    return solve_classes(Batch([model], 40), stock_of(model), "with_testing")
+    return Portfolio(Batch([model], 40), stock_of(model)).solve("with_testing")
 
 
 def kinds_chosen(solution):
-    decisions = solution.today.valued.decisions
+    decisions = solution.valued.decisions
     return set(decisions.kind[decisions.action[: len(decisions.kind)] == TEST].tolist())
 
 
@@ -72,9 +72,9 @@ def test_a_cheap_rough_test_and_a_dear_sharp_one_each_have_their_states_and_the_
     model = random_model(2, form="multipliers", period_years=2.5, at_most_one=False)
     both = solved(with_kinds(model, (0.6 * np.eye(4) + 0.1, 10, 0), (np.eye(4), 400, 0)))
     assert kinds_chosen(both) == {0, 1}
-    valued = both.today.valued
+    valued = both.valued
     tests_now = valued.decisions.action[0, 0] == TEST
-    planned = options(both.today, Renewed(both.renewals, 4))
+    planned = options(both.prospect, valued, Renewed(both.renewals, 4))
     assert tests_now.any()
     assert planned.test_kind[tests_now].tolist() == valued.kind[0, 0, tests_now].tolist()
 
@@ -83,7 +83,7 @@ def test_where_the_neutral_is_tested_a_severe_loss_is_followed_by_replacing_and_
     model = random_model(6, form="multipliers", period_years=2.5, at_most_one=False)
     model = replace(model, costs=replace(model.costs, rejuvenate_per_km=20_000, tests=(20,)))
     solution = solved(model)
-    decisions, tests = solution.today.valued.decisions, solution.today.valued.outlook.tests
+    decisions, tests = solution.valued.decisions, solution.valued.outlook.tests
     injects = decisions.work[0] == REJUVENATE
     is_severe = np.arange(12) % 3 == SEVERE_NEUTRAL
     assert injects.any()

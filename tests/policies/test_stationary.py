@@ -11,7 +11,7 @@ from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.classes import Segments, classify
 from cable_pipeline.policies.kernels import _no_failure
 from cable_pipeline.policies.outlook import NONE, REJUVENATE, REPLACE, TEST
-from cable_pipeline.policies.portfolio import solve_classes
+from cable_pipeline.policies.portfolio import Portfolio
 from cable_pipeline.policies.practice import Practice, solve_practice
 from cable_pipeline.policies.projection import FLOWS, STOCKS, project
 from cable_pipeline.policies.stationary import solve
@@ -23,7 +23,7 @@ few = settings(max_examples=15)
 
 
 def solved(model, variant="with_testing"):
-    return solve_classes(Batch([model], 40), stock_of(model), variant)
+    return Portfolio(Batch([model], 40), stock_of(model)).solve(variant)
 
 
 def test_series_for_the_chance_of_no_failure_matches_exp():
@@ -69,7 +69,7 @@ def test_repair_only_cost_of_a_flat_hazard_is_an_annuity():
 @given(seeds)
 @few
 def test_more_choices_never_cost_more(seed):
-    repairing, renewing, testing = (solved(random_model(seed), variant).today.valued.value[0] for variant in VARIANTS)
+    repairing, renewing, testing = (solved(random_model(seed), variant).valued.value[0] for variant in VARIANTS)
     assert np.all(testing <= renewing * (1 + 1e-9))
     assert np.all(renewing <= repairing * (1 + 1e-9))
 
@@ -91,7 +91,7 @@ def test_uninformative_test_has_no_value(seed):
 
     model = blind(random_model(seed))
     assert solved(model).present_value == pytest.approx(solved(model, "without_testing").present_value, rel=1e-9)
-    assert TEST not in solved(model).today.valued.decisions.action[0]
+    assert TEST not in solved(model).valued.decisions.action[0]
 
 
 @given(seeds)
@@ -112,7 +112,7 @@ def test_scaling_every_cost_changes_no_action(seed):
         )
 
     base, scaled = solved(random_model(seed)), solved(dearer(random_model(seed)))
-    assert np.array_equal(base.today.valued.decisions.action, scaled.today.valued.decisions.action)
+    assert np.array_equal(base.valued.decisions.action, scaled.valued.decisions.action)
     assert scaled.present_value == pytest.approx(7 * base.present_value)
 
 
@@ -178,7 +178,7 @@ def simulate_segment(solution, draw, periods=45):
 def test_simulated_segments_cost_the_present_value():
     model = random_model(2, form="expert", period_years=2.5, at_most_one=False)
     model = replace(model, costs=replace(model.costs, rejuvenate_per_km=50_000, tests=(100,), discount_rate=0.08))
-    solution = Batch([model], 40).renewals(stock_of(model).renewed, VARIANTS["with_testing"])
+    solution = solve(Batch([model], 40).problem(stock_of(model).renewed, VARIANTS["with_testing"]))
     draw = np.random.default_rng(1)
     lives = [list(simulate_segment(solution, draw)) for _ in range(3000)]
     costs = [life[-1] for life in lives]
@@ -192,7 +192,7 @@ def test_frailty_is_a_martingale_so_repairing_costs_its_mean():
     classes = classify(Segments.standard(0.5, age=30.0, failures=3, expected=0.8), model, 10, 10)
     yearly = model.hazard.expected(np.arange(30.0, 430), 1.0)[:, 0, 0, 0] * 0.5 * (shape + 3) / (shape + 0.8)
     expected = model.costs.failure * yearly @ 1.06 ** -np.arange(400.0)
-    assert solve_classes(Batch([model], 30), classes, "repair_only").present_value[0] == pytest.approx(
+    assert Portfolio(Batch([model], 30), classes).solve("repair_only").present_value[0] == pytest.approx(
         expected, rel=1e-3
     )
 
@@ -233,7 +233,7 @@ def test_a_bad_test_result_raises_the_hazard_while_it_holds_and_bars_a_retest():
         0.2, age=30.0, insulation=np.array([-1, 0, 3]), years_since_test=np.array([0, 2.0, 2.0])
     )
     classes = classify(segments, model, 10, 10)
-    outlook = solve_classes(Batch([model], 30), classes, "with_testing").today.valued.outlook
+    outlook = Portfolio(Batch([model], 30), classes).solve("with_testing").valued.outlook
     unknown, good, bad = outlook.failures[:, 0, classes.of_segment].T
     assert np.all((good < unknown)[:3] & (unknown < bad)[:3])
     assert good[3:] == pytest.approx(bad[3:])

@@ -12,12 +12,13 @@ import pandas as pd
 from cable_pipeline.analysis.plan.jobs import Jobs
 from cable_pipeline.analysis.plan.planner import Planner, nothing
 from cable_pipeline.analysis.policies.cases import Case
-from cable_pipeline.policies.batch import Batch, Today
+from cable_pipeline.policies.batch import Batch, Prospect
 from cable_pipeline.policies.budget import UNSCHEDULED, Schedule
 from cable_pipeline.policies.classes import Segments, classify
 from cable_pipeline.policies.model import CableModel
 from cable_pipeline.policies.options import REJUVENATING, REPLACING, Renewed
 from cable_pipeline.policies.projection import by_year
+from cable_pipeline.policies.stationary import solve
 
 _YEARS_AFTER = 50
 _CLASSES, _RENEWED = 1500, 20
@@ -90,7 +91,7 @@ class _Followed:
 
     of_class: np.ndarray
     risk: np.ndarray  # by segment: its failures over its class's
-    today: Today
+    prospect: Prospect
     renewed: Renewed
     idle: np.ndarray  # failures by period and class, with no renewal
     period_years: float
@@ -98,12 +99,12 @@ class _Followed:
 
     def avoided(self, job: int, year: int) -> np.ndarray:
         """By year and class, the failures that a job in this year of the plan avoids."""
-        today, start = self.today, int(year / self.period_years + 1e-9)
+        prospect, start = self.prospect, int(year / self.period_years + 1e-9)
         after = self.renewed.replaced if job == REPLACING else self.renewed.rejuvenated
         assert after
-        age = np.clip(today.younger[start], 0, after.failures.shape[1] - 1) if job == REJUVENATING else 0
+        age = np.clip(prospect.younger[start], 0, after.failures.shape[1] - 1) if job == REJUVENATING else 0
         fewer = self.idle.copy()
-        fewer[start:] -= today.scale * after.failures[: len(fewer) - start, age, today.renewal_column]
+        fewer[start:] -= prospect.scale * after.failures[: len(fewer) - start, age, prospect.renewal_column]
         return by_year(fewer, self.period_years, self.years) * (np.arange(self.years) >= year)[:, None]
 
 
@@ -112,15 +113,8 @@ def _follow(model: CableModel, segments: Segments, years: int) -> _Followed:
     periods = int(np.ceil(years / period_years))
     classes = classify(segments, model, _CLASSES, _RENEWED, by_age=False)
     batch = Batch([model], float(segments.age.max()), years)
-    renewals = batch.renewals(
-        classes.renewed, _RENEWALS, tolerance=0.1
-    )  # only their failures are used, not their costs
-    today = batch.today(classes.members, classes.renewal_class, classes.renewed, renewals, _RENEWALS)
-    outlook = today.valued.outlook
-    mass, idle = np.zeros(outlook.failures.shape[1:]), []
-    mass[0] = 1
-    for failures in outlook.failures[:periods]:
-        idle.append((mass * failures).sum(axis=0))
-        mass = outlook.advance(mass, failures)
+    renewals = solve(batch.problem(classes.renewed, _RENEWALS), tolerance=0.1)  # only their failures are used
+    prospect = batch.prospect(classes, _RENEWALS)
+    idle = (prospect.outlook.counts_without_work(periods - 1) * prospect.outlook.failures[:periods]).sum(axis=1)
     risk = segments.size(model.hazard) / classes.members.size(model.hazard)[classes.of_segment]
-    return _Followed(classes.of_segment, risk, today, Renewed(renewals, periods), np.array(idle), period_years, years)
+    return _Followed(classes.of_segment, risk, prospect, Renewed(renewals, periods), idle, period_years, years)

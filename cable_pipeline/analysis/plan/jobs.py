@@ -8,13 +8,14 @@ import numpy as np
 
 from cable_pipeline.analysis.policies.cases import Case
 from cable_pipeline.hazards.grouping import group, group_mean
-from cable_pipeline.policies.batch import VARIANTS, Batch
+from cable_pipeline.policies.batch import ALL_ACTIONS, Batch
 from cable_pipeline.policies.budget import UNSCHEDULED, Offers, Schedule
 from cable_pipeline.policies.classes import LOST_SUPPLY, Classes, classify
 from cable_pipeline.policies.conditions import SEVERE_NEUTRAL
 from cable_pipeline.policies.options import JOBS, REJUVENATING, REPLACING, TESTING, Renewed, options
 from cable_pipeline.policies.outlook import NONE
 from cable_pipeline.policies.projection import by_year
+from cable_pipeline.policies.stationary import solve
 from cable_pipeline.threads import on_all_cores
 
 MOST_CLASSES, MOST_RENEWED = 24_000, 300
@@ -172,7 +173,7 @@ class _Classed:
 def _classed(case: Case, years: int, most_classes: int, most_renewed: int) -> _Classed:
     batch = Batch([case.model], case.oldest, years)
     classes = classify(case.stock, case.model, most_classes, most_renewed)
-    renewals = batch.renewals(classes.renewed, VARIANTS["with_testing"], tolerance=1e-8)
+    renewals = solve(batch.problem(classes.renewed, ALL_ACTIONS), tolerance=1e-8)
     periods = int(np.ceil(years / batch.conventions.period_years - 1e-9))
     return _Classed(case, batch, classes, Renewed(renewals, periods))
 
@@ -208,10 +209,9 @@ def _class_jobs(own: _Classed, rows: slice, years: int) -> ClassJobs:
     """A job within a period saves between what it would at the period's start and at the next one's."""
     batch, classes, renewed = own.batch, own.classes, own.renewed
     period = batch.conventions.period_years
-    today = batch.today(
-        classes.members[rows], classes.renewal_class[rows], classes.renewed, renewed.solution, VARIANTS["with_testing"]
-    )
-    found = options(today, renewed)
+    prospect = batch.prospect(classes, ALL_ACTIONS, rows)
+    valued = prospect.valued(renewed.solution)
+    found = options(prospect, valued, renewed)
     step = np.floor(np.arange(years) / period + 1e-9).astype(int)
     saving = found.idle_cost - found.cost
     next_saving = np.nan_to_num(np.concatenate([saving[1:], np.zeros_like(saving[:1])]), neginf=0)
@@ -224,7 +224,7 @@ def _class_jobs(own: _Classed, rows: slice, years: int) -> ClassJobs:
         found.due[step],
         found.follow_up[step],
         failures,
-        np.array([today.valued.choices(at) for at in step]),
+        np.array([valued.choices(at) for at in step]),
         found.policy_action[step],
         idle_failures,
         found.idle_cost,

@@ -1,17 +1,16 @@
 """Each cable type as a case for the decision models: its hazard, its settings and its stock."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from cable_pipeline.analysis.experts import Lessons, Scores, condition_model, conventions_of, kinds_of_test, no_scores
+from cable_pipeline.analysis.experts import condition_model, conventions_of, kinds_of_test
 from cable_pipeline.analysis.fits.fitted_hazards import Fitted, load_learned
-from cable_pipeline.analysis.fits.stock import kind_places, load_stock
+from cable_pipeline.analysis.fits.stock import load_stock
 from cable_pipeline.analysis.network.consequences import load_consequences
 from cable_pipeline.errors import InputError
-from cable_pipeline.hazards.cable import CableHazard
 from cable_pipeline.policies.batch import OLDEST_TABULATED_YEARS
 from cable_pipeline.policies.classes import LOST_SUPPLY, UNKNOWN, Classes, Segments, classify
 from cable_pipeline.policies.conditions import SEVERE_NEUTRAL
@@ -52,19 +51,15 @@ class Case:
 
     @cached_property
     def model(self) -> CableModel:
-        return self.drawn(lambda link: link.fitted.hazard, no_scores)
+        model = None
+        for link in reversed(self.chain):
+            model = _model(link, self.settings, model)
+        assert model
+        return model
 
     @cached_property
     def oldest(self) -> float:
         return float(self.stock.age.max(initial=0))
-
-    def drawn(self, hazard_of: Callable[[Link], CableHazard], scores: Scores) -> CableModel:
-        """The model with each type's hazard from `hazard_of`, and the experts' factors at these scores."""
-        model = None
-        for link in reversed(self.chain):
-            model = _model(link, hazard_of(link), self.settings, scores, model)
-        assert model
-        return model
 
     @cached_property
     def classes(self) -> Classes:
@@ -112,18 +107,16 @@ def _case(store: Store, general: Settings, chain: tuple[Link, ...]) -> Case:
     """The stock, with what else a decision needs of each segment."""
     settings = chain[0].settings
     in_service = load_stock(store, chain[0].name, settings)
-    column = in_service.columns
-    conventions, has_cost = conventions_of(settings.policy), any(settings.costs.neutral_per_km_year)
-    holds = (conventions.periods_left(column["years_since_test"]) > 0) & (column["insulation"] != UNKNOWN)
-    # Findings that change nothing are left out, as they would only split classes.
-    neutral_counts = (column["years_since_neutral"] < conventions.test_holds_years) & (
-        has_cost | (column["neutral"] == SEVERE_NEUTRAL)
-    )
-    kind = np.zeros(len(holds), np.int8)
-    kind[holds] = kind_places(
-        column["test_kind"][holds], condition_model(chain[0].name, settings, chain[0].fitted.hazard, Lessons())
-    )
-    lost = load_consequences(store, general, in_service.keys, column["customers"], settings.costs.outage_minutes)
+    tested, neutral = in_service.insulation, in_service.neutral
+    has_cost = any(settings.costs.neutral_per_km_year)
+    matters = has_cost | (neutral.outcome == SEVERE_NEUTRAL)  # other findings would only split classes
+
+    def by_segment(rows: np.ndarray, values: np.ndarray, otherwise: int = 0) -> np.ndarray:
+        column = np.full(len(in_service.keys), otherwise, values.dtype)
+        column[rows] = values
+        return column
+
+    lost = load_consequences(store, general, in_service.keys, in_service.customers, settings.costs.outage_minutes)
     segments = Segments(
         **vars(in_service.stock),
         customers=lost.customers,
@@ -131,13 +124,13 @@ def _case(store: Store, general: Settings, chain: tuple[Link, ...]) -> Case:
         second_fault_minutes=lost.second_fault_customer_minutes,
         second_fault_kwh=lost.second_fault_kwh,
         energy_kwh=lost.energy_kwh + lost.second_fault_kwh,
-        critical=column["critical"].astype(float),
-        rejuvenated=column["is_rejuvenated"],
-        insulation=np.where(holds, column["insulation"], UNKNOWN),
-        test_kind=kind,
-        years_since_test=column["years_since_test"] * holds,
-        neutral=np.where(neutral_counts, column["neutral"], UNKNOWN),
-        years_since_neutral=column["years_since_neutral"] * (neutral_counts & has_cost),
+        critical=in_service.is_critical,
+        rejuvenated=in_service.is_rejuvenated,
+        insulation=by_segment(tested.rows, tested.outcome.astype(np.int8), UNKNOWN),
+        test_kind=by_segment(tested.rows, in_service.test_kinds.astype(np.int16)),
+        years_since_test=by_segment(tested.rows, tested.years_since),
+        neutral=by_segment(neutral.rows[matters], neutral.outcome[matters].astype(np.int8), UNKNOWN),
+        years_since_neutral=by_segment(neutral.rows, neutral.years_since * has_cost),
     )
     return Case(chain, in_service.keys, segments, in_service.standard_km)
 
@@ -169,13 +162,11 @@ def _last_year(part: Link) -> tuple[int, bool]:
     return int(part.name[-4:]) - (" before " in part.name), " from " in part.name
 
 
-def _model(
-    link: Link, hazard: CableHazard, first: TypeSettings, scores: Scores, successor: CableModel | None
-) -> CableModel:
+def _model(link: Link, first: TypeSettings, successor: CableModel | None) -> CableModel:
     """Time is counted, and discounted, as for the first type of the chain."""
     own = link.settings
     costs, policy, is_paper = own.costs, own.policy, own.policy.family == "pilc"
-    conditions = condition_model(link.name, own, hazard, link.fitted.lessons, scores)
+    conditions = condition_model(link.name, own, link.fitted.hazard, link.fitted.lessons)
     kinds = kinds_of_test(link.name, own)
     barred = {"rejuvenate"} if is_paper else set()
     if not (own.engineering.is_testable and kinds):

@@ -11,7 +11,7 @@ from cable_pipeline.policies.portfolio import Solved
 
 def in_words(solved: Solved, renewal_class: int) -> str:
     """What is done at each count of failures, up to the first at which the oldest cable is renewed."""
-    members, action = solved.classes.members, solved.today.valued.decisions.action[0, 0]
+    members, action = solved.classes.members, solved.valued.action_now
     own = (solved.classes.renewal_class == renewal_class) & ((members.age > 0) | (members.failures == 0))
     steps: dict[int, str] = {}
     for count in np.unique(members.failures[own]).astype(int):

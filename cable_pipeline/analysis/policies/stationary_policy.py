@@ -15,7 +15,7 @@ from cable_pipeline.hazards.cable import STRESSOR_GROUPS
 from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.classes import Classes
 from cable_pipeline.policies.outlook import ACTIONS, NONE, REPLACE, TEST
-from cable_pipeline.policies.portfolio import Solved, first_age, solve_classes
+from cable_pipeline.policies.portfolio import Portfolio, Solved, first_age
 from cable_pipeline.policies.practice import Practice, solve_practice
 from cable_pipeline.policies.projection import project
 from cable_pipeline.settings import Settings
@@ -108,7 +108,8 @@ def _solve(case: Case, start: int, years: int) -> _Rows:
 
 
 def _each_variant(batch: Batch, classes: Classes) -> dict[str, Solved]:
-    return {variant: solve_classes(batch, classes, variant) for variant in VARIANTS}
+    portfolio = Portfolio(batch, classes)
+    return {variant: portfolio.solve(variant) for variant in VARIANTS}
 
 
 def _value_of_testing(case: Case, stock: dict[str, Solved]) -> np.ndarray:
@@ -116,7 +117,7 @@ def _value_of_testing(case: Case, stock: dict[str, Solved]) -> np.ndarray:
     if not stock:
         return np.zeros(len(STRESSOR_GROUPS))
     members = stock["with_testing"].classes.members
-    gain = stock["without_testing"].today.valued.value[0, 0] - stock["with_testing"].today.valued.value[0, 0]
+    gain = stock["without_testing"].valued.value[0, 0] - stock["with_testing"].valued.value[0, 0]
     return case.levelized(
         np.bincount(members.stressor_group, np.maximum(gain, 0) * members.count, len(STRESSOR_GROUPS))
     )
@@ -131,7 +132,7 @@ def _summary(case: Case, best: Solved, groups: np.ndarray, value_of_testing: np.
             "segment_km": case.standard_km,
             "failure_cost": best.classes.renewed.failure_cost(case.model.costs),
             "stock_km": stock_km[groups],
-            "replacement_age_years": first_age(best, REPLACE)[0],
+            "replacement_age_years": first_age(best.classes, best.valued.action_now[None] == REPLACE)[0],
             "value_of_testing": value_of_testing[groups],
             "description": [in_words(best, place) for place in range(len(groups))],
         }
@@ -202,8 +203,8 @@ def _states(case: Case, solved: Solved) -> pd.DataFrame:
 
 
 def _policy_rows(case: Case, solved: Solved) -> pd.DataFrame:
-    valued = solved.today.valued
-    action = valued.decisions.action[0, 0]
+    valued = solved.valued
+    action = valued.action_now
     names = np.array([test.name for test in case.model.tests], object)
     return _states(case, solved).assign(
         action=np.array(ACTIONS)[action],
@@ -216,8 +217,8 @@ def _policy_rows(case: Case, solved: Solved) -> pd.DataFrame:
 
 
 def _responses(case: Case, solved: Solved) -> list[pd.DataFrame]:
-    valued = solved.today.valued
-    decisions, tests = valued.decisions, valued.outlook.tests
+    valued = solved.valued
+    decisions, tests = valued.first_decisions(1), valued.outlook.tests
     if tests is None or decisions.acts is None:
         return []
     kinds, states = case.model.offered, _states(case, solved)

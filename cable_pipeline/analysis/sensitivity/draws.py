@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from cable_pipeline.analysis.experts import ExpertFactors
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.policies.cases import ROUGH, Case, Link, load_cases
 from cable_pipeline.analysis.sensitivity.alignment import aligned, published_values
@@ -19,9 +20,10 @@ from cable_pipeline.analysis.sensitivity.compute import answer_all
 from cable_pipeline.analysis.sensitivity.sweeps import LOST_SUPPLY_PRICES
 from cable_pipeline.analysis.study import generator_for
 from cable_pipeline.hazards.cable import CableHazard
-from cable_pipeline.hazards.draws import HazardDraws, draw_hazards
+from cable_pipeline.hazards.draws import draw_hazards
 from cable_pipeline.policies.classes import Classes, classify
-from cable_pipeline.policies.model import CableModel
+from cable_pipeline.policies.confidence import shares_of_draws
+from cable_pipeline.policies.model import CableModel, Costs
 from cable_pipeline.policies.options import JOBS
 from cable_pipeline.policies.portfolio import Answer, Question
 from cable_pipeline.settings import Settings
@@ -33,59 +35,71 @@ _GROUPS = ("hazard_fit", "extrapolation", "failure_history", "expert_factors", "
 _TELLING_AGES = np.array([0.6, 1.0, 1.3])  # as shares of the oldest in the data
 _ENOUGH = 100
 _FEWEST_TO_REGRESS = 50  # on fewer draws, any group of inputs seems to explain the changes
-_MOST_CELLS = 400_000  # draws times segments judged at once; the value of information rests on a sample of this size
+_MOST_CELLS = 400_000  # draws times segments, in the sample on which the value of information rests
 
 
 class _Draws:
-    """The draws of each input, made when first asked for. An input has the same draws for every type that uses it."""
+    """The draws of one type's inputs. An input has the same draws for every type that uses it."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self.count = settings, settings.uncertainty.draws
         self.used: dict[tuple[str, str], np.ndarray] = {}
-        self._hazards: dict[str, HazardDraws] = {}
 
     def score(self, group: str, name: str) -> np.ndarray:
         if (group, name) not in self.used:
             self.used[group, name] = generator_for(self.settings, group, name).standard_normal(self.count)
         return self.used[group, name]
 
-    def hazards(self, link: Link) -> HazardDraws:
-        if link.name not in self._hazards:
-            generator = generator_for(self.settings, "hazard_fit", link.name)
-            base, extrapolation = link.fitted.hazard, ndtr(self.score("extrapolation", ""))
-            self._hazards[link.name] = drawn = draw_hazards(base, generator, self.count, extrapolation)
-            # For the value of information, a draw of the fit is summed up by its hazard at a few ages.
-            ages = min(base.held_from - base.extrapolate_years, 60) * _TELLING_AGES
-            unheld = replace(drawn, extrapolate_years=np.full(self.count, base.extrapolate_years))
-            self.used["hazard_fit", link.name] = unheld.log_ratios(ages)
-        return self._hazards[link.name]
+    def models(self, chain: tuple[Link, ...], base: CableModel) -> list[CableModel]:
+        """By draw, the model of the first type of a chain of replacements."""
+        successors = self.models(chain[1:], base.successor) if base.successor else None
+        factors, spread = ExpertFactors(chain[0].settings, base.hazard), self.settings.uncertainty.cost_spread
+        failure, work = (spread ** (self.score(group, "") / ndtri(0.9)) for group in ("failure_cost", "work_cost"))
 
-    def model(self, case: Case, draw: int) -> CableModel:
-        def hazard_of(link: Link) -> CableHazard:
-            hazard, frailty = self.hazards(link)[draw], link.fitted.frailty
-            if frailty is None or frailty.lower == frailty.upper:
-                return hazard
-            score = self.score("failure_history", link.name)[draw] / ndtri(0.5 + link.settings.hazard.confidence / 2)
-            ratio = ((frailty.upper if score > 0 else frailty.lower) / frailty.shape) ** abs(score)
-            return replace(hazard, history=replace(hazard.history, frailty_shape=hazard.history.frailty_shape * ratio))
+        def model(draw: int, hazard: CableHazard) -> CableModel:
+            def scores(name: str) -> float:
+                return self.score("expert_factors", name)[draw]
 
-        failure, work = (
-            self.settings.uncertainty.cost_spread ** (self.score(group, "")[draw] / ndtri(0.9))
-            for group in ("failure_cost", "work_cost")
-        )
-        return _at_costs(case.drawn(hazard_of, lambda name: self.score("expert_factors", name)[draw]), failure, work)
+            return replace(
+                base,
+                hazard=factors.applied_to(hazard, scores),
+                condition_shifts=factors.condition_shifts(scores),
+                costs=_scaled(base.costs, failure[draw], work[draw]),
+                successor=successors[draw] if successors else None,
+            )
+
+        return [model(draw, hazard) for draw, hazard in enumerate(self._hazards(chain[0]))]
+
+    def _hazards(self, link: Link) -> list[CableHazard]:
+        base, generator = link.fitted.hazard, generator_for(self.settings, "hazard_fit", link.name)
+        drawn = draw_hazards(base, generator, self.count, ndtr(self.score("extrapolation", "")))
+        # For the value of information, a draw of the fit is summed up by its hazard at a few ages.
+        ages = min(base.held_from - base.extrapolate_years, 60) * _TELLING_AGES
+        unheld = replace(drawn, extrapolate_years=np.full(self.count, base.extrapolate_years))
+        self.used["hazard_fit", link.name] = unheld.log_ratios(ages)
+        return [
+            replace(drawn[draw], history=replace(base.history, frailty_shape=base.history.frailty_shape * ratio))
+            for draw, ratio in enumerate(self._frailty_ratios(link))
+        ]
+
+    def _frailty_ratios(self, link: Link) -> np.ndarray:
+        """By draw, the frailty's shape over its estimate."""
+        frailty = link.fitted.frailty
+        if frailty is None or frailty.lower == frailty.upper:
+            return np.ones(self.count)
+        score = self.score("failure_history", link.name) / ndtri(0.5 + link.settings.hazard.confidence / 2)
+        return (np.where(score > 0, frailty.upper, frailty.lower) / frailty.shape) ** np.abs(score)
 
     def of_group(self, group: str) -> np.ndarray:
         """A constant and the group's draws, as columns."""
         return np.column_stack([np.ones(self.count), *(draws for (own, _), draws in self.used.items() if own == group)])
 
 
-def _at_costs(model: CableModel, failure: float, work: float) -> CableModel:
+def _scaled(costs: Costs, failure: float, work: float) -> Costs:
     factors = dict.fromkeys(("failure", *LOST_SUPPLY_PRICES), failure) | dict.fromkeys(
         ("replace_per_km", "rejuvenate_per_km", "per_job"), work
     )
-    costs = replace(model.costs, **{name: getattr(model.costs, name) * factor for name, factor in factors.items()})
-    return replace(model, costs=costs, successor=model.successor and _at_costs(model.successor, failure, work))
+    return replace(costs, **{name: getattr(costs, name) * factor for name, factor in factors.items()})
 
 
 def draw_uncertainty(store: Store, settings: Settings) -> list[Finding]:
@@ -95,7 +109,7 @@ def draw_uncertainty(store: Store, settings: Settings) -> list[Finding]:
     watched = [_watched(case, jobs) for case, jobs in zip(cases, planned, strict=True)]
     questions = [
         Question(
-            [case.model, *(own.model(case, draw) for draw in range(own.count))],
+            [case.model, *own.models(case.chain, case.model)],
             case.fewer_classes(ROUGH),
             case.oldest,
             ("repair_only", "with_testing"),
@@ -176,21 +190,11 @@ def _judge(
         fitted = features @ np.linalg.lstsq(features, changes["all"].reshape(draws.count, -1), rcond=None)[0]
         changes[group] = fitted.reshape(changes["all"].shape)
     base = jobs[list(JOBS)].fillna(np.inf).to_numpy().T
-    chosen = jobs["action"].map(JOBS.index).to_numpy()
-    best, worthwhile = np.zeros((2, len(jobs)))
-
-    def drawn(group: str, rows: slice) -> np.ndarray:
-        return base[:, rows] + changes[group].take(of_class[rows], axis=2) * scale[rows]
-
-    size = max(_MOST_CELLS // draws.count, 1)
-    for start in range(0, len(jobs), size):
-        rows = slice(start, start + size)
-        costs = drawn("all", rows)
-        own = costs[:, chosen[rows], np.arange(costs.shape[2])]
-        best[rows], worthwhile[rows] = (own <= np.minimum(costs.min(axis=1), 0)).mean(axis=0), (own < 0).mean(axis=0)
-    sample = slice(None, None, len(jobs) // size + 1)
-    for group in changes:
-        costs = drawn(group, sample)
+    chosen = pd.Index(JOBS).get_indexer(jobs["action"])
+    best, worthwhile = shares_of_draws(base.T.copy(), chosen, of_class, scale, changes["all"].T.copy())
+    sample = slice(None, None, len(jobs) // max(_MOST_CELLS // draws.count, 1) + 1)
+    for group, change in changes.items():
+        costs = base[:, sample] + change.take(of_class[sample], axis=2) * scale[sample]
         gains = np.minimum(costs.mean(axis=0).min(axis=0), 0) - np.minimum(costs.min(axis=1), 0).mean(axis=0)
         worth[group] += max(float(np.mean(gains * jobs["discount"].to_numpy()[sample])), 0.0) * len(jobs)
     return jobs[["segment_key", "segment_id", "year", "action"]].assign(share_best=best, share_worthwhile=worthwhile)
