@@ -31,7 +31,10 @@ def combined(statistic, costs):
 
 
 def measured(*arguments):
-    """A stage's peak is sampled. That of the whole is the operating system's own figure."""
+    """A stage's cost is all that is spent until the next one starts, so it is its own only with `operations.workers=1`.
+
+    A stage's peak is sampled. That of the whole is the operating system's own figure.
+    """
     start, marks, messages = time.perf_counter(), {"start-up": Cost(0.0, 0.0)}, []
     command = [sys.executable, "-m", "cable_pipeline", *map(str, arguments)]
     with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:

@@ -8,6 +8,7 @@ import tomllib
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
@@ -22,15 +23,12 @@ OTHER_INPUTS = re.compile(
 )
 _SIZES = ("demo", "100000", "1000000", "5000000")
 _ROUNDS = 5
-_PARTS = {  # the rows of docs/performance.md; the stages that are not named here are "The rest"
+_PARTS = {  # the rows of docs/performance.md, each with the stage that begins it; within one, stages may overlap
     "Start-up": "start-up",
-    "Reading and validating": "raw_gis raw_register raw_outages raw_other_inputs row_counts",
-    "History, linking and life data": "extract_history segments failures life_data",
-    "Fits and risk": "hazard_fits segment_risk",
-    "Backtest": "backtest",
-    "Tracing and policies": "fault_tracing policies",
-    "Work plan": "work_plan",
-    "Sweeps, scenarios and draws": "sensitivity scenarios uncertainty dates_to_verify",
+    "Reading and validating": "raw_gis",
+    "History, linking and life data": "extract_history",
+    "Fits": "hazard_fits",
+    "Backtest, policies, plan and draws": "backtest",
     "Publishing": "published",
 }
 
@@ -67,28 +65,27 @@ def one_round(folder):
     return Round(bare, first, unchanged, new_budget)
 
 
-def _part(run, stages):
-    costs = [cost for name, cost in run.stages.items() if name in stages]
+def _part(run, first, following):
+    names = list(run.stages)
+    costs = list(run.stages.values())[names.index(first) : following and names.index(following)]
     seconds, processor_seconds = sum(cost.seconds for cost in costs), sum(cost.processor_seconds for cost in costs)
     return Cost(seconds, processor_seconds, max(cost.peak_gb for cost in costs))
 
 
 def report(rounds):
     """Each ratio is taken within its round."""
-    parts = {title: stages.split() for title, stages in _PARTS.items()}
-    parts["The rest"] = set(rounds[0].first.stages).difference(*parts.values())
-    for title, stages in parts.items():
-        print(f"    {title:32}{combined(median, [_part(own.first, stages) for own in rounds])}")
+    for title, stages in zip(_PARTS, pairwise([*_PARTS.values(), None]), strict=True):
+        print(f"    {title:36}{combined(median, [_part(own.first, *stages) for own in rounds])}")
     times = [own.first.seconds / own.bare_seconds for own in rounds]
-    print(f"  {'Bare load and join':34}{median(own.bare_seconds for own in rounds):7.2f} s")
+    print(f"  {'Bare load and join':38}{median(own.bare_seconds for own in rounds):7.2f} s")
     print(
-        f"  {'First run':34}{combined(median, [own.first for own in rounds])}: "
+        f"  {'First run':38}{combined(median, [own.first for own in rounds])}: "
         f"{median(times):.0f} times the bare load and join ({min(times):.0f} to {max(times):.0f})"
     )
     for title, name in (("Unchanged night", "unchanged"), ("New budget", "new_budget")):
         share = median(getattr(own, name).seconds / own.first.seconds for own in rounds)
         print(
-            f"  {title:34}{combined(median, [getattr(own, name) for own in rounds])}: {share:.0%} of the first run",
+            f"  {title:38}{combined(median, [getattr(own, name) for own in rounds])}: {share:.0%} of the first run",
             flush=True,
         )
 

@@ -155,7 +155,7 @@ class Schedule(Section):
 
 class Operations(Section):
     workers: int = Field(default=0, ge=0)
-    """Threads for the solves. 0 uses every core."""
+    """Threads for the solves. 0 uses every core, and 1 also runs the stages one at a time."""
     memory_limit_gb: float | None = Field(default=None, ge=1)
     """The memory to keep within. The store spills to disk to keep its share; a run that needs more says so."""
     dask_scheduler: str | None = None
