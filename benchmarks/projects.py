@@ -60,7 +60,7 @@ def added_time(segments):
         write_project(plain, simulate_network(segments, 1), 1)
         add_supply(shutil.copytree(plain, supplied), 1)
         for folder in (plain, supplied):
-            cost = measured("run", folder)
+            cost = measured("run", folder, "--set", "operations.workers=1")  # so that no two stages overlap
             stages = {name: own.processor_seconds for name, own in cost.stages.items()}
             runs.append(stages)
             ours = ", ".join(f"{name} {stages[name]:.1f} s" for name in _OUR_STAGES)

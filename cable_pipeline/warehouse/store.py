@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache
+from math import isfinite
 from pathlib import Path
 from typing import Any
 
@@ -159,9 +160,15 @@ class Store:
         """Replace a table with a query's rows."""
         self._create(table)
         self.execute(f"INSERT INTO {table.name} BY NAME ({sql}\n)", **parameters)
+        self._refuse_unless_finite(table)
+
+    def _refuse_unless_finite(self, table: Table) -> None:
+        """DuckDB knows each column's extremes without reading it, and counts NaN as the greatest number."""
         numbers = [f'"{column.name}"' for column in table.columns if column.kind == "number"]
-        unsound = " OR ".join(f"NOT isfinite({name})" for name in numbers)
-        if numbers and (row := self.execute(f"FROM {table.name} WHERE {unsound} LIMIT 1")):
+        extremes = ", ".join(f"min({name}), max({name})" for name in numbers)
+        if numbers and not all(isfinite(own or 0) for own in self.execute(f"SELECT {extremes} FROM {table.name}")[0]):
+            unsound = " OR ".join(f"NOT isfinite({name})" for name in numbers)
+            row = self.execute(f"FROM {table.name} WHERE {unsound} LIMIT 1")
             raise ArithmeticError(f"{table.name} would hold a number that is not finite: {row}")
 
     def _create(self, table: Table) -> None:

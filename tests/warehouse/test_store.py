@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 import sys
+from contextlib import closing
 from unittest import mock
 
 import duckdb
@@ -24,6 +25,14 @@ STABLE = ("quality", "core", "life", "results")
 def test_a_number_that_is_not_finite_is_never_stored(bad):
     with pytest.raises((ArithmeticError, duckdb.ConstraintException)):
         Store.in_memory().write(table("results.any", "", number("x", "")), pd.DataFrame({"x": [1, bad]}))
+
+
+@pytest.mark.parametrize("bad", ["inf", "-inf", "nan"])
+@pytest.mark.parametrize("row", [0, 150_000])
+def test_one_such_number_is_found_anywhere_in_a_large_table_on_disk(tmp_path, bad, row):
+    numbers = f"SELECT if(range = {row}, '{bad}'::DOUBLE, nullif(range % 7, 3)) AS x FROM range(300000)"
+    with closing(Store.open(tmp_path / "store.duckdb")) as store, pytest.raises(ArithmeticError, match=bad):
+        store.build(table("results.any", "", number("x", "").optional), numbers)
 
 
 def test_the_store_migrates_and_an_older_release_then_refuses_it_untouched(tmp_path, monkeypatch):
