@@ -2,8 +2,7 @@
 
 import contextlib
 import shutil
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from cable_pipeline.analysis.stage import Stage
@@ -15,9 +14,10 @@ from cable_pipeline.reporting.run_record import published_runs, record_run
 from cable_pipeline.reporting.summary import SUMMARY_FILE, summary
 from cable_pipeline.reporting.workbook import write_workbook
 from cable_pipeline.settings import Project
+from cable_pipeline.threads import side_by_side
 from cable_pipeline.warehouse import publish
 from cable_pipeline.warehouse.archive import Archive
-from cable_pipeline.warehouse.disk import write_whole
+from cable_pipeline.warehouse.disk import flush, write_whole
 from cable_pipeline.warehouse.store import Store
 
 
@@ -31,7 +31,7 @@ def publish_outputs(store: Store, project: Project, run_id: str, stages: Sequenc
     publish.start_staging(staged, project.output)
     try:
         _write_files(results, last, staged)
-        last.note_successors(staged)
+        last.note_successors()
         write_whole(
             project.scratch / SUMMARY_FILE,
             summary(results, project.output, sorted(path.name for path in staged.iterdir())).encode(),
@@ -46,24 +46,39 @@ def publish_outputs(store: Store, project: Project, run_id: str, stages: Sequenc
 
 
 def _write_files(results: Results, last: LastOutputs, staged: Path) -> None:
-    def database(store: Store, path: Path) -> None:
-        publish.write_database(store, path, last.take_database(path))
+    """Each file has a thread. DuckDB, GDAL, hashing and flushing work outside the interpreter, beside the charts."""
 
-    def geopackage(store: Store, path: Path) -> None:
+    def database(own: Results, path: Path) -> None:
+        publish.write_database(own.store, path, last.take_database(path))
+
+    def geopackage(own: Results, path: Path) -> None:
         if not last.take_geopackage(path):
-            write_geopackage(store, path)
+            write_geopackage(own.store, path)
 
-    # DuckDB and GDAL work outside the interpreter, so they run beside the charts and the workbook.
-    with ThreadPoolExecutor(2) as pool:
-        beside = [
-            pool.submit(writer, Store(results.store.connection.cursor()), staged / name)
-            for writer, name in ((geopackage, publish.GEOPACKAGE), (database, publish.DATABASE))
-        ]
-        write_report(results, staged / publish.REPORT)
-        if not last.take_workbook(staged / publish.WORKBOOK, results.headline["run_number"]):
-            write_workbook(results, staged / publish.WORKBOOK)
-        for task in beside:
-            task.result()
+    def workbook(own: Results, path: Path) -> None:
+        if not last.take_workbook(path, own.headline["run_number"]):
+            write_workbook(own, path)
+
+    def finish(write: Callable[[Results, Path], None], name: str) -> None:
+        write(results.for_another_thread(), path := staged / name)
+        if path.exists():
+            last.hash_successor(path)
+            flush(path)
+
+    def report_and_workbook() -> None:
+        _ = results.work_list  # read once for both
+        side_by_side(
+            lambda: write_report(results, staged / publish.REPORT),
+            lambda: finish(workbook, publish.WORKBOOK),
+            workers=2,
+        )
+
+    side_by_side(
+        lambda: finish(database, publish.DATABASE),
+        lambda: finish(geopackage, publish.GEOPACKAGE),
+        report_and_workbook,
+        workers=3,
+    )
 
 
 def _base(project: Project) -> Path | None:

@@ -1,19 +1,22 @@
 """The store's results as the reports read them, and the headline that they all share."""
 
+import copy
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from cable_pipeline.reporting.caveats import Caveat, caveats
 from cable_pipeline.reporting.figures import CashFlow, PlanFigures, plan_figures
 from cable_pipeline.reporting.rounding import ESTIMATE_DIGITS, PRICE_DIGITS, amount
 from cable_pipeline.settings import Settings
+from cable_pipeline.threads import cached_property
 from cable_pipeline.warehouse.store import Store, sql_file
 
 CHARTED_TYPES = 6
+SHEET_ROWS = 10_000
 HEADLINES = {
     "first_year_jobs": "Jobs in the plan's first year",
     "first_year_cost": "Their cost",
@@ -41,6 +44,12 @@ class Results:
     def __call__(self, sql: str, **parameters: Any) -> pd.DataFrame:
         return self.store.frame(sql, **parameters)
 
+    def for_another_thread(self) -> "Results":
+        """With a connection of its own, and all that has been read so far."""
+        other = copy.copy(self)
+        other.store = Store(self.store.connection.cursor())
+        return other
+
     def stored(self, name: str, **parameters: Any) -> pd.DataFrame:
         """A query of sql/reporting."""
         return self(sql_file(f"reporting/{name}"), **parameters)
@@ -52,6 +61,11 @@ class Results:
     @cached_property
     def plan(self) -> PlanFigures | None:
         return plan_figures(self.store)
+
+    @cached_property
+    def work_list(self) -> pa.Table:
+        """The plan's first jobs: one more than a sheet of the workbook holds, if there are so many."""
+        return self.store.query(sql_file("reporting/work_list"), most=SHEET_ROWS + 1).to_arrow_table()
 
     @cached_property
     def cash_flow(self) -> CashFlow:

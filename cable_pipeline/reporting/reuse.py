@@ -5,14 +5,13 @@ A file is taken only if it is, byte for byte, the one that was published, and it
 
 import hashlib
 import json
-import re
 import shutil
-import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from cable_pipeline.analysis.stage import Stage
+from cable_pipeline.reporting.workbook import renumber_workbook
 from cable_pipeline.settings import Project
 from cable_pipeline.tables import PUBLISHED
 from cable_pipeline.tables.description import Table
@@ -22,8 +21,6 @@ from cable_pipeline.warehouse.publish import DATABASE, GEOPACKAGE, WORKBOOK
 from cable_pipeline.warehouse.store import Store
 
 _NOTE = "published"
-_SUMMARY_SHEET = "xl/worksheets/sheet1.xml"
-_RUN_CELL = re.compile(rb'(<t>Run</t></is></c><c r="B\d+"[^>]*><v>)\d+(</v>)')
 
 
 @dataclass(frozen=True)
@@ -50,6 +47,7 @@ class LastOutputs:
         self._store, self._folder, self._now = store, folder, now
         note = store.note(_NOTE) or {"hashes": {}, "versions": vars(Versions({}, "", ""))}
         self._hashes, self._then = note["hashes"], Versions(**note["versions"])
+        self._new_hashes: dict[str, str] = {}
 
     def take_database(self, path: Path) -> list[Table]:
         """Gives the tables that are still to be written. Where that is nearly all, a new file is quicker."""
@@ -66,15 +64,16 @@ class LastOutputs:
         last = path.with_suffix(".last")
         if not (self._now.edition == self._then.edition and self._take(WORKBOOK, last)):
             return False
-        try:
-            return _renumbered(last, path, run_number)
-        finally:
-            last.unlink()
+        renumber_workbook(last, path, run_number)
+        last.unlink()
+        return True
 
-    def note_successors(self, staged: Path) -> None:
+    def hash_successor(self, path: Path) -> None:
+        self._new_hashes[path.name] = _hash(path)
+
+    def note_successors(self) -> None:
         """If they then fail to be published, the files in place will not match, and none is taken."""
-        hashes = {name: _hash(staged / name) for name in (DATABASE, GEOPACKAGE, WORKBOOK) if (staged / name).exists()}
-        self._store.keep_note(_NOTE, {"hashes": hashes, "versions": vars(self._now)})
+        self._store.keep_note(_NOTE, {"hashes": self._new_hashes, "versions": vars(self._now)})
 
     def _take(self, name: str, path: Path) -> bool:
         try:
@@ -85,17 +84,6 @@ class LastOutputs:
             pass
         path.unlink(missing_ok=True)
         return False
-
-
-def _renumbered(last: Path, path: Path, run_number: int) -> bool:
-    """The same workbook with this run's number, which is its only cell that changes on an unchanged night."""
-    with zipfile.ZipFile(last) as old:
-        sheet, found = _RUN_CELL.subn(rb"\g<1>%d\g<2>" % run_number, old.read(_SUMMARY_SHEET))
-        if found == 1:
-            with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as new:
-                for name in old.namelist():
-                    new.writestr(name, sheet if name == _SUMMARY_SHEET else old.read(name))
-    return found == 1
 
 
 def _hash(path: Path) -> str:

@@ -11,6 +11,7 @@ from cable_pipeline.analysis.findings import plain
 from cable_pipeline.ingest.geometry import local_system, reprojected
 from cable_pipeline.reporting.charts.frame import ACTION_COLOURS, BLUE
 from cable_pipeline.reporting.results import Results
+from cable_pipeline.tables.plan import WORK_PLAN
 
 MOST_SEGMENTS = 20_000
 # Each is darker than the one before, so the order holds in grey print and for any kind of colour blindness.
@@ -24,8 +25,8 @@ _DETAILS = ["segment_id", "cable_type", "metres", "band", "action", "year", "rea
 def segment_data(results: Results, listed_jobs: int) -> dict[str, Any]:
     """Without routes, only the segments of the listed jobs."""
     has_routes = bool(results.store.value("SELECT count(*) FROM core.routes"))
-    jobs = results.plan.jobs if results.plan else 0
-    rows = results.stored("map", most=MOST_SEGMENTS if has_routes else min(jobs, listed_jobs))
+    planned = min(results.store.count(WORK_PLAN), MOST_SEGMENTS if has_routes else listed_jobs)
+    rows = results.stored("map", planned=planned, unplanned=MOST_SEGMENTS - planned if has_routes else 0)
     if rows.empty:
         return {"segments": [], "paths": []}
     breaks = sorted({float(f"{value:.2g}") for value in rows["risk"].quantile(_RISK_QUANTILES)})

@@ -1,4 +1,4 @@
-"""plan.xlsx: real numbers and dates, filters and frozen headers. Text is never taken for a formula or a link."""
+"""The sheets of plan.xlsx, and what each holds."""
 
 import datetime
 from dataclasses import dataclass
@@ -6,20 +6,19 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-import xlsxwriter
-import xlsxwriter.exceptions
 
-from cable_pipeline.reporting.results import HEADLINES, LIFETIME_BASES, Results
+from cable_pipeline.reporting.results import HEADLINES, LIFETIME_BASES, SHEET_ROWS, Results
 from cable_pipeline.reporting.what_if import Differences, differences
 from cable_pipeline.reporting.words.plan import PLAN_CAVEAT
+from cable_pipeline.reporting.xlsx import Row, Sheet, copy_with_number, write_sheets
 from cable_pipeline.warehouse.store import sql_file
 
-MOST_ROWS = 10_000
+_RUN = "Run"
 
 
 @dataclass(frozen=True)
-class Sheet:
-    """The rows of `table` in this `order`, or those of a `query` of sql/reporting."""
+class Listing:
+    """A sheet with the rows of `table` in this `order`, or those of a `query` of sql/reporting."""
 
     title: str
     table: str
@@ -29,56 +28,57 @@ class Sheet:
 
 
 _PLAN_FIRST = "strategy <> 'plan', strategy, year"
-SHEETS = (
-    Sheet("Work list", "results.work_plan", query="work_list", is_always=True),
-    Sheet("Projects", "results.projects", "year, net_benefit DESC, project_id", is_always=True),
-    Sheet("Progress", "results.plan_progress", "year DESC, project_id, segment_id"),
-    Sheet("Changes", "results.plan_changes", "year, change, gain DESC, project_id"),
-    Sheet("Unfunded", "results.unfunded", query="unfunded", is_always=True),
-    Sheet("Plan against repairing only", "results.cash_flow", "year"),
-    Sheet("Cash flows", "results.plan_years", _PLAN_FIRST, is_always=True),
-    Sheet("By feeder", "results.plan_by_feeder", "year, cost DESC, feeder_id"),
-    Sheet("By area", "results.plan_by_area", "year, area"),
-    Sheet("Reliability", "results.reliability", _PLAN_FIRST),
-    Sheet("Replacement schedule", "results.totals_schedule", "cable_type, year"),
-    Sheet("Schedules compared", "results.totals_options", "cable_type, confidence, year"),
-    Sheet("Inspections", "results.maintenance", query="inspections"),
-    Sheet("Assumptions", "meta.assumptions", is_always=True),
-    Sheet("Rejected rows", "quality.rejected_rows", "source, file, line", is_always=True),
+LISTINGS = (
+    Listing("Work list", "results.work_plan", query="work_list", is_always=True),
+    Listing("Projects", "results.projects", "year, net_benefit DESC, project_id", is_always=True),
+    Listing("Progress", "results.plan_progress", "year DESC, project_id, segment_id"),
+    Listing("Changes", "results.plan_changes", "year, change, gain DESC, project_id"),
+    Listing("Unfunded", "results.unfunded", query="unfunded", is_always=True),
+    Listing("Plan against repairing only", "results.cash_flow", "year"),
+    Listing("Cash flows", "results.plan_years", _PLAN_FIRST, is_always=True),
+    Listing("By feeder", "results.plan_by_feeder", "year, cost DESC, feeder_id"),
+    Listing("By area", "results.plan_by_area", "year, area"),
+    Listing("Reliability", "results.reliability", _PLAN_FIRST),
+    Listing("Replacement schedule", "results.totals_schedule", "cable_type, year"),
+    Listing("Schedules compared", "results.totals_options", "cable_type, confidence, year"),
+    Listing("Inspections", "results.maintenance", query="inspections"),
+    Listing("Assumptions", "meta.assumptions", is_always=True),
+    Listing("Rejected rows", "quality.rejected_rows", "source, file, line", is_always=True),
 )
 _MONEY = ("cost", "benefit", "spend", "budget", "minutes", "price", "gain", "spent", "expected_follow_up", "_value")
-_Row = tuple[Any, ...]
 
 
 def write_workbook(results: Results, path: Path) -> None:
-    book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": path.parent.parent})
     what_if = differences(results)
     overview, sheets = _overview(results, what_if), []
     if what_if and len(projects := what_if.projects):
-        whole = projects.astype({"Year": "Int64", "Base year": "Int64"})
-        rows = [tuple(row.values()) for row in pa.Table.from_pandas(whole).to_pylist()]
-        sheets.append(("Against the base", list(projects.columns), rows))
-    for sheet in SHEETS:
-        names, rows = _first_rows(results, sheet)
-        if len(rows) > MOST_ROWS:
-            note = f"It has only the top {MOST_ROWS:,} rows. All are in {sheet.table}, in cable.duckdb."
-            overview.append((f"Sheet {sheet.title}", note))
-        if rows or sheet.is_always:
-            sheets.append((sheet.title, names, rows[:MOST_ROWS]))
-    for title, names, rows in [("Summary", ["item", "value"], overview), *sheets]:
-        _write_sheet(book, title, names, rows)
-    try:
-        book.close()
-    except xlsxwriter.exceptions.FileCreateError as error:
-        raise OSError(str(error)) from None
+        whole = pa.Table.from_pandas(projects.astype({"Year": "Int64", "Base year": "Int64"}), preserve_index=False)
+        sheets.append(_sheet("Against the base", whole.column_names, _rows(whole)))
+    for listing in LISTINGS:
+        names, rows = _first_rows(results, listing)
+        if len(rows) > SHEET_ROWS:
+            note = f"It has only the top {SHEET_ROWS:,} rows. All are in {listing.table}, in cable.duckdb."
+            overview.append((f"Sheet {listing.title}", note))
+        if rows or listing.is_always:
+            sheets.append(_sheet(listing.title, names, rows[:SHEET_ROWS]))
+    write_sheets([_sheet("Summary", ["item", "value"], overview), *sheets], path)
 
 
-def _overview(results: Results, what_if: Differences | None) -> list[_Row]:
+def renumber_workbook(last: Path, path: Path, run_number: int) -> None:
+    """The run's number is the only cell that changes on an unchanged night."""
+    copy_with_number(last, path, _RUN, run_number)
+
+
+def _sheet(title: str, names: list[str], rows: list[Row]) -> Sheet:
+    return Sheet(title, names, rows, is_whole=[any(word in name.lower() for word in _MONEY) for name in names])
+
+
+def _overview(results: Results, what_if: Differences | None) -> list[Row]:
     headline = results.headline
-    rows: list[_Row] = [("What-if", sentence) for sentence in what_if.sentences] if what_if else []
+    rows: list[Row] = [("What-if", sentence) for sentence in what_if.sentences] if what_if else []
     rows += [
         ("Study", results.settings.study.name),
-        ("Run", headline["run_number"]),
+        (_RUN, headline["run_number"]),
         ("Records end", headline["records_end"]),
     ]
     if (plan := results.plan) and plan.jobs:
@@ -99,18 +99,24 @@ def _overview(results: Results, what_if: Differences | None) -> list[_Row]:
     return rows + [("Note", note) for note in notes if ("Warning", note) not in rows]
 
 
-def _first_rows(results: Results, sheet: Sheet) -> tuple[list[str], list[_Row]]:
+def _first_rows(results: Results, listing: Listing) -> tuple[list[str], list[Row]]:
     """The column names, and one row more than fits if there are so many."""
+    if listing.query == "work_list":  # the report needs it too
+        return results.work_list.column_names, _rows(results.work_list)
     sql = (
-        sql_file(f"reporting/{sheet.query}")
-        if sheet.query
-        else f"FROM {sheet.table} ORDER BY {sheet.order} LIMIT $most"
+        sql_file(f"reporting/{listing.query}")
+        if listing.query
+        else f"FROM {listing.table} ORDER BY {listing.order} LIMIT $most"
     )
-    found = results.store.query(sql, most=MOST_ROWS + 1)
+    found = results.store.query(sql, most=SHEET_ROWS + 1)
     rows = found.fetchall()
-    if sheet.table == "meta.assumptions":
+    if listing.table == "meta.assumptions":
         rows = [(cable_type, key, _number_or_text(value), is_default) for cable_type, key, value, is_default in rows]
     return found.columns, rows
+
+
+def _rows(table: pa.Table) -> list[Row]:
+    return list(zip(*(column.to_pylist() for column in table.columns), strict=True))
 
 
 def _number_or_text(value: str) -> Any:
@@ -120,31 +126,3 @@ def _number_or_text(value: str) -> Any:
         except ValueError:
             continue
     return value
-
-
-def _write_sheet(book: xlsxwriter.Workbook, title: str, names: list[str], rows: list[_Row]) -> None:
-    sheet = book.add_worksheet(title)
-    header = book.add_format({"bold": True, "bg_color": "#DDE6EE", "bottom": 1})
-    day, whole, fine = (book.add_format({"num_format": pattern}) for pattern in ("yyyy-mm-dd", "#,##0", "#,##0.000"))
-    numbers = [whole if any(word in name.lower() for word in _MONEY) else fine for name in names]
-    for column, name in enumerate(names):
-        widest = max(
-            (len(f"{row[column]:,.3f}" if isinstance(row[column], float) else str(row[column])) for row in rows[:200]),
-            default=0,
-        )
-        sheet.set_column(column, column, min(max(widest + 2, len(name) + 4), 110))
-        sheet.write_string(0, column, name, header)
-    for line, row in enumerate(rows, 1):
-        for column, value in enumerate(row):
-            if isinstance(value, float):
-                sheet.write_number(line, column, value, whole if abs(value) >= 1000 else numbers[column])
-            elif isinstance(value, str):
-                sheet.write_string(line, column, value)
-            elif isinstance(value, bool):
-                sheet.write_boolean(line, column, value)
-            elif isinstance(value, datetime.date):
-                sheet.write_datetime(line, column, value, day)
-            elif value is not None:
-                sheet.write_number(line, column, value)
-    sheet.freeze_panes(1, 0)
-    sheet.autofilter(0, 0, max(len(rows), 1), len(names) - 1)

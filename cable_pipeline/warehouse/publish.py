@@ -14,9 +14,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from cable_pipeline.errors import PipelineError
-from cable_pipeline.tables.description import Table
+from cable_pipeline.tables.description import Column, Table
 from cable_pipeline.warehouse.disk import flush
-from cable_pipeline.warehouse.store import Store, create_statement, literal
+from cable_pipeline.warehouse.store import Store, literal
 
 DATABASE, REPORT, WORKBOOK, GEOPACKAGE = "cable.duckdb", "report.html", "plan.xlsx", "segments.gpkg"
 OURS = (
@@ -28,22 +28,25 @@ OURS = (
     DATABASE,
 )
 _INCOMING, _OUTGOING = ".incoming", ".outgoing"
+# DuckDB tries every method on a column that names none. For these kinds that costs much time and saves little room.
+_COMPRESSION = {"id": "uncompressed", "date": "uncompressed", "flag": "rle"}
 
 
 def write_database(store: Store, path: Path, tables: Sequence[Table]) -> None:
     """Copy these tables, with their comments, into a new or earlier file that DuckDB 1.0 and later can open."""
     is_earlier = path.exists()
     connection = store.connection
-    connection.execute(f"ATTACH {literal(str(path))} AS published (STORAGE_VERSION 'v1.0.0')")
+    # A file that a crash leaves unfinished is never published, so it needs no log to recover from.
+    options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
+    connection.execute(f"ATTACH {literal(str(path))} AS published ({options})")
     try:
-        # Trying a dictionary on a million ids or sentences takes a third of the time, to save a fifth of the file.
+        # Trying a dictionary on a million sentences takes long, and it is seldom the method that wins.
         connection.execute("RESET force_compression; SET disabled_compression_methods = 'dictionary'")
         if is_earlier:  # free the blocks first, so that the new rows take their place
             connection.execute(";".join(f"DROP TABLE IF EXISTS published.{table.name}" for table in tables))
             connection.execute("CHECKPOINT published")
         with store.transaction():
-            for table in tables:
-                connection.execute(";".join(_copy_statements(table)))
+            connection.execute(";".join(statement for table in tables for statement in _copy_statements(table)))
         connection.execute("CHECKPOINT published")
     finally:
         connection.execute("DETACH DATABASE IF EXISTS published")
@@ -55,11 +58,16 @@ def _copy_statements(table: Table) -> list[str]:
     order = f"ORDER BY {', '.join(table.key)}" if table.key and table.key != ("segment_key",) else ""
     return [
         f"CREATE SCHEMA IF NOT EXISTS {name.rpartition('.')[0]}",
-        create_statement(table, name),
+        f"CREATE TABLE {name} ({', '.join(map(_column_definition, table.columns))})",
         f"COMMENT ON TABLE {name} IS {literal(table.meaning)}",
         *(f'COMMENT ON COLUMN {name}."{column.name}" IS {literal(column.meaning)}' for column in table.columns),
         f"INSERT INTO {name} BY NAME FROM {table.name} {order}",
     ]
+
+
+def _column_definition(column: Column) -> str:
+    method = f" USING COMPRESSION {_COMPRESSION[column.kind]}" if column.kind in _COMPRESSION else ""
+    return f'"{column.name}" {column.sql_type}{"" if column.nullable else " NOT NULL"}{method}'
 
 
 def start_staging(staged: Path, output: Path) -> None:

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from cable_pipeline import bundled
-from cable_pipeline.reporting.workbook import SHEETS
+from cable_pipeline.reporting.workbook import LISTINGS
 from tests.analysis.plan.test_approval import Utility
 from tests.reporting.claims import CLAIMS, NO_RESULT, PRELUDE
 
@@ -159,7 +159,7 @@ def sheets_held(folder):
     """Gives the titles of the sheets with rows, each of which is a row of its table."""
     book, titles = openpyxl.load_workbook(folder / "output" / "plan.xlsx"), set()
     assert all(sheet.freeze_panes == "A2" and sheet.auto_filter.ref for sheet in book)
-    sources = {sheet.title: sheet.table for sheet in SHEETS} | {
+    sources = {sheet.title: sheet.table for sheet in LISTINGS} | {
         "Work list": """(SELECT *, reason AS advice_today, insulation AS degradation_found FROM results.work_plan
             JOIN (SELECT segment_key, installed_on, is_date_estimated FROM core.segments) USING (segment_key)
             JOIN (SELECT segment_key, reason FROM results.segment_advice) USING (segment_key)
@@ -195,7 +195,9 @@ RARE_SHEETS = {"Progress", "Changes", "By area", "Rejected rows"}
 
 
 def test_every_sheet_of_the_workbook_is_its_table(demo, example):
-    assert sheets_held(demo) | sheets_held(example("yearly-totals")) | RARE_SHEETS == {sheet.title for sheet in SHEETS}
+    assert sheets_held(demo) | sheets_held(example("yearly-totals")) | RARE_SHEETS == {
+        sheet.title for sheet in LISTINGS
+    }
 
 
 @pytest.mark.thorough

@@ -33,7 +33,7 @@ KILLS = [
     ("analysis.plan.work_plan._write_jobs", 1, True),
     ("reporting.outputs.record_run", 1, True),
     ("warehouse.publish._copy_statements", 20, False),
-    ("reporting.workbook._write_sheet", 2, True),
+    ("reporting.xlsx._with_rows", 2, True),
     ("warehouse.publish.flush", 2, True),
     ("warehouse.publish.exchange", 1, False),
     ("warehouse.publish.exchange", 1, True),

@@ -1,10 +1,16 @@
 """The one chart of the first screen."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.figure import Figure
 
 from cable_pipeline.reporting.charts.frame import BLUE, INK, ORANGE, label, legend_below, money_scale, panels
 from cable_pipeline.reporting.results import Results
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _YEARS_PAST = 6
 

@@ -1,11 +1,11 @@
 """Charts of the policies, the plan and their sensitivity."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
-from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from cable_pipeline.policies.outlook import ACTIONS
 from cable_pipeline.reporting.charts.frame import (
@@ -26,6 +26,10 @@ from cable_pipeline.reporting.charts.frame import (
 )
 from cable_pipeline.reporting.results import CHARTED_TYPES, Results
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 STRATEGIES = {
     "plan": "This plan",
     "most_failures_first": "Most failures first",
@@ -43,6 +47,9 @@ def plot_strategies(axes: Axes, years: pd.DataFrame, column: str) -> None:
 
 
 def policy_grids(results: Results) -> Figure | None:
+    from matplotlib.colors import ListedColormap
+    from matplotlib.patches import Patch
+
     rows = results("FROM results.policy WHERE stressors = 'none' AND variant = 'with_testing'")
     worked_on = set(rows.loc[rows["action"] != "none", "cable_type"])
     names = [name for name in results.types if name in worked_on][:CHARTED_TYPES]

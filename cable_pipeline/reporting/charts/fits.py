@@ -1,7 +1,10 @@
 """Charts of the stock, the backtest and the forecast."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.figure import Figure
 
 from cable_pipeline.reporting.charts.frame import (
     BLUE,
@@ -15,6 +18,9 @@ from cable_pipeline.reporting.charts.frame import (
     type_label,
 )
 from cable_pipeline.reporting.results import CHARTED_TYPES, Results
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def stock(results: Results) -> Figure | None:

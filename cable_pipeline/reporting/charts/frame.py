@@ -1,22 +1,27 @@
-"""What the charts share: their look, their colours, and their way into a page."""
+"""What the charts share: their look, their colours, and their way into a page.
+
+Matplotlib is imported only to draw: that takes half a second, and an unchanged night draws nothing.
+"""
+
+from __future__ import annotations
 
 import base64
 import io
+import threading
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any
-
-import matplotlib
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
+from typing import TYPE_CHECKING, Any
 
 from cable_pipeline.analysis.findings import plain
 from cable_pipeline.errors import printable
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.reporting.words.types import type_name
 
-Chart = Callable[[Results], Figure | None]
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Chart = Callable[[Results], "Figure | None"]
 
 # Okabe and Ito's palette, which readers with any kind of colour blindness can tell apart.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY, INK = (
@@ -32,30 +37,31 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY, INK = (
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, GREY)
 ACTION_COLOURS = {"none": "#E6E6E6", "test": SKY, "rejuvenate": ORANGE, "replace": "#5B2A86"}
 
-matplotlib.rcParams.update(
-    {
-        "font.size": 9.5,
-        "axes.titlesize": 10.5,
-        "axes.titleweight": "bold",
-        "axes.titlelocation": "left",
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.grid": True,
-        "axes.axisbelow": True,
-        "grid.color": "#ECECEC",
-        "legend.frameon": False,
-        "svg.fonttype": "none",
-        "svg.hashsalt": "cable",
-        "text.parse_math": False,
-        "axes.formatter.useoffset": False,
-    }
-)
+_LOOK: dict[Any, Any] = {
+    "font.size": 9.5,
+    "axes.titlesize": 10.5,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#ECECEC",
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "cable",
+    "text.parse_math": False,
+    "axes.formatter.useoffset": False,
+}
+_ONE_AT_A_TIME = threading.Lock()  # Matplotlib's settings and caches belong to the whole process
 
 
 def panels(
     count: int, height: float = 3.0, left: float = 0.75, legend: bool = True, width: float = 10
 ) -> tuple[Figure, list[Axes]]:
     """Two to a row, with margins in inches. Matplotlib's own layout would take longer than all the drawing."""
+    from matplotlib.figure import Figure
+
     columns = min(count, 2)
     rows, gap, above, below = -(-count // columns), 0.9, 0.3, 0.55
     tall, wide = height * rows + 0.35 * legend, (width - left - 0.15 - gap * (columns - 1)) / columns
@@ -74,7 +80,7 @@ def label(axes: Axes, x: str, y: str, title: str = "", *, years: bool = False) -
     axes.xaxis.set_label_coords(0.5, -0.28 / height)
     axes.yaxis.set_label_coords(-0.58 / width, 0.5)
     if years:
-        axes.xaxis.set_major_locator(MaxNLocator(8, integer=True))
+        axes.locator_params("x", nbins=8, integer=True, steps=None)
 
 
 def short(text: str, most: int = 22) -> str:
@@ -92,11 +98,13 @@ def money_scale(results: Results, largest: float) -> tuple[float, str]:
 
 
 def plain_log_ticks(axis: Any) -> None:
+    from matplotlib.ticker import LogLocator
+
     low, high = axis.get_view_interval()
     if high < 100 * low:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: plain(value)))
-    axis.set_minor_formatter(FuncFormatter(lambda value, _: ""))
+    axis.set_major_formatter(lambda value, _: plain(value))
+    axis.set_minor_formatter(lambda value, _: "")
 
 
 def legend_below(figure: Figure, axes: Sequence[Axes]) -> None:
@@ -116,23 +124,25 @@ def draw(chart: Chart, results: Results) -> str | None:
     if kept := results.store.note(f"chart:{chart.__name__}"):
         return kept
     if results.edition is None:
-        return _as_address(chart(results))
+        return _as_address(chart, results)
     name = f"drawn:{chart.__module__}.{chart.__name__}"
     if (last := results.store.note(name)) is None or last["edition"] != results.edition:
-        results.store.keep_note(name, last := {"edition": results.edition, "address": _as_address(chart(results))})
+        results.store.keep_note(name, last := {"edition": results.edition, "address": _as_address(chart, results)})
     return last["address"]
 
 
 def draw_and_keep(chart: Chart, results: Results) -> str | None:
-    results.store.keep_note(f"chart:{chart.__name__}", address := _as_address(chart(results)))
+    results.store.keep_note(f"chart:{chart.__name__}", address := _as_address(chart, results))
     return address
 
 
-def _as_address(figure: Figure | None) -> str | None:
-    if figure is None:
-        return None
-    content = io.BytesIO()
-    with warnings.catch_warnings():
+def _as_address(chart: Chart, results: Results) -> str | None:
+    with _ONE_AT_A_TIME:
+        import matplotlib
+
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser supplies the font
-        figure.savefig(content, format="svg", metadata={"Date": None, "Creator": None})
+        with matplotlib.rc_context(_LOOK):
+            if (figure := chart(results)) is None:
+                return None
+            figure.savefig(content := io.BytesIO(), format="svg", metadata={"Date": None, "Creator": None})
     return f"data:image/svg+xml;base64,{base64.b64encode(content.getvalue()).decode()}"

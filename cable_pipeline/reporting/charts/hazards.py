@@ -1,11 +1,17 @@
 """The chart of each type's hazard by age."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from cable_pipeline.reporting.charts.frame import BLUE, GREY, INK, ORANGE, label, legend_below, panels, type_label
 from cable_pipeline.reporting.results import CHARTED_TYPES, Results
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _FITTED = {"average": "average of models", "chosen": "chosen model", "ok": "fitted", "at_limit": "fitted"}
 

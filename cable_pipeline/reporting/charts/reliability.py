@@ -1,10 +1,15 @@
 """The chart of SAIFI and SAIDI."""
 
-from matplotlib.figure import Figure
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from cable_pipeline.reporting.charts.decisions import plot_strategies
 from cable_pipeline.reporting.charts.frame import INK, label, legend_below, panels
 from cable_pipeline.reporting.results import Results
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _INDICES = {
     "saifi": ("SAIFI", "Interruptions per customer"),

@@ -1,8 +1,10 @@
 """Charts of the models for thin data."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from cable_pipeline.reporting.charts.frame import (
     BLUE,
@@ -17,6 +19,10 @@ from cable_pipeline.reporting.charts.frame import (
     type_label,
 )
 from cable_pipeline.reporting.results import CHARTED_TYPES, Results
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 def yearly_totals(results: Results) -> Figure | None:

@@ -1,13 +1,17 @@
 """The tables, pictures and stock phrases that sections are made of."""
 
+from typing import Any
+
 from cable_pipeline.reporting.charts.frame import Chart, draw
 from cable_pipeline.reporting.page import Grid, Picture, grid
 from cable_pipeline.reporting.results import CHARTED_TYPES, Results
 
 
-def table(results: Results, caption: str, name: str, source: str = "", most: int = 40) -> Grid | None:
+def table(
+    results: Results, caption: str, name: str, source: str = "", most: int = 40, **parameters: Any
+) -> Grid | None:
     """A query of sql/reporting/tables. `source` says where the rows beyond `most` are."""
-    return grid(caption, results.stored(f"tables/{name}"), most, source)
+    return grid(caption, results.stored(f"tables/{name}", **parameters), most, source)
 
 
 def picture(results: Results, chart: Chart, description: str) -> Picture | None:

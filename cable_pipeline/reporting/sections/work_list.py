@@ -22,5 +22,5 @@ def work_list(results: Results) -> Section:
 def _planned_jobs(results: Results) -> Grid | None:
     if not results.plan:
         return None
-    rows = results.stored("tables/jobs", listed_jobs=results.stored("work_list", most=MOST_JOBS))
+    rows = results.stored("tables/jobs", listed_jobs=results.work_list.slice(0, MOST_JOBS))
     return grid("Planned jobs", rows, MOST_JOBS, "results.work_plan", results.plan.jobs)

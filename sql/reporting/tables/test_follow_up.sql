@@ -3,4 +3,4 @@ SELECT
     expected_untested AS "Expected without the result", expected_before AS "Expected by the experts",
     expected_after AS "Expected as learned"
 FROM results.test_follow_up
-ORDER BY 1, 2, list_position(['none', 'mild', 'moderate', 'severe'], outcome)
+ORDER BY 1, 2, list_position($outcomes, outcome)

@@ -6,4 +6,4 @@ SELECT
     round(ratio_lower, 2) AS "Lower", round(ratio_upper, 2) AS "Upper"
 FROM results.test_outcomes
 QUALIFY sum(results) OVER (PARTITION BY cable_type, test_kind, age_years) > 0
-ORDER BY 1, 2, 3, list_position(['none', 'good', 'mild', 'moderate', 'severe'], outcome)
+ORDER BY 1, 2, 3, list_position($outcomes, outcome)
