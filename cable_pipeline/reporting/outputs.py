@@ -60,7 +60,8 @@ def _write_files(results: Results, last: LastOutputs, staged: Path) -> None:
             write_workbook(own, path)
 
     def finish(write: Callable[[Results, Path], None], name: str) -> None:
-        write(results.for_another_thread(), path := staged / name)
+        with results.for_another_thread() as own:
+            write(own, path := staged / name)
         if path.exists():
             last.hash_successor(path)
             flush(path)

@@ -1,6 +1,8 @@
 """The store's results as the reports read them, and the headline that they all share."""
 
 import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -44,11 +46,12 @@ class Results:
     def __call__(self, sql: str, **parameters: Any) -> pd.DataFrame:
         return self.store.frame(sql, **parameters)
 
-    def for_another_thread(self) -> "Results":
-        """With a connection of its own, and all that has been read so far."""
-        other = copy.copy(self)
-        other.store = Store(self.store.connection.cursor())
-        return other
+    @contextmanager
+    def for_another_thread(self) -> Iterator["Results"]:
+        """With a cursor of its own, and all that has been read so far."""
+        own = copy.copy(self)
+        with self.store.cursor() as own.store:
+            yield own
 
     def stored(self, name: str, **parameters: Any) -> pd.DataFrame:
         """A query of sql/reporting."""
