@@ -9,20 +9,24 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline import bundled
+from cable_pipeline.settings.project import SETTINGS_FILE
 from cable_pipeline.simulation.failures import OTHER_CAUSES, ages_on, true_size
-from cable_pipeline.simulation.network import CRS, Network
+from cable_pipeline.simulation.network import CRS, RECORDS_START, Network
 from cable_pipeline.simulation.world import FLAWS, World
 from cable_pipeline.warehouse.store import CONFIG, literal, sql_file
 
 _TABLES = ("register", "gis", "network", "outages", "diagnostics", "evidence")
 _TRUE_SEGMENTS = "true_segments.csv"
-FILES = ("cable.toml", "truth.json", _TRUE_SEGMENTS, *(f"{name}.csv" for name in _TABLES))
+FILES = (SETTINGS_FILE, "truth.json", _TRUE_SEGMENTS, *(f"{name}.csv" for name in _TABLES))
 _BUDGET_PER_KM = 1200
 _POINT_NOISE_M = 3.0
 
 
 def write_project(folder: Path, network: Network, seed: int) -> None:
-    """Besides the world's own flaws, a few rows chosen at random have small ones, which bias no fit."""
+    """Besides the world's own flaws, a few rows have small ones, which bias no fit.
+
+    Each row draws a `lot` from 0 to 1, and sql/simulation says what becomes of the rows in each range of it.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     _write_extracts(folder, network, seed)
     _write_settings(folder, network, seed)
@@ -35,13 +39,13 @@ def _write_extracts(folder: Path, network: Network, seed: int) -> None:
     east, north = generator.normal(0, _POINT_NOISE_M, (2, len(outages)))
     segments = segments.assign(
         position=np.arange(len(segments)),
-        flaw=generator.random(len(segments)),
+        lot=generator.random(len(segments)),
         chance=generator.random(len(segments)),
         **_register_gaps(network, for_flaws),
     )
     outages = outages.assign(
         position=np.arange(len(outages)),
-        flaw=generator.random(len(outages)),
+        lot=generator.random(len(outages)),
         x=outages["x"] + east,
         y=outages["y"] + north,
         names_only_feeder=for_flaws.random(len(outages)) < network.world.feeder_only,
@@ -54,9 +58,9 @@ def _write_extracts(folder: Path, network: Network, seed: int) -> None:
         connection.register("segments", segments)
         connection.register("outages", outages)
         for name in _TABLES:
-            columns = (
-                "COLUMNS(lambda name: name <> 'feeder_id')" if name != "network" and network.world == World() else "*"
-            )
+            # The default world's extracts name feeders in the network model alone.
+            has_feeders = name == "network" or network.world != World()
+            columns = "*" if has_feeders else "COLUMNS(lambda name: name <> 'feeder_id')"
             rows = f"SELECT {columns} FROM ({sql_file(f'simulation/{name}')})"
             connection.execute(f"COPY ({rows}) TO {literal(str(folder / f'{name}.csv'))} (HEADER)")
 
@@ -64,7 +68,7 @@ def _write_extracts(folder: Path, network: Network, seed: int) -> None:
 def _register_gaps(network: Network, generator: np.random.Generator) -> dict[str, np.ndarray]:
     """The older the cable, the likelier its date is lost."""
     world, count = network.world, len(network.segments)
-    weight = np.maximum(ages_on(network.segments, np.datetime64("2026-01-01")), 0) ** 3
+    weight = np.maximum(ages_on(network.segments, network.end + 1), 0) ** 3
     lot, dates_lost = generator.random(count) * weight.mean(), world.blank_dates + world.default_dates
     return {
         "has_blank_date": lot < world.blank_dates * weight,
@@ -90,8 +94,8 @@ def _write_settings(folder: Path, network: Network, seed: int) -> None:
         served = network.segments.groupby("feeder")["customers"].max().sum()
         settings = settings.replace("[budget]\n", f"[reliability]\ncustomers_served = {served}\n\n[budget]\n", 1)
     if network.world.late_log:
-        settings = settings.replace("records_start = 2005-01-01\n", "")
-    (folder / "cable.toml").write_text(settings, encoding="utf-8")
+        settings = settings.replace(f"records_start = {RECORDS_START}\n", "")
+    (folder / SETTINGS_FILE).write_text(settings, encoding="utf-8")
 
 
 def _flags(world: World) -> str:

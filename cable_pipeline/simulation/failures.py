@@ -5,6 +5,7 @@ import pandas as pd
 
 from cable_pipeline.simulation.world import NEW_CABLE, World
 
+AGING_CAUSE = "insulation"
 OTHER_CAUSES = {("dig-in", "cable"): 0.008, ("workmanship", "joint"): 0.006}  # per km-year
 USUAL_KM = 0.12  # a segment this long fails as its curve says, whatever the exponent on length
 _DAYS_TO_REPLACE = 30
@@ -24,6 +25,7 @@ def true_size(segments: pd.DataFrame, world: World) -> np.ndarray:
 
 
 def cumulative(segments: pd.DataFrame, world: World, age: np.ndarray) -> np.ndarray:
+    """The cumulative hazard of each segment's type at these ages, for a km of ordinary cable."""
     result, kind = np.zeros(len(segments)), segments["cable_type"].cat.codes.to_numpy()
     for code, hazard in enumerate(world.hazards.values()):
         result[kind == code] = hazard.cumulative(age[kind == code])
@@ -62,7 +64,7 @@ def draw_outages(
         year = pd.DatetimeIndex(installed[hit] + (age * 365.25).astype(int)).year
         kept = generator.random(len(hit)) < year_factors.reindex(year, fill_value=1.0).to_numpy() / year_factors.max()
         hit, age = hit[kept], age[kept]
-    parts = [pd.DataFrame({"segment": hit, "age": age, "cause": "insulation", "component": "cable"})]
+    parts = [pd.DataFrame({"segment": hit, "age": age, "cause": AGING_CAUSE, "component": "cable"})]
     for (cause, component), rate in OTHER_CAUSES.items():
         hit = np.repeat(np.arange(len(segments)), generator.poisson(rate * segments["length_km"] * (exit_ - entry)))
         age = generator.uniform(entry[hit], exit_[hit])
@@ -109,7 +111,7 @@ def replace_failed(
     """Let each aging failure lead to replacement by chance. The new cable takes the old one's row, and may fail too."""
     segments, settled, pending = segments.copy(), [], outages
     while len(pending):
-        aging = pending[pending["cause"] == "insulation"]
+        aging = pending[pending["cause"] == AGING_CAUSE]
         nth = np.minimum(aging.groupby("segment").cumcount(), len(world.forgotten_after) - 1)
         fatal = aging[generator.random(len(aging)) < np.array(world.forgotten_after)[nth]].drop_duplicates("segment")
         failed_on = fatal.set_index("segment")["occurred_on"]

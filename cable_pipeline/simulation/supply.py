@@ -38,7 +38,7 @@ def add_supply(folder: Path, seed: int) -> None:
     for old, new in (
         ("failure_per_customer = 120\n", _COSTS),
         ("[budget]\n", _SECTIONS),
-        ("`.\n", "`,\n# with devices and loads added.\n"),
+        ("`.\n", "`,\n# with devices and loads added.\n"),  # the opening comment, which names the command
     ):
         assert old in settings, old
         settings = settings.replace(old, new, 1)

@@ -7,5 +7,5 @@ SELECT
         WHEN frailty + chance > 1.2 THEN 'mild' ELSE 'none'
     END AS insulation
 FROM segments
-WHERE flaw BETWEEN 0.6 AND 0.63 AND cable_type IN ('PILC', 'XLPE') AND retired_on IS NULL
+WHERE lot BETWEEN 0.6 AND 0.63 AND cable_type IN ('PILC', 'XLPE') AND retired_on IS NULL
 ORDER BY position

@@ -8,10 +8,18 @@ from cable_pipeline.analysis.plan.constraints import make_planner
 from cable_pipeline.analysis.plan.jobs import load_jobs
 from cable_pipeline.analysis.policies.cases import load_cases
 from cable_pipeline.simulation.extracts import write_project
+from cable_pipeline.simulation.failures import true_size
 from cable_pipeline.simulation.network import simulate_network
+from cable_pipeline.simulation.world import NEW_CABLE
 from tests.projects import run, workspace
 
 ONE_FAILURE_COST = "costs.failure=18500", "costs.failure_per_customer=0", "costs.critical_factor=1"
+
+
+def _failures_of_new_cable(network, years):
+    """Those truly expected on each segment's route."""
+    size = true_size(network.segments.assign(frailty=1.0), network.world)
+    return size * network.world.hazards[NEW_CABLE].cumulative(years)
 
 
 def avoided_failures(folder, seed, *overrides, segments=6000):
@@ -27,7 +35,9 @@ def avoided_failures(folder, seed, *overrides, segments=6000):
         planner = make_planner(work.store, work.settings)[0]
         ids = dict(work.store.execute("SELECT segment_key, segment_id FROM core.segments"))
     jobs, budgets = planner.jobs, planner.budgets
-    gain = (network.true_failures(10) - network.replacement_failures(10))[[int(ids[key][1:]) - 1 for key in jobs.keys]]
+    gain = (network.true_failures(10) - _failures_of_new_cable(network, 10))[
+        [int(ids[key][1:]) - 1 for key in jobs.keys]
+    ]
     schedules = (planner.best(budgets).schedule, *planner.rules_of_thumb(budgets).values())
     return np.array(
         [

@@ -14,7 +14,7 @@ LOADS = ("customers", "load_kw")
 
 @dataclass(frozen=True)
 class Network:
-    """By row of the network model."""
+    """The network model with its names, keys and loads, each by row."""
 
     model: NetworkModel
     names: pa.Table  # segment_id and feeder_id
