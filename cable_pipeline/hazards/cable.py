@@ -67,7 +67,9 @@ class CableHazard:
 
     def by_length(self, length_km: Array) -> Array | float:
         """The factor on the hazard per km of a segment this long."""
-        return (length_km / self.usual_km) ** (self.length_exponent - 1) if self.length_exponent != 1 else 1.0
+        if self.length_exponent == 1:
+            return 1.0
+        return np.exp((self.length_exponent - 1) * np.log(length_km / self.usual_km))
 
     def extrapolated(self, years: float) -> "CableHazard":
         """The same hazard, held level from this long after the data."""

@@ -10,10 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from cable_pipeline.hazards import weibull_profile
-from cable_pipeline.hazards.covariance import observed_information, sandwich
+from cable_pipeline.hazards.covariance import sandwich
 from cable_pipeline.hazards.fit import Fit, NotEstimable
 from cable_pipeline.hazards.life_data import LifeData
-from cable_pipeline.hazards.likelihood import fit_likelihood, log_likelihood
+from cable_pipeline.hazards.likelihood import fit_likelihood, log_likelihood, observed_information
 from cable_pipeline.hazards.models import Array, Weibull
 
 _MAX_ROUNDS = 20_000
@@ -51,7 +51,7 @@ def fit_expectation_maximization(data: LifeData) -> Fit:
             status = "ok"
             break
     fit = Fit(model, "expectation_maximization", status, data.failures, log_likelihood(model, data), ("shape", "scale"))
-    information = observed_information(fit, lambda trial, _: log_likelihood(trial, data))
+    information = observed_information(fit, data)
     return replace(fit, covariance=sandwich(fit, data, information))
 
 

@@ -4,40 +4,27 @@ With information I, the covariance is inv(I) (I + X) inv(I). X is the variance o
 independent failures would give. It is never taken as negative, so clustering can only widen the bounds.
 """
 
-from collections.abc import Callable
-from dataclasses import replace
-
 import numpy as np
 
 from cable_pipeline.hazards.fit import Fit, inverse, slopes
 from cable_pipeline.hazards.frailty import FrailtyTerm
 from cable_pipeline.hazards.life_data import LifeData
-from cable_pipeline.hazards.models import Array, HazardModel
-from cable_pipeline.hazards.newton import derivatives
-
-
-def observed_information(fit: Fit, log_likelihood: Callable[[HazardModel, Array], float]) -> Array:
-    """The curvature of the log-likelihood in the log parameters and log factors."""
-    size = len(fit.free)
-
-    def loss(point: Array) -> float:
-        values = dict(zip(fit.free, np.exp(point[:size]).tolist(), strict=True))
-        return -log_likelihood(replace(fit.model, **values), point[size:])
-
-    point = np.log([*(getattr(fit.model, name) for name in fit.free), *fit.factors.values()])
-    return derivatives(loss, point, loss(point))[1]
+from cable_pipeline.hazards.models import Array
 
 
 def score_information(fit: Fit, data: LifeData) -> Array:
     """The information as the sum of each failure's squared score, which exists at a corner and off the optimum."""
-    pooled, interval = data.pooled, data.interval_spell
-    ages = np.r_[data.failure_age, (data.exit[interval] + data.interval_upper) / 2]
-    scores = _failure_scores(fit, data, ages, data.pattern[np.r_[data.failure_spell, interval]])
-    share = pooled.length * fit.model.hazard(pooled.age) * _weights(fit, data)[pooled.pattern]
+    pooled, interval, grid = data.pooled, data.interval_spell, data.grid
+    exact_at, pooled_at = grid.failure_places
+    middles = (data.exit[interval] + data.interval_upper) / 2
+    by_age = _age_scores(fit, np.r_[grid.failure_ages, middles])
+    at = np.r_[exact_at, len(grid.failure_ages) + np.arange(len(middles))]
+    scores = _failure_scores(fit, data, by_age.take(at, 1), data.pattern[np.r_[data.failure_spell, interval]])
+    share = pooled.length * fit.model.hazard(grid.failure_ages)[pooled_at] * _weights(fit, data)[pooled.pattern]
     share = share / np.bincount(pooled.pool, share, len(pooled.counts))[pooled.pool]
     in_pools = [
         np.bincount(pooled.pool, share * row, len(pooled.counts))
-        for row in _failure_scores(fit, data, pooled.age, pooled.pattern)
+        for row in _failure_scores(fit, data, by_age.take(pooled_at, 1), pooled.pattern)
     ]
     scores = np.hstack([scores, np.reshape(in_pools, (len(scores), len(pooled.counts)))])
     return scores * np.r_[data.failure_count, data.length[interval], pooled.counts] @ scores.T
@@ -62,12 +49,13 @@ def _excess_from_frailty(fit: Fit, term: FrailtyTerm) -> Array:
 
 def _excess_between_spells(fit: Fit, data: LifeData) -> Array:
     """X as the spells' own scores show it."""
-    scores = _failure_scores(fit, data, data.failure_age, data.pattern[data.failure_spell])
+    from_age = _age_scores(fit, data.grid.failure_ages).take(data.grid.failure_places[0], 1)
+    scores = _failure_scores(fit, data, from_age, data.pattern[data.failure_spell])
     ages = data.grid.ages
     cumulative = np.vstack([slopes(fit.model, fit.free, lambda m: m.cumulative(ages)), fit.model.cumulative(ages)])
     entry_at, exit_at = data.grid.spell_ends
     linked = data.failure_count.sum() / data.failures
-    size = -linked * data.length * _weights(fit, data).take(data.pattern)
+    size = -linked * data.length / np.sqrt(data.spells_a_row) * _weights(fit, data).take(data.pattern)
     *by_parameter, expected = ((row.take(exit_at) - row.take(entry_at)) * size for row in cumulative)
     by_spell = np.array([*by_parameter, *(expected * column.take(data.pattern) for column in data.design.T)])
     for row, score in zip(by_spell, scores, strict=True):
@@ -92,6 +80,9 @@ def _weights(fit: Fit, data: LifeData) -> Array:
     return np.exp(data.design @ np.log(list(fit.factors.values()))) if fit.factors else np.ones(len(data.design))
 
 
-def _failure_scores(fit: Fit, data: LifeData, ages: Array, pattern: Array) -> Array:
-    own = fit.log_slopes(lambda model: model.hazard(ages))
-    return np.vstack([own, data.design[pattern].T[: len(fit.factors)]])
+def _age_scores(fit: Fit, ages: Array) -> Array:
+    return fit.log_slopes(lambda model: model.hazard(ages))
+
+
+def _failure_scores(fit: Fit, data: LifeData, from_age: Array, pattern: Array) -> Array:
+    return np.vstack([from_age, data.design.T[: len(fit.factors)].take(pattern, 1)])

@@ -17,7 +17,7 @@ from scipy.special import log_ndtr, ndtri
 
 from cable_pipeline.hazards.fit import NotEstimable, inverse
 from cable_pipeline.hazards.models import Array
-from cable_pipeline.hazards.newton import derivatives, minimize
+from cable_pipeline.hazards.newton import derivatives, minimize, point_by_point
 
 Scatter = Literal["weibull", "lognormal"]
 
@@ -225,7 +225,7 @@ def _maximize(tests: LifeTests, scatter: Scatter, permittivity: float, near: Cri
     space = _Space(tests, scatter, permittivity)
     with np.errstate(over="ignore", invalid="ignore"):
         found = [
-            minimize(space.loss, start, space.searched(_LOWEST), space.searched(_HIGHEST), 1e-6)
+            minimize(point_by_point(space.loss), start, space.searched(_LOWEST), space.searched(_HIGHEST), 1e-6)
             for start in ([space.point_of(near)] if near else space.first_guesses())
         ]
     best = min(found, key=lambda minimum: minimum.value)

@@ -56,21 +56,17 @@ def expected_failures(
 ) -> Array:
     """Failures of each segment between neighbouring `edges`, given in years from today; by interval and segment."""
     ages = np.arange(np.ceil((stock.age.max(initial=0) + edges[-1]) * _STEPS_A_YEAR) + 2) / _STEPS_A_YEAR
-    steps = hazard.expected(ages[:-1], 1 / _STEPS_A_YEAR)[:, 0]
-    cumulative = np.concatenate([np.zeros((1, *steps.shape[1:])), np.cumsum(steps, axis=0)])
-    size = stock.size(hazard)
-    worsens = hazard.history.shifts_hazard
+    # For each failure record, the stressor groups' tables lie end to end.
+    by_step = hazard.expected(ages, 1 / _STEPS_A_YEAR)[:, 0].transpose(1, 2, 0)
+    steps, cumulative = (own.reshape(len(own), -1) for own in (by_step, _sums_before(by_step)))
+    start, size = stock.age * _STEPS_A_YEAR, stock.size(hazard)
+    table_start, worsens = stock.stressor_group * np.int64(len(ages)), hazard.history.shifts_hazard
 
     def untested(years: Array | float) -> Array:
-        position = (stock.age + np.minimum(years, leaves_after)) * _STEPS_A_YEAR
-        below = position.astype(int)
-        return size * np.array(
-            [
-                cumulative[below, record, stock.stressor_group]
-                + (position - below) * steps[below, record, stock.stressor_group]
-                for record in range(RECORD_STATES if worsens else 1)
-            ]
-        )
+        position = start + np.minimum(years, leaves_after) * _STEPS_A_YEAR
+        whole = np.floor(position)
+        at = whole.astype(int) + table_start
+        return size * (cumulative.take(at, 1) + (position - whole) * steps.take(at, 1))
 
     def reached(years: float) -> Array:
         if held is None:
@@ -89,6 +85,10 @@ def expected_failures(
         none, one = record[0] * np.exp(-means[0]), record[1] * np.exp(-means[1])
         record = np.array([none, one + none * means[0], 1 - none - one - none * means[0]])
     return np.array(result)
+
+
+def _sums_before(steps: Array) -> Array:
+    return np.concatenate([np.zeros_like(steps[..., :1]), np.cumsum(steps[..., :-1], axis=-1)], axis=-1)
 
 
 def simulate_totals(

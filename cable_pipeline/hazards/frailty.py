@@ -11,7 +11,6 @@ Only the share of E that would be known by segment enters.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,11 +20,12 @@ from scipy.special import chdtri, gammaln
 from cable_pipeline.hazards.forgetting import Forgetting
 from cable_pipeline.hazards.grouping import group, group_mean
 from cable_pipeline.hazards.models import Array, HazardModel
+from cable_pipeline.threads import cached_property
 
 NO_EFFECT = 1e4  # a shape this large leaves every segment average
 _LEAST = 0.02
 _STEP = 1e-5
-_RECENT_MODELS = 8
+_COARSE_AGES = 12
 _PRIOR_SPREAD = 0.75  # of the logarithm of k between types
 _RIDGE_VARIANCES = (1 / NO_EFFECT, 1.5, 5.0, 1 / _LEAST)
 _LEVELS = -3.0, 3.0  # logarithms between which a level is sought
@@ -52,7 +52,8 @@ class Tallies:
     forgetting: Forgetting = field(default_factory=Forgetting)
 
     def scaled(self, factor: float | Array) -> "Tallies":
-        return replace(self, expected=self.expected * factor, at_stake=self.at_stake * factor)
+        expected = self.expected * factor
+        return replace(self, expected=expected, at_stake=self.at_stake * factor if self.forgetting else expected)
 
     def binned(self) -> "Tallies":
         """Nearly the same sums over far fewer rows."""
@@ -145,25 +146,33 @@ class FrailtyTerm:
     stake_ends: Array | None  # the ages up to which they could be forgotten, if not their exits
     shared_dispersion: float = 1.0  # what the frailty that neighbours share adds to every variance
 
-    def under(self, model: HazardModel, scale: float = 1.0) -> Tallies:
-        expected, at_stake = self._means(model)
-        return replace(self.tallies, expected=scale * expected, at_stake=scale * at_stake)
+    def under(self, model: HazardModel, which: Array | slice = slice(None), scale: Array | float = 1.0) -> Tallies:
+        """Of several models at once, `which` picks one for each multiple in the column `scale`."""
+        at_entry = model.cumulative(self.entry)
+
+        def until(ages: Array) -> Array:
+            means = self.size * (model.cumulative(ages) - at_entry)
+            return scale * (means if means.ndim == 1 else means[which])
+
+        expected = until(self.exit)
+        return replace(
+            self.tallies, expected=expected, at_stake=expected if self.stake_ends is None else until(self.stake_ends)
+        )
 
     @cached_property
-    def _means(self) -> Callable[[HazardModel], tuple[Array, Array]]:
-        """A search moves the level more often than the model, so the latest are kept."""
-        size, entry, exit_, stake_ends = self.size, self.entry, self.exit, self.stake_ends
-
-        @lru_cache(_RECENT_MODELS)
-        def means(model: HazardModel) -> tuple[Array, Array]:
-            at_entry = model.cumulative(entry)
-            expected = size * (model.cumulative(exit_) - at_entry)
-            return expected, expected if stake_ends is None else size * (model.cumulative(stake_ends) - at_entry)
-
-        return means
-
-    def gain(self, model: HazardModel, scale: float) -> float:
-        return float(self.tallies.count @ self.under(model, scale).gain(self.shape))
+    def coarsened(self) -> "FrailtyTerm":
+        """About the same gain from far fewer rows, for a first search."""
+        own, ends = self.tallies, [self.entry, self.exit, *([] if self.stake_ends is None else [self.stake_ends])]
+        bulk = np.round(np.log(self.size * (self.exit - self.entry + 1e-3)))
+        step = self.exit.max() / _COARSE_AGES
+        label, member = group(
+            own.linked_share > 0, np.ceil(own.failures), bulk, *(np.round(age / step) for age in ends)
+        )
+        count, failures = np.bincount(label, own.count), group_mean(label, own.failures, own.count)
+        entry, exit_, *stake_ends = (group_mean(label, age, own.count * self.size) for age in ends)
+        tallies = Tallies(failures, count, count, own.linked_share[member], count, own.forgetting)
+        size = group_mean(label, self.size, own.count)
+        return FrailtyTerm(tallies, self.shape, size, entry, exit_, next(iter(stake_ends), None))
 
 
 def fit_frailty(failures: ArrayLike, expected: ArrayLike, confidence: float = 0.95) -> Frailty:

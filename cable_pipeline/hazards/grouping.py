@@ -5,6 +5,8 @@ import numpy as np
 from cable_pipeline.hazards.models import Array
 
 _MOST_DIGITS, _MOST_CODES = 2**31, 2**62
+_WORTH_HASHING = 4000  # values
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2**64 over the golden ratio, for Fibonacci hashing
 
 
 def group(*keys: Array) -> tuple[Array, Array]:
@@ -26,6 +28,24 @@ def group(*keys: Array) -> tuple[Array, Array]:
     return code, member
 
 
+def distinct(values: Array) -> tuple[Array, Array]:
+    """The values that occur, in order, and the place of each row's among them.
+
+    Sorting is slow, so a row is left out of it if the last row with the same hash has the same value.
+    """
+    if len(values) < _WORTH_HASHING or values.itemsize != 8:
+        return np.unique(values, return_inverse=True)
+    rows, bits = np.arange(len(values)), min(len(values).bit_length(), 18)
+    slot = (values.view(np.uint64) * _GOLDEN >> np.uint64(64 - bits)).view(np.int64)
+    last_in_slot, place = np.empty(2**bits, np.int64), np.empty(len(values), np.int64)
+    last_in_slot[slot] = rows
+    stand_in = last_in_slot.take(slot)
+    np.copyto(stand_in, rows, where=values.take(stand_in) != values)
+    kept = np.flatnonzero(stand_in == rows)
+    found, place[kept] = np.unique(values[kept], return_inverse=True)
+    return found, place.take(stand_in)
+
+
 def group_mean(groups: Array, values: Array, weights: Array) -> Array:
     """The weighted mean of the values in each group."""
     return np.bincount(groups, values * weights) / np.bincount(groups, weights)
@@ -36,22 +56,24 @@ def _as_digit(key: Array) -> tuple[Array, int]:
     least, greatest = key.min(), key.max()
     if least == greatest:
         return key, 1
+    if key.dtype.kind in "bi" and least == 0 and greatest < _MOST_DIGITS:
+        return key, int(greatest) + 1
     if least > -_MOST_CODES and greatest < min(float(least) + _MOST_DIGITS, _MOST_CODES):
         whole = key.astype(np.int64)
         if key.dtype.kind != "f" or (whole == key).all():
             whole -= int(least)
             return whole, int(greatest) - int(least) + 1
-    distinct, rank = np.unique(key, return_inverse=True)
-    return rank, len(distinct)
+    found, rank = distinct(key)
+    return rank, len(found)
 
 
 def _ranks(code: Array, codes: int) -> tuple[Array, int]:
     """Each code's place among those that occur, and their number. Ticking them off is far quicker than sorting."""
-    if codes > 16 * len(code) + 100_000:
-        distinct, rank = np.unique(code, return_inverse=True)
-        return rank, len(distinct)
-    occurs, place = np.zeros(codes, bool), np.empty(codes, np.int32)
+    if codes > 4 * len(code) + 100_000:
+        found, rank = distinct(code)
+        return rank, len(found)
+    occurs, place = np.zeros(codes, bool), np.empty(codes, np.int64)
     occurs[code] = True
-    distinct = np.flatnonzero(occurs)
-    place[distinct] = np.arange(len(distinct))
-    return place.take(code).astype(np.int64), len(distinct)
+    found = np.flatnonzero(occurs)
+    place[found] = np.arange(len(found))
+    return place.take(code), len(found)

@@ -10,18 +10,21 @@ Proportional factors multiply h and H. Spells with the same factors share a *pat
 """
 
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from cable_pipeline.hazards.frailty import FrailtyTerm
-from cable_pipeline.hazards.grouping import group
+from cable_pipeline.hazards.grouping import distinct, group
 from cable_pipeline.hazards.models import Array, HazardModel
 from cable_pipeline.threads import cached_property
 
 _FIRST_INSTANT = 1e-5  # a failure at age 0 is moved to this share of the oldest age, where every hazard is finite
+_COARSE_AGES = 120
+
+Matrix: TypeAlias = sparse.csr_array | Array
 
 
 def _none(dtype: type = float) -> Array:
@@ -57,6 +60,9 @@ class LifeData:
     interval_spell: Array = field(default_factory=lambda: _none(int))  # units that failed between exit and upper
     interval_upper: Array = field(default_factory=_none)
     frailty: FrailtyTerm | None = None
+    merged: Array | None = (
+        None  # by row, if any is several spells without a failure: (sum of lengths)² / sum of squares
+    )
 
     @classmethod
     def from_segments(
@@ -123,6 +129,7 @@ class LifeData:
             names = [f.name for f in fields(one) if isinstance(getattr(one, f.name), np.ndarray) and f.name != "design"]
             return {name: np.r_[getattr(one, name), getattr(two, name) + offsets.get(name, 0)] for name in names}
 
+        first, second = (replace(own, merged=own.spells_a_row) for own in (first, second))
         return replace(first, **arrays(first, second), pooled=Pooled(**arrays(first.pooled, second.pooled)))
 
     def without_factors(self) -> "LifeData":
@@ -132,6 +139,10 @@ class LifeData:
         return replace(
             self, pattern=np.zeros_like(self.pattern), design=np.zeros((1, 0)), factor_names=(), pooled=pooled
         )
+
+    @property
+    def spells_a_row(self) -> Array:
+        return np.ones(len(self.entry)) if self.merged is None else self.merged
 
     @cached_property
     def failures(self) -> float:
@@ -150,6 +161,11 @@ class LifeData:
     @cached_property
     def grid(self) -> "AgeGrid":
         return AgeGrid.of(self)
+
+    @cached_property
+    def rough_grid(self) -> "AgeGrid":
+        """With fewer ages and fewer cohorts, to find where a search should start."""
+        return replace(self.grid.coarsened, frailty=self.frailty.coarsened if self.frailty else None)
 
     def exposure_by_age(self, edges: Array, by_pattern: Array | None = None) -> Array:
         """Exposure between neighbouring ages, with a weight for each pattern if given."""
@@ -179,69 +195,85 @@ class AgeGrid:
     """The likelihood's sums gathered at each distinct age, so that its cost does not grow with the stock."""
 
     ages: Array
-    exposure: sparse.csr_array | Array  # pattern by age, signed weights on H
+    exposure: Matrix  # pattern by age, signed weights on H
     failure_ages: Array  # the ages at which h is needed
     exact: Array  # failures at each of them
     exact_by_pattern: Array
-    pools: sparse.csr_array  # (pattern, pool) by failure age
+    pools: Matrix  # (pattern, pool) by failure age
     spell_ends: tuple[Array, Array]  # where each spell's entry and exit lie in `ages`
-    _recent: dict[HazardModel, tuple[Array, float, Array]] = field(default_factory=dict)
+    failure_places: tuple[Array, Array]  # where each exact failure, and each entry of a pool, lies in `failure_ages`
+    frailty: FrailtyTerm | None
 
-    def sums(self, model: HazardModel) -> tuple[Array, float, Array]:
+    def sums(self, model: HazardModel) -> tuple[Array, Array, Array]:
         """Expected failures by pattern, the exact failures' log hazard, and each pool's hazard by pattern.
 
-        A search moves the factors more often than the model, so the latest sums are kept.
+        The first axis of each is for several models at once.
         """
-        if model not in self._recent:
-            if len(self._recent) > 100:
-                self._recent.clear()
-            hazard = model.hazard(self.failure_ages)
-            in_pools = (
-                (self.pools @ hazard).reshape(len(self.exact_by_pattern), -1) if self.pools.shape[0] else hazard[:0]
-            )
-            exact = float(self.exact @ np.log(hazard + (self.exact == 0)))
-            self._recent[model] = self.exposure @ model.cumulative(self.ages), exact, in_pools
-        return self._recent[model]
+        hazard, cumulative = np.atleast_2d(model.hazard(self.failure_ages), model.cumulative(self.ages))
+        in_pools = (self.pools @ hazard.T).T.reshape(len(hazard), len(self.exact_by_pattern), -1)
+        return (self.exposure @ cumulative.T).T, np.log(hazard + (self.exact == 0)) @ self.exact, in_pools
 
     @classmethod
     def of(cls, data: LifeData) -> "AgeGrid":
         patterns, pooled = len(data.design), data.pooled
-        ages, ends = np.unique(np.r_[data.entry, data.exit], return_inverse=True)
-        signed = (np.r_[-data.length, data.length], (np.tile(data.pattern, 2), ends))
-        failure_ages, at = np.unique(np.r_[data.failure_age, pooled.age], return_inverse=True)
+        ages, ends = distinct(np.r_[data.entry, data.exit])
+        failure_ages, at = distinct(np.r_[data.failure_age, pooled.age])
         exact_at, pooled_at = np.split(at, [len(data.failure_age)])
-        in_pools = (pooled.length, (pooled.pattern * len(pooled.counts) + pooled.pool, pooled_at))
+        pool_rows = pooled.pattern * len(pooled.counts) + pooled.pool
         return cls(
             ages,
-            sparse.csr_array(signed, shape=(patterns, len(ages))),
+            _matrix(np.r_[-data.length, data.length], np.tile(data.pattern, 2), ends, (patterns, len(ages))),
             failure_ages,
             np.bincount(exact_at, data.failure_count, len(failure_ages)),
             np.bincount(data.pattern[data.failure_spell], data.failure_count, patterns),
-            sparse.csr_array(in_pools, shape=(patterns * len(pooled.counts), len(failure_ages))),
+            _matrix(pooled.length, pool_rows, pooled_at, (patterns * len(pooled.counts), len(failure_ages))),
             (ends[: len(data.entry)], ends[len(data.entry) :]),
+            (exact_at, pooled_at),
+            data.frailty,
         )
 
-    def coarsened(self, points: int = 120) -> "AgeGrid":
-        """Nearly the same sums at fewer ages, for a first search."""
-        ages, spread = _thinned(self.ages, points)
-        failure_ages, failure_spread = _thinned(self.failure_ages, points)
+    @cached_property
+    def coarsened(self) -> "AgeGrid":
+        """Nearly the same sums at fewer ages, for the search for a corner."""
+        ages, spread = _thinned(self.ages)
+        failure_ages, failure_spread = _thinned(self.failure_ages)
+        nowhere = _none(int), _none(int)
         return AgeGrid(
             ages,
-            (self.exposure @ spread).toarray(),
+            _packed(self.exposure @ spread),
             failure_ages,
             self.exact @ failure_spread,
             self.exact_by_pattern,
-            self.pools @ failure_spread,
-            (_none(int), _none(int)),
+            _packed(self.pools @ failure_spread),
+            nowhere,
+            nowhere,
+            self.frailty,
         )
 
 
-def _thinned(ages: Array, points: int) -> tuple[Array, sparse.csr_array]:
+def _matrix(values: Array, rows: Array, columns: Array, shape: tuple[int, int]) -> Matrix:
+    """Values in the same place add up."""
+    if _is_better_dense(shape, len(values)):
+        return np.bincount(rows * shape[1] + columns, values, shape[0] * shape[1]).astype(float).reshape(shape)
+    return sparse.csr_array((values, (rows, columns)), shape=shape)
+
+
+def _packed(matrix: Matrix) -> Matrix:
+    if isinstance(matrix, np.ndarray) or not _is_better_dense(matrix.shape, matrix.size):
+        return matrix
+    return matrix.toarray()
+
+
+def _is_better_dense(shape: tuple[int, ...], entries: int) -> bool:
+    return shape[0] * shape[1] <= 4 * entries + 20_000
+
+
+def _thinned(ages: Array) -> tuple[Array, sparse.csr_array]:
     """Evenly spaced ages, and the matrix that interpolates from them."""
-    if len(ages) <= points:
+    if len(ages) <= _COARSE_AGES:
         return ages, sparse.eye_array(len(ages), format="csr")
-    position = (ages - ages[0]) / (ages[-1] - ages[0]) * (points - 1)
-    below = np.minimum(position.astype(int), points - 2)
-    rows = np.tile(np.arange(len(ages)), 2)
-    weights = (np.r_[1 - (position - below), position - below], (rows, np.r_[below, below + 1]))
-    return np.linspace(ages[0], ages[-1], points), sparse.csr_array(weights, shape=(len(ages), points))
+    position = (ages - ages[0]) / (ages[-1] - ages[0]) * (_COARSE_AGES - 1)
+    below = np.minimum(position.astype(int), _COARSE_AGES - 2)
+    weights, columns = np.c_[1 - (position - below), position - below], np.c_[below, below + 1]
+    spread = weights.ravel(), columns.ravel(), 2 * np.arange(len(ages) + 1)
+    return np.linspace(ages[0], ages[-1], _COARSE_AGES), sparse.csr_array(spread, shape=(len(ages), _COARSE_AGES))

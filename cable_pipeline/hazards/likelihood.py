@@ -4,19 +4,20 @@ The search runs in logarithms. Where a family is closed under scaling, its level
 that the model expects, which is independent of the other parameters. An onset or a failure-free period is profiled.
 """
 
-import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
 from cable_pipeline.hazards import weibull_profile
-from cable_pipeline.hazards.covariance import observed_information, sandwich, score_information
+from cable_pipeline.hazards.covariance import sandwich, score_information
 from cable_pipeline.hazards.fit import Fit, NotEstimable
 from cable_pipeline.hazards.life_data import AgeGrid, LifeData
 from cable_pipeline.hazards.models import MODELS, Array, Exponential, HazardModel, Weibull
-from cable_pipeline.hazards.newton import Minimum, minimize
+from cable_pipeline.hazards.newton import Minimum, around, differences, minimize
 
 _CORNERS_TRIED = 10
 _FACTOR_LIMIT = np.log(1000)
@@ -42,42 +43,22 @@ def fit_likelihood(
             information = (
                 score_information(fit, data)
                 if data.frailty or (family.corner and getattr(fit.model, family.corner) > 0)
-                else observed_information(fit, lambda m, factors: log_likelihood(m, data, factors))
+                else observed_information(fit, data)
             )
         return replace(fit, covariance=sandwich(fit, data, information))
 
 
-def log_likelihood(model: HazardModel, data: LifeData, log_factors: Array | None = None) -> float:
-    """The log-likelihood of a model; minus infinity if it rules out a failure that happened."""
-    if log_factors is None:
-        log_factors = np.zeros(data.design.shape[1])
+def log_likelihood(model: HazardModel, data: LifeData) -> float:
+    """The log-likelihood of a model, without factors; minus infinity if it rules out a failure that happened."""
     with np.errstate(all="ignore"):
-        return _evaluate(model, data, data.grid, log_factors, None)[0]
+        return -_Space(model, (), data, False).loss(np.zeros((1, data.design.shape[1])), data.grid).item()
 
 
-def _evaluate(
-    model: HazardModel, data: LifeData, grid: AgeGrid, log_factors: Array, expected: float | None
-) -> tuple[float, float]:
-    """The log-likelihood, with the hazard first scaled to expect this many failures if given, and that scale."""
-    log_weights = data.design @ log_factors
-    weights = np.exp(log_weights)
-    by_pattern, exact, in_pools = grid.sums(model)
-    exposed = weights @ by_pattern
-    within = units = None
-    if len(spell := data.interval_spell):
-        within = (model.cumulative(data.interval_upper) - model.cumulative(data.exit[spell])) * weights[
-            data.pattern[spell]
-        ]
-        units = data.length[spell]
-    scale = 1.0 if expected is None else expected / (exposed + (0 if within is None else units @ within / 2))
-    value = exact + grid.exact_by_pattern @ (log_weights + np.log(scale)) - scale * exposed
-    if len(data.pooled.counts):
-        value += data.pooled.counts @ np.log(scale * weights @ in_pools)
-    if within is not None:
-        value += units @ np.log(-np.expm1(-scale * within))
-    if data.frailty:
-        value += data.frailty.gain(model, scale)
-    return (float(value) if math.isfinite(value) else -np.inf), float(scale)
+def observed_information(fit: Fit, data: LifeData) -> Array:
+    """The curvature of the log-likelihood in the log parameters and log factors."""
+    point = np.log([*(getattr(fit.model, name) for name in fit.free), *fit.factors.values()])
+    with np.errstate(all="ignore"):
+        return differences(_Space(fit.model, fit.free, data, False).loss(around(point), data.grid), len(point))[1]
 
 
 @dataclass(frozen=True)
@@ -89,16 +70,43 @@ class _Space:
     data: LifeData
     level_is_free: bool
 
-    def evaluate(self, point: Array, grid: AgeGrid) -> tuple[float, HazardModel, Array, float]:
-        size, factors = len(self.names), self.data.design.shape[1]
-        model = replace(self.template, **dict(zip(self.names, np.exp(point[:size]).tolist(), strict=True)))
-        expected = (
-            self.data.failures * (math.exp(point[-1]) if len(point) > size + factors else 1)
-            if self.level_is_free
-            else None
-        )
-        value, scale = _evaluate(model, self.data, grid, point[size : size + factors], expected)
-        return value, model, point[size : size + factors], scale
+    def loss(self, points: Array, grid: AgeGrid) -> Array:
+        return -self.evaluate(points, grid)[0]
+
+    def evaluate(self, points: Array, grid: AgeGrid) -> tuple[Array, Array]:
+        """By point: the log-likelihood, and the scale that makes the hazard expect the point's number of failures."""
+        data, size, factors = self.data, len(self.names), self.data.design.shape[1]
+        models, which = self._models(points[:, :size])
+        log_weights = points[:, size : size + factors] @ data.design.T
+        weights = np.exp(log_weights)
+        by_pattern, exact, in_pools = grid.sums(models)
+        exposed = in_full = (weights * by_pattern[which]).sum(axis=1)
+        if len(spell := data.interval_spell):
+            within = np.atleast_2d(models.cumulative(data.interval_upper) - models.cumulative(data.exit[spell]))
+            within = within[which] * weights[:, data.pattern[spell]]
+            in_full = exposed + within @ data.length[spell] / 2
+        scale = np.ones(len(points))
+        if self.level_is_free:
+            scale = data.failures / in_full * (np.exp(points[:, -1]) if points.shape[1] > size + factors else 1)
+        column = scale[:, None]
+        value = exact[which] + (log_weights + np.log(column)) @ grid.exact_by_pattern - scale * exposed
+        if len(data.pooled.counts):
+            by_pool = [own @ in_pools[model] for own, model in zip(column * weights, which.tolist(), strict=True)]
+            value += np.log(by_pool) @ data.pooled.counts
+        if len(spell):
+            value += np.log(-np.expm1(-column * within)) @ data.length[spell]
+        if term := grid.frailty:
+            value += term.under(models, which, column).gain(term.shape) @ term.tallies.count
+        return np.where(np.isfinite(value), value, -np.inf), scale
+
+    def _models(self, log_parameters: Array) -> tuple[HazardModel, Array]:
+        """The distinct models as one, and each point's place among them. Many differ only in factors or level."""
+        places: dict[tuple[float, ...], int] = {}
+        which = [places.setdefault(tuple(row), len(places)) for row in log_parameters.tolist()]
+        return self.model_at(np.exp(list(places)).T[..., None]), np.array(which)
+
+    def model_at(self, parameters: Iterable[Any]) -> HazardModel:
+        return replace(self.template, **dict(zip(self.names, parameters, strict=True)))
 
     def maximize(self, grid: AgeGrid, start: Array | None = None, tolerance: float = 1e-9) -> Minimum:
         search = self.template.search(self.data.oldest)
@@ -110,7 +118,7 @@ class _Space:
             ranges.append(np.array([-2, 0, 3]))
         lower, default, upper = np.array(ranges).reshape(-1, 3).T
         start = default if start is None else start
-        return minimize(lambda point: -self.evaluate(point, grid)[0], start, lower, upper, tolerance)
+        return minimize(partial(self.loss, grid=grid), start, lower, upper, tolerance)
 
     def at(self, corner: str, value: float) -> "_Space":
         return replace(self, template=replace(self.template, **{corner: value}))
@@ -122,19 +130,21 @@ def _search(family: type[HazardModel], data: LifeData, held: dict[str, float]) -
     template = family(**{name: held.get(name, start) for name, (_, start, _) in search.items()})
     smooth = tuple(name for name in estimated if name not in (family.level, family.corner))
     space = _Space(template, smooth, data, family.level in estimated)
-    coarse = data.grid.coarsened()
     limited: dict[str, tuple[float, float]] = {}
     if family.corner in estimated:
         assert family.corner
         span = _corner_range(family, data)
-        corner, start = _profile(space, family.corner, span, data.grid if family is Weibull else coarse)
+        grids = (data.grid, data.grid) if family is Weibull else (data.rough_grid, data.grid.coarsened)
+        corner, start = _profile(space, family.corner, span, *grids)
         space = space.at(family.corner, corner)
         if corner <= span[0] or corner >= span[1]:
             limited[family.corner] = span
     else:
-        start = space.maximize(coarse, tolerance=1e-4).point
+        start = space.maximize(data.rough_grid, tolerance=1e-4).point
     best = space.maximize(data.grid, start)
-    value, model, log_factors, scale = space.evaluate(best.point, data.grid)
+    value, scale = (own.item() for own in space.evaluate(best.point[None], data.grid))
+    found = np.exp(best.point).tolist()
+    model, factors = space.model_at(found[: len(smooth)]), found[len(smooth) :]
     if not np.isfinite(value):
         raise NotEstimable("the fixed parameters rule out a failure that happened")
     limited |= {name: search[name][::2] for name, stopped in zip(smooth, best.at_bound, strict=False) if stopped}
@@ -147,7 +157,7 @@ def _search(family: type[HazardModel], data: LifeData, held: dict[str, float]) -
         data.failures,
         value,
         free=tuple(name for name in estimated if name not in limited),
-        factors=dict(zip(data.factor_names, np.exp(log_factors).tolist(), strict=True)),
+        factors=dict(zip(data.factor_names, factors, strict=False)),
         at_limit=tuple(limited),
         known_bounds=limited,
     )
@@ -164,20 +174,24 @@ def _corner_range(family: type[HazardModel], data: LifeData) -> tuple[float, flo
     return min(float(data.entry.min()), latest), latest
 
 
-def _profile(space: _Space, corner: str, span: tuple[float, float], grid: AgeGrid) -> tuple[float, Array]:
-    """The best value of the corner, and the smooth parameters that go with it."""
-    tried: dict[float, Minimum] = {}
+def _profile(
+    space: _Space, corner: str, span: tuple[float, float], rough: AgeGrid, fine: AgeGrid
+) -> tuple[float, Array]:
+    """The best value of the corner, and the smooth parameters that go with it. The rough grid finds its whereabouts."""
+    starts: dict[float, Minimum] = {}
 
-    def loss(value: float) -> float:
-        nearest = tried[min(tried, key=lambda other: abs(other - value))] if tried else None
+    def loss(value: float, grid: AgeGrid, tried: dict[float, Minimum]) -> float:
+        nearest = starts[min(starts, key=lambda other: abs(other - value))] if starts else None
         start = nearest.point if nearest and not nearest.at_bound.any() else None
-        tried[value] = space.at(corner, value).maximize(grid, start, tolerance=0.02)
+        starts[value] = tried[value] = space.at(corner, value).maximize(grid, start, tolerance=0.02)
         return tried[value].value
 
-    candidates = np.linspace(*span, _CORNERS_TRIED)
-    best = int(np.argmin([loss(value) for value in candidates.tolist()]))
-    around = candidates[max(best - 1, 0)], candidates[min(best + 1, _CORNERS_TRIED - 1)]
-    if around[1] > around[0]:
-        minimize_scalar(loss, bounds=around, method="bounded", options={"xatol": (span[1] - span[0]) / 300})
+    candidates, tried = np.linspace(*span, _CORNERS_TRIED).tolist(), dict[float, Minimum]()
+    best = int(np.argmin([loss(value, rough, {}) for value in candidates]))
+    loss(candidates[best], fine, tried)
+    near = candidates[max(best - 1, 0)], candidates[min(best + 1, _CORNERS_TRIED - 1)]
+    if near[1] > near[0]:
+        options = {"xatol": (span[1] - span[0]) / 300}
+        minimize_scalar(loss, bounds=near, args=(fine, tried), method="bounded", options=options)
     value = min(tried, key=lambda other: tried[other].value)
     return float(value), tried[value].point

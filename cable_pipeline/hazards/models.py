@@ -1,11 +1,12 @@
 """The hazard models. Each gives the hazard h(t) and the cumulative hazard H(t), per km or per unit.
 
 Every parameter is positive. A model also says where a search for its parameters starts and ends, in terms of the
-oldest age in the data, so that a fit is the same in any unit of time.
+oldest age in the data, so that a fit is the same in any unit of time. Parameters that are columns of values stand for
+as many models at once, and give a row for each.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -50,16 +51,18 @@ class HazardModel(ABC):
 
     @property
     def parameters(self) -> dict[str, float]:
-        return asdict(self)
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
 def _beyond(age: ArrayLike, start: float) -> Array:
     return np.maximum(np.asarray(age, float) - start, 0.0)
 
 
-def _power(base: Array, exponent: float) -> Array:
-    """0 where the base is 0. The processor takes ten times as long over that case, so it never sees it."""
-    return (base + (base == 0)) ** exponent * (base > 0)
+def _power(years: Array, unit: float, exponent: float) -> Array:
+    """(years / unit) ** exponent, and 0 for no years. The processor is slow over that case, so it never sees it."""
+    power = np.exp(exponent * (np.log(years + (years == 0)) - np.log(unit)))
+    power *= np.sign(years)
+    return power
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ class Exponential(HazardModel):
     level = "rate"
 
     def hazard(self, age: ArrayLike) -> Array:
-        return np.full(np.shape(age), float(self.rate))
+        return self.rate + np.zeros(np.shape(age))
 
     def cumulative(self, age: ArrayLike) -> Array:
         return self.rate * np.asarray(age, float)
@@ -97,7 +100,7 @@ class Weibull(HazardModel):
         return np.where(np.asarray(age) >= self.location, self.shape / self.scale * reduced ** (self.shape - 1), 0.0)
 
     def cumulative(self, age: ArrayLike) -> Array:
-        return _power(_beyond(age, self.location) / self.scale, self.shape)
+        return _power(_beyond(age, self.location), self.scale, self.shape)
 
     def scaled(self, factor: float) -> Self:
         return replace(self, scale=self.scale * factor ** (-1 / self.shape))
@@ -213,11 +216,10 @@ class Bathtub(HazardModel):
     corner = "onset"
 
     def hazard(self, age: ArrayLike) -> Array:
-        burnout = _beyond(age, self.onset) / self.doubling
-        return self.steady_rate * (1 + _power(burnout, self.shape - 1))
+        return self.steady_rate * (1 + _power(_beyond(age, self.onset), self.doubling, self.shape - 1))
 
     def cumulative(self, age: ArrayLike) -> Array:
-        burnout = self.doubling / self.shape * _power(_beyond(age, self.onset) / self.doubling, self.shape)
+        burnout = self.doubling / self.shape * _power(_beyond(age, self.onset), self.doubling, self.shape)
         return self.steady_rate * (np.asarray(age, float) + burnout)
 
     @classmethod

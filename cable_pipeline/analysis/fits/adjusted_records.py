@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
 
 from cable_pipeline.analysis.fits.sizes import Sizes
-from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR, SpellDates
+from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
+from cable_pipeline.analysis.fits.timeline import DatedFailures, Timeline, first_days, rounded_ages
 from cable_pipeline.analysis.fits.type_records import TypeRecords
 from cable_pipeline.hazards.frailty import NO_EFFECT, FrailtyTerm, Tallies
 from cable_pipeline.hazards.grouping import group, group_mean
@@ -21,6 +21,7 @@ NO_YEARS = YearEffects(np.zeros(0, int), np.zeros(0), np.zeros(0))
 @dataclass(frozen=True)
 class Adjusted:
     sizes: Sizes
+    timeline: Timeline
     shares: np.ndarray  # of each failure without a segment, what falls to this type
     curve: HazardModel = field(default_factory=lambda: Weibull(2.0, 100.0))  # a working one, for the other terms
     frailty_shape: float = NO_EFFECT
@@ -30,7 +31,7 @@ class Adjusted:
     @classmethod
     def of(cls, records: TypeRecords) -> "Adjusted":
         """With nothing adjusted yet."""
-        return cls(Sizes(records), records.unlinked["failures"].to_numpy())
+        return cls(Sizes(records), Timeline(records), records.unlinked["failures"].to_numpy())
 
     @property
     def records(self) -> TypeRecords:
@@ -52,17 +53,18 @@ class Adjusted:
 
     def tallies(self, expected: np.ndarray, at_stake: np.ndarray) -> Tallies:
         records = self.records
-        linked_share = self.linked_share * records.is_segment
-        return Tallies(
-            records.counts, expected, at_stake, linked_share, np.ones(len(expected)), records.forgotten.forgetting
-        )
+        share = self.linked_share if records.is_segment.all() else self.linked_share * records.is_segment
+        linked_share, count = (np.broadcast_to(own, len(expected)) for own in (share, 1.0))
+        return Tallies(records.counts, expected, at_stake, linked_share, count, records.forgotten.forgetting)
 
     def tallies_under(self, curve: HazardModel) -> Tallies:
         dates = self.records.dates
-        expected = self.size * dates.per_km_until(dates.exit_day, curve)
-        if not self.records.forgotten.forgetting:
-            return self.tallies(expected, expected)
-        return self.tallies(expected, self.size * dates.per_km_until(dates.stake_day, curve))
+
+        def until(day: np.ndarray) -> np.ndarray:
+            return self.size * dates.per_km_until(day, curve).take(dates.of_spell)
+
+        expected = until(dates.exit_day)
+        return self.tallies(expected, until(dates.stake_day) if self.records.forgotten.forgetting else expected)
 
     @cached_property
     def feeder_shares(self) -> np.ndarray:
@@ -77,107 +79,58 @@ class Adjusted:
 
     @cached_property
     def data(self) -> LifeData:
-        """What the curves are fitted to, with like spells merged into cohorts."""
-        records, dates, taper = self.records, self.records.dates, _Taper.of(self.records.dates)
-        ages = *taper.ages(dates), dates.age_on(dates.stake_day)
-        span = np.round(np.log(ages[1] - ages[0] + 1e-3) * 2)
-        like_ages, _ = group(*(np.round(age) for age in ages), span)
-        kinds = records.counts, records.is_segment, np.round(np.log(self.size) * 2)
-        cohort, member = group(like_ages.take(dates.of_spell), *kinds)
+        """What the curves are fitted to, with like spells merged into cohorts, and the failures of one age into one."""
+        records, timeline, forgetting = self.records, self.timeline, self.records.forgotten.forgetting
+        cohort, member = group(timeline.like_spells, np.round(self.sizes.log_km * 2))
         count, total_size = np.bincount(cohort).astype(float), np.bincount(cohort, self.size)
-        entry, exit_, stake_ends = (
-            np.bincount(cohort, age.take(dates.of_spell) * self.size) / total_size for age in ages
-        )
-        hit, weights = cohort[records.linked["spell"]], taper.weights(records.linked)
-        forgetting = records.forgotten.forgetting
-        linked_share = self.linked_share * records.is_segment[member]
-        tallies = Tallies(np.bincount(hit, weights, len(count)) / count, count, count, linked_share, count, forgetting)
-        at_stake = stake_ends if forgetting else None
+
+        def mean(age: np.ndarray) -> np.ndarray:
+            return np.bincount(cohort, age.take(records.dates.of_spell) * self.size) / total_size
+
+        entry_age, exit_age, stake_age = timeline.ages
+        entry, exit_, stake_ends = mean(entry_age), mean(exit_age), mean(stake_age) if forgetting else None
+        failures = np.bincount(cohort[records.linked["spell"]], timeline.linked.weight, len(count)) / count
+        tallies = Tallies(failures, count, count, self.linked_share * records.is_segment[member], count, forgetting)
+        ages, place = timeline.failure_ages
         return LifeData(
             entry,
             exit_,
             total_size,
-            failure_spell=hit,
-            failure_age=_rounded(records.linked["age_years"].to_numpy()),
-            failure_count=self._evened(records.linked, weights),
+            failure_spell=np.zeros(len(ages), int),  # the frailty's tallies say where they were
+            failure_age=ages,
+            failure_count=np.bincount(place, self._evened(timeline.linked, 1.0), len(ages)),
             repairable=True,
             pattern=np.zeros(len(member), int),
-            pooled=self._pooled(taper),
+            pooled=self._pooled(),
             frailty=FrailtyTerm(
-                tallies, self.frailty_shape, total_size / count, entry, exit_, at_stake, self.shared_dispersion
+                tallies, self.frailty_shape, total_size / count, entry, exit_, stake_ends, self.shared_dispersion
             ),
         )
 
-    def _pooled(self, taper: "_Taper") -> Pooled:
+    def _pooled(self) -> Pooled:
         if not (pools := self.records.pools):
             return Pooled()
-        unlinked = self.records.unlinked
-        pooled = pools.pooled(self._evened(unlinked, self.shares * taper.weights(unlinked)), self.size)
-        return replace(pooled, age=_rounded(pooled.age))
+        pooled = pools.pooled(self._evened(self.timeline.unlinked, self.shares), self.size)
+        return replace(pooled, age=rounded_ages(pooled.age))
 
-    def _evened(self, failures: pd.DataFrame, counts: np.ndarray) -> np.ndarray:
-        """The counts with the calendar years' factors taken out, and the same total."""
-        years = calendar_years(failures["day"].to_numpy())
-        factors = pd.Series(self.years.factors(self.years.years), self.years.years).reindex(years, fill_value=1.0)
-        evened = counts / factors.to_numpy()
-        return evened * counts.sum() / evened.sum() if counts.any() else counts
+    def _evened(self, failures: DatedFailures, shares: np.ndarray | float) -> np.ndarray:
+        """The tapered counts with the calendar years' factors taken out, and the same total."""
+        counts, years = shares * failures.weight, self.years.years
+        factors = np.ones(max(failures.year.max(initial=0), years.max(initial=0)) + 1)
+        factors[years] = self.years.factors(years)
+        evened = counts / factors[failures.year]
+        return evened * (counts.sum() / evened.sum()) if counts.any() else counts
 
     def by_year(self, years: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The failures observed in each of these consecutive years, and those that the spells account for."""
-        records, dates, tallies = self.records, self.records.dates, self.tallies_under(self.curve)
-        weight = self.size * tallies.accounted_for(self.frailty_shape) / np.maximum(tallies.expected, 1e-300) + 1e-12
-        weight, life_days = np.bincount(dates.of_spell, weight), (dates.born_day, dates.entry_day, dates.exit_day)
-        cohort, _ = group(*(np.floor(days / 91) for days in life_days))
-        born, entry, exit_ = (group_mean(cohort, days, weight) for days in life_days)
+        dates, timeline, tallies = self.records.dates, self.timeline, self.tallies_under(self.curve)
+        per_km = np.maximum(dates.per_km_until(dates.exit_day, self.curve), 1e-300)
+        weight = dates.total(tallies.accounted_for(self.frailty_shape)) / per_km + 1e-12
+        born, entry, exit_ = (group_mean(timeline.like_quarters, days, weight) for days in dates.life_days)
         edges = first_days(np.r_[years, years[-1] + 1])
         reached = self.curve.cumulative(np.maximum(np.clip(edges[:, None], entry, exit_) - born, 0) / DAYS_A_YEAR)
-        days, counts = (
-            np.r_[records.linked["day"], records.unlinked["day"]],
-            np.r_[np.ones(len(records.linked)), self.shares],
+        linked, unlinked = (
+            np.bincount(own.year, shares, years[-1] + 1)[years]
+            for own, shares in ((timeline.linked, None), (timeline.unlinked, self.shares))
         )
-        return np.histogram(days + 0.5, edges, weights=counts)[0], np.diff(reached, axis=0) @ np.bincount(
-            cohort, weight
-        )
-
-
-@dataclass(frozen=True)
-class _Taper:
-    """The last year of the records enters a curve's shape by degrees, with a weight that falls to 0 at their end.
-
-    The latest failures are those on the oldest cable ever seen, so at full weight each month's luck would swing the
-    extrapolation. The level, the factors and each segment's own record take all the failures at once.
-    """
-
-    end_day: float
-    days: float
-
-    @classmethod
-    def of(cls, dates: SpellDates) -> "_Taper":
-        end = float(dates.exit_day.max())
-        return cls(end, float(np.clip((end - dates.entry_day.min()) / 10, 1, DAYS_A_YEAR)))
-
-    def weights(self, failures: pd.DataFrame) -> np.ndarray:
-        middle = (failures["day"] + failures["days"] / 2).to_numpy()
-        return np.clip((self.end_day - middle) / self.days, 1e-3, 1)
-
-    def ages(self, dates: SpellDates) -> tuple[np.ndarray, np.ndarray]:
-        """Each entry, and each exit brought forward by the time that the weights take from it."""
-        at_entry, at_exit = (
-            np.maximum(day - self.end_day + self.days, 0) ** 2 / (2 * self.days)
-            for day in (dates.entry_day, dates.exit_day)
-        )
-        entry = dates.age_on(dates.entry_day)
-        return entry, np.maximum(dates.age_on(dates.exit_day - (at_exit - at_entry)), entry)
-
-
-def _rounded(ages: np.ndarray) -> np.ndarray:
-    """To about three weeks, but for young cable. No curve can tell the difference, and there are far fewer ages."""
-    return np.where(ages > 2, np.round(ages * 16) / 16, np.maximum(ages, 1e-3))
-
-
-def calendar_years(days: np.ndarray) -> np.ndarray:
-    return np.asarray(days, int).astype("datetime64[D]").astype("datetime64[Y]").astype(int) + 1970
-
-
-def first_days(years: np.ndarray) -> np.ndarray:
-    return (years - 1970).astype("datetime64[Y]").astype("datetime64[D]").astype(float)
+        return linked + unlinked, np.diff(reached, axis=0) @ np.bincount(timeline.like_quarters, weight)

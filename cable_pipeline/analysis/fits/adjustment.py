@@ -10,13 +10,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from cable_pipeline.analysis.fits.adjusted_records import NO_YEARS, Adjusted, calendar_years
+from cable_pipeline.analysis.fits.adjusted_records import NO_YEARS, Adjusted
 from cable_pipeline.analysis.fits.borrowing import borrowed_fit
 from cable_pipeline.analysis.fits.each_type import for_each_type
 from cable_pipeline.analysis.fits.factor_terms import Candidates, find_candidates, length_term, regress
 from cable_pipeline.analysis.fits.groups import Evidence, fit_groups
 from cable_pipeline.analysis.fits.selection import has_enough, stated_model
 from cable_pipeline.analysis.fits.sizes import Sizes
+from cable_pipeline.analysis.fits.timeline import calendar_years
 from cable_pipeline.analysis.fits.type_records import TypeRecords
 from cable_pipeline.hazards.fit import NotEstimable
 from cable_pipeline.hazards.frailty import NO_EFFECT, Frailty, Tallies, fit_shape
@@ -157,8 +158,9 @@ def _at_same_level(before: Adjusted, after: Adjusted) -> Adjusted:
     """With the working curve scaled so that the new factors leave the type's expected failures as they were."""
     if not after.sizes.terms and before.sizes.length_exponent == after.sizes.length_exponent:
         return after
-    expected = before.tallies_under(before.curve).expected
-    return replace(after, curve=before.curve.scaled(float(expected.sum() / (expected @ (after.size / before.size)))))
+    per_km = before.records.dates.per_km_until(before.records.dates.exit_day, before.curve)
+    ratio = per_km @ before.sizes.km_by_dates / (per_km @ after.sizes.km_by_dates)
+    return replace(after, curve=before.curve.scaled(float(ratio)))
 
 
 def shared_among_types(types: Mapping[str, Adjusted]) -> dict[str, Adjusted]:
@@ -182,8 +184,8 @@ def year_effects(types: Mapping[str, Adjusted]) -> YearEffects:
     """Of all these types together under their curves, over the whole years of their records."""
     if not types:
         return NO_YEARS
-    first = min(own.records.spells["entry_day"].min() for own in types.values()) - _PARTIAL_YEAR_DAYS
-    last = max(own.records.spells["exit_day"].max() for own in types.values()) + _PARTIAL_YEAR_DAYS
+    first = min(own.records.dates.entry_day.min() for own in types.values()) - _PARTIAL_YEAR_DAYS
+    last = max(own.records.dates.exit_day.max() for own in types.values()) + _PARTIAL_YEAR_DAYS
     before, after = calendar_years(np.array([first, last]))
     years = np.arange(before + 1, after)
     if not len(years):

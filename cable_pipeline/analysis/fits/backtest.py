@@ -1,14 +1,16 @@
 """The stage that backtests the model from several cut-off years, on its totals and on its ranking."""
 
 import datetime
+import itertools
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding, listed
-from cable_pipeline.analysis.fits.held_out import HeldOut, day_after, hold_out
+from cable_pipeline.analysis.fits.held_out import HeldOut, Period, as_of, day_after, hold_out
 from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.type_records import TypeRecords, usable_records
 from cable_pipeline.settings import Project
@@ -29,9 +31,9 @@ def run_backtest(store: Store, project: Project) -> list[Finding]:
     periods = _periods(
         store.value("SELECT records_end FROM core.study"), project.settings.forecast.backtest_years, records
     )
-    tests = [test for period in periods if (test := hold_out(records, *period, project))]
+    tests = list(filter(None, _hold_out_each(records, periods, project)))
     if not tests:
-        [(cut_off, _), *_] = periods
+        cut_off = periods[0].fitted_until
         remedy = "Add earlier outages, or lower forecast.backtest_years."
         message = f"The forecast is unchecked: too few failures precede {cut_off} for a backtest. {remedy}"
         return [Finding(SKIPPED, message, "note")]
@@ -40,9 +42,19 @@ def run_backtest(store: Store, project: Project) -> list[Finding]:
     return [*_misses(tests), *_weak_ranking(cut_offs)]
 
 
-def _periods(
-    end: datetime.date, years: float, records: Mapping[str, TypeRecords]
-) -> list[tuple[datetime.date, datetime.date]]:
+def _hold_out_each(
+    records: dict[str, TypeRecords], periods: list[Period], project: Project
+) -> Iterator[HeldOut | None]:
+    """The records are cut back step by step, in place, so that the memory of the later years is freed."""
+    for period, following in itertools.zip_longest(periods, periods[1:]):
+        records |= as_of(records, period.judged_until)
+        earlier = as_of(records, period.fitted_until)
+        yield hold_out(earlier, records, period, project)
+        if following and following.judged_until <= period.fitted_until:
+            records |= {name: replace(own) for name, own in earlier.items()}  # without what the fit derived
+
+
+def _periods(end: datetime.date, years: float, records: Mapping[str, TypeRecords]) -> list[Period]:
     """Each cut-off with the last day that it is judged on, the latest first. In short records they overlap."""
 
     def months_before(months: int) -> datetime.date:
@@ -52,16 +64,16 @@ def _periods(
         return day
 
     has_yearly_counts = any((own.failures["days"] > 1).any() for own in records.values())
-    spanned = day_after(end) - min(own.spells["entry_day"].min() for own in records.values())
+    spanned = day_after(end) - min(own.dates.entry_day.min() for own in records.values())
     held_out = max(round(years * 12), 1)
     spare_years = round(spanned / DAYS_A_YEAR - years - _LEAST_FITTED_YEARS)
     step = min(held_out, 12 * max(spare_years // (_CUT_OFFS - 1), 1))
     shifts = [nth * step for nth in range(_CUT_OFFS) if nth == 0 or nth * step <= 12 * spare_years]
-    return [(months_before(shift + held_out), months_before(shift)) for shift in shifts]
+    return [Period(months_before(shift + held_out), months_before(shift)) for shift in shifts]
 
 
 def _cut_off_row(test: HeldOut) -> dict[str, Any]:
-    row = {**test.totals.drop(columns="cable_type").iloc[-1], "judged_until": test.judged_until}
+    row = {**test.totals.drop(columns="cable_type").iloc[-1], "judged_until": test.period.judged_until}
     tenths = {f"tenth_by_{ranking}": shares.loc[0.1] for ranking, shares in test.capture.items()}
     return row | {"ranked_failures": test.ranked_failures} | tenths
 
@@ -86,8 +98,8 @@ def _misses(tests: list[HeldOut]) -> Iterator[Finding]:
         if misses_total or (misses and test is tests[0]):
             yield Finding(
                 "forecast_met_backtest",
-                f"Fitted to {test.fitted_until}, the forecast missed the failures that followed: {listed(misses)}. "
-                "Look for a change in recording or practice, and take the bands as too narrow.",
+                f"Fitted to {test.period.fitted_until}, the forecast missed the failures that followed: "
+                f"{listed(misses)}. Look for a change in recording or practice, and take the bands as too narrow.",
                 "warning" if misses_total else "note",
                 missed,
             )

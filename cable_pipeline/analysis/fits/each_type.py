@@ -1,6 +1,5 @@
 """Doing one step of the fits for each cable type, on all cores where that pays."""
 
-import contextvars
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
@@ -16,6 +15,5 @@ def for_each_type(step: Callable[[str], _Result], records: Mapping[str, TypeReco
     if all(len(own.spells) < _THREADED_SPELLS for own in records.values()):
         return {name: step(name) for name in records}
     names = sorted(records, key=lambda name: -len(records[name].spells))
-    context = contextvars.copy_context()  # which holds numpy's handling of overflow
-    results = dict(zip(names, on_all_cores(lambda name: context.copy().run(step, name), names), strict=True))
+    results = dict(zip(names, on_all_cores(step, names), strict=True))
     return {name: results[name] for name in records}

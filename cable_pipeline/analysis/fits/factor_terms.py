@@ -8,6 +8,7 @@ import numpy as np
 from cable_pipeline.analysis.fits.adjusted_records import Adjusted
 from cable_pipeline.analysis.fits.factors import UNDATED, VINTAGE, Factor, choose_factors, levels_of, other_columns
 from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
+from cable_pipeline.analysis.fits.type_records import Cells
 from cable_pipeline.hazards.frailty import Tallies
 from cable_pipeline.hazards.support import Term, supported
 
@@ -65,7 +66,7 @@ def find_candidates(own: Adjusted) -> Candidates:
     others = [
         column for column in other_columns(records.spells) if column not in (*choice.not_factors, choice.shared_by)
     ]
-    means = own.tallies_under(own.curve).named_mean(own.frailty_shape)
+    means = own.tallies_under(own.curve).named_mean(own.frailty_shape) if others else np.zeros(0)
     suspect = [
         column for column in others if _follows_failures(levels_of(records.spells, column), records.counts, means)
     ]
@@ -101,52 +102,77 @@ def _follows_failures(level: np.ndarray, failures: np.ndarray, means: np.ndarray
 
 def regress(own: Adjusted, candidates: Candidates) -> Regression:
     """Start from the estimates so far."""
-    records, tallies = own.records, own.tallies_under(own.curve)
-    dates, sizes = records.dates, own.sizes
-    years = np.maximum((dates.exit_day - dates.entry_day) / DAYS_A_YEAR, 1e-6).take(dates.of_spell)
-    log_rate = np.log(np.maximum(tallies.expected / (own.size * years), 1e-9))
-    log_length = (records.log_length - np.log(sizes.usual_km)) * records.is_segment.all()
-    design = [
-        np.ones(len(years)),
-        log_rate - np.median(log_rate),
-        log_length,
-        *map(records.column_of, candidates.factors),
-    ]
+    records, sizes = own.records, own.sizes
+    design, tallies = _Design.of(own, candidates.factors), own.tallies_under(own.curve)
     spreads = [_WIDE if factor.column in records.settings.hazard.factors else _MODEST for factor in candidates.factors]
     prior = 1 / np.square([_WIDE, _WIDE, 1.0, *spreads])
     so_far = [sizes.terms.get(factor, Term()) for factor in candidates.factors]
     applied = np.array([0, 0, sizes.length_exponent - 1, *(term.applied for term in so_far)])
     estimates = np.r_[applied[:_FIRST_FACTOR], [term.estimate for term in so_far]]
     for _ in range(_STEPS):
-        moved = np.exp(np.concatenate([(estimates - applied) @ block for _, block in _blocks(design)]))
-        score, information = _score(own, tallies, design, moved)
+        score, information = _score(own, tallies, design, design.moves(estimates - applied))
         covariance = np.linalg.inv(information + np.diag(prior))
         step = covariance @ (score - prior * estimates)
         estimates = estimates + step / max(1, np.abs(step).max())
     return Regression(candidates, estimates, covariance, own.shared_dispersion)
 
 
-def _score(
-    own: Adjusted, tallies: Tallies, design: list[np.ndarray], moved: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+@dataclass(frozen=True)
+class _Design:
+    """The columns of the regression. Only the length differs within a cell, so the others are held by cell."""
+
+    cells: Cells
+    log_rate: np.ndarray
+    log_length: np.ndarray  # by spell
+
+    @classmethod
+    def of(cls, own: Adjusted, factors: tuple[Factor, ...]) -> "_Design":
+        records, dates, cells = own.records, own.records.dates, own.records.cells(factors)
+        years = np.maximum((dates.exit_day - dates.entry_day) / DAYS_A_YEAR, 1e-6)
+        log_rate = np.log(np.maximum(dates.per_km_until(dates.exit_day, own.curve) / years, 1e-9))
+        log_rate -= np.quantile(log_rate, 0.5, weights=dates.total(), method="inverted_cdf")
+        log_length = (records.log_length - np.log(own.sizes.usual_km)) * float(records.is_segment.all())
+        return cls(cells, log_rate[dates.of_spell[cells.member]], log_length)
+
+    def columns(self, log_length: np.ndarray) -> list[np.ndarray]:
+        """By cell, with this for its length."""
+        return [np.ones(len(log_length)), self.log_rate, log_length, *self.cells.factors]
+
+    def moves(self, change: np.ndarray) -> np.ndarray:
+        """By spell, the factor that this change of the estimates puts on its hazard."""
+        by_cell = np.concatenate([change @ block for _, block in _blocks(self.columns(np.zeros(len(self.log_rate))))])
+        return np.exp(by_cell.take(self.cells.of_spell) + change[_LENGTH] * self.log_length)
+
+    def by_cell(self, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The total weight, and the weighted mean of the log length."""
+        total = self.cells.total(weight)
+        return total, self.cells.total(weight * self.log_length) / np.maximum(total, 1e-300)
+
+
+def _score(own: Adjusted, tallies: Tallies, design: _Design, moved: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The gradient and the information, with each spell's hazard moved by a factor.
 
     A failure without a segment tells only as much as the mean of each column over its pool does.
     """
     now, shape = tallies.scaled(moved), own.frailty_shape
     residual, weight = now.failures - now.accounted_for(shape), now.named_mean(shape) / now.dispersion(shape)
-    score, information = np.zeros(len(design)), np.zeros((len(design), len(design)))
-    for rows, block in _blocks(design):
-        score += block @ residual[rows]
-        information += block * weight[rows] @ block.T
-    if pools := own.records.pools:
-        means = pools.means(own.curve, own.size * moved, design)
+    cell_residual, (cell_weight, mean_length) = design.cells.total(residual), design.by_cell(weight)
+    columns = design.columns(mean_length)
+    score, information = np.zeros(len(columns)), np.zeros((len(columns), len(columns)))
+    for rows, block in _blocks(columns):
+        score += block @ cell_residual[rows]
+        information += block * cell_weight[rows] @ block.T
+    score[_LENGTH] = residual @ design.log_length
+    information[_LENGTH, _LENGTH] = weight * design.log_length @ design.log_length
+    if pools := design.cells.pools:
+        size, mean_length = design.by_cell(own.size * moved)
+        means = pools.means(own.curve, size, design.columns(mean_length))
         score, information = score + own.shares @ means, information + means.T * own.shares @ means
     return score, information
 
 
 def _blocks(design: list[np.ndarray]) -> Iterator[tuple[slice, np.ndarray]]:
-    """The columns as a matrix, for as many spells at a time as fit in the processor's cache."""
+    """The columns as a matrix, for as many cells at a time as fit in the processor's cache."""
     for start in range(0, len(design[0]), _BLOCK):
         rows = slice(start, start + _BLOCK)
         yield rows, np.array([column[rows] for column in design])

@@ -67,7 +67,8 @@ def choose_factors(
     chosen: list[Factor] = []
     if not (columns and failures.any()):
         return chosen
-    hit = spells.take(np.flatnonzero(failures))
+    rows = np.flatnonzero(failures)
+    hit, counts = spells.take(rows), failures[rows]
     failed = [np.ones(len(hit)), *(factor.acts_on(hit) for factor in beside)]
     for column in columns:
         values = values_of(spells, column)
@@ -84,9 +85,9 @@ def choose_factors(
             levels = [Factor(column, level) for level in by_level.index[1:_MOST_LEVELS]]
         for factor in levels:
             acts = factor.acts_on(hit)
-            own = failures[failures > 0] @ acts
-            is_telling = min(own, failures.sum() - own) >= _LEAST_FAILURES
-            if is_telling and np.linalg.matrix_rank(np.array([*failed, acts])) > len(failed):
+            own, design = counts @ acts, np.array([*failed, acts])
+            is_telling = min(own, counts.sum() - own) >= _LEAST_FAILURES
+            if is_telling and np.linalg.matrix_rank(design @ design.T) > len(failed):
                 chosen.append(factor)
                 failed.append(acts)
     return chosen

@@ -26,30 +26,36 @@ from cable_pipeline.settings import Project, Settings
 RANKINGS = ("model", "age", "past_failures")
 LENGTH_SHARES = (0.01, 0.05, 0.1, 0.2)
 _LEAST_FAILURES = 15
+_BANDS = 10_000
+
+
+@dataclass(frozen=True)
+class Period:
+    fitted_until: datetime.date
+    judged_until: datetime.date
 
 
 @dataclass(frozen=True)
 class HeldOut:
-    fitted_until: datetime.date
-    judged_until: datetime.date
+    period: Period
     totals: pd.DataFrame  # a row for each type, and last one for all together
     ranked_failures: int  # the later failures on the segments then in service
     capture: pd.DataFrame  # the share of those on each top share of the length, with a column for each ranking
 
 
+def as_of(records: Mapping[str, TypeRecords], last_day: datetime.date) -> dict[str, TypeRecords]:
+    return for_each_type(lambda name: records[name].before(day_after(last_day)), records)
+
+
 def hold_out(
-    records: Mapping[str, TypeRecords], fitted_until: datetime.date, judged_until: datetime.date, project: Project
+    earlier: Mapping[str, TypeRecords], judged: Mapping[str, TypeRecords], period: Period, project: Project
 ) -> HeldOut | None:
-    """None if too few failures precede the cut-off."""
-    day, end = (day_after(date) for date in (fitted_until, judged_until))
-    earlier = for_each_type(lambda name: records[name].before(day), records)
-    if (
-        pd.concat([own.failures for own in earlier.values()]).drop_duplicates("failure")["failures"].sum()
-        < _LEAST_FAILURES
-    ):
+    """From the records as of the period's two days. None if too few failures precede the cut-off."""
+    day, failures = day_after(period.fitted_until), [own.failures[["failure", "failures"]] for own in earlier.values()]
+    if pd.concat(failures).drop_duplicates("failure")["failures"].sum() < _LEAST_FAILURES:
         return None
     model = fit_model(earlier, project.folder)
-    judged = {name: own.before(end) for name, own in records.items() if name in model.hazards}
+    judged = {name: own for name, own in judged.items() if name in model.hazards}
     found = for_each_type(lambda name: _forecast(judged[name], model, day, project.settings), judged)
     forecasts = {name: own for name, own in found.items() if own}
     if not forecasts:
@@ -60,9 +66,9 @@ def hold_out(
     ]
     whole = functools.reduce(operator.add, (own.totals for own in forecasts.values()))
     rows.append(_row(whole, round(sum(observed[name] for name in forecasts), 6), project.settings))
-    ranked = pd.concat([own.ranked for own in forecasts.values()])
-    totals = pd.DataFrame(rows).assign(fitted_until=fitted_until)
-    return HeldOut(fitted_until, judged_until, totals, int(ranked["hits"].sum()), _capture(ranked))
+    ranked = pd.concat([own.ranked for own in forecasts.values()], ignore_index=True)
+    totals = pd.DataFrame(rows).assign(fitted_until=period.fitted_until)
+    return HeldOut(period, totals, int(ranked["hits"].sum()), _capture(ranked))
 
 
 def _capture(ranked: pd.DataFrame) -> pd.DataFrame:
@@ -85,19 +91,18 @@ class _Forecast:
 
 def _forecast(records: TypeRecords, model: Model, day: int, settings: Settings) -> _Forecast | None:
     """For the spells that run on past the day, as they stood then or when they began."""
-    earlier, later = model.hazards[records.name], records.spells[records.spells["exit_day"] > day]
-    if later.empty:
+    earlier, spells, dates = model.hazards[records.name], records.spells, records.dates
+    later = np.flatnonzero(spells["exit_day"] > day)
+    if not len(later):
         return None
-    start = np.maximum(later["entry_day"], day)
-    years, years_at_stake = (
-        np.maximum(later[name] - start, 0).to_numpy() / DAYS_A_YEAR for name in ("exit_day", "stake_day")
-    )
+    start, of_later = np.maximum(dates.entry_day, day), dates.of_spell[later]
+    years = ((dates.exit_day - start) / DAYS_A_YEAR)[of_later]
     stock = Stock(
-        age=np.maximum(later["exit_age_years"].to_numpy() - years, 0),
-        length=later["length_km"].to_numpy(),
-        stressor_group=stressor_groups(later),
+        age=np.maximum(dates.age_on(start), 0)[of_later],
+        length=spells["length_km"].to_numpy()[later],
+        stressor_group=stressor_groups(spells)[later],
         count=np.ones(len(later)),
-        **earlier.with_records(later),
+        **{name: values[later] for name, values in earlier.with_records(spells).items()},
     )
     edges = np.linspace(0, years.max(), max(round(years.max()), 1) + 1)
     steps = (
@@ -107,15 +112,17 @@ def _forecast(records: TypeRecords, model: Model, day: int, settings: Settings) 
         expected_failures(earlier.hazard, stock, steps, limit).sum(axis=0) for limit in (np.inf, years)
     )
     if records.forgotten.forgetting and (adjusted := model.adjustment.types.get(records.name)):
+        years_at_stake = (np.maximum(dates.stake_day - start, 0) / DAYS_A_YEAR)[of_later]
         expected = expected * _share_not_forgotten(earlier, adjusted, stock, years, years_at_stake)
     weighted = replace(stock, count=np.maximum(expected / np.maximum(in_full, 1e-300), 1e-12))
     fitted = Fitted(earlier.hazard, None, 0.0, model.years if earlier.curve.is_adjusted else None)
     totals = simulate(records.name, fitted, weighted, edges, settings).cumulative()
     hits = np.bincount(records.linked.loc[records.linked["day"] >= day, "spell"], minlength=len(records.spells))
-    scores = {"model": in_full / stock.length, "age": stock.age, "past_failures": stock.failures}
-    ranked = pd.DataFrame({**scores, "length": stock.length, "hits": hits[later.index]})
-    was_in_service = ((later["entry_day"] < day) & (later["phase"] >= 0)).to_numpy()
-    return _Forecast(Totals(np.array([expected.sum()]), totals.drawn[:, -1:]), ranked[was_in_service])
+    columns = {"model": in_full / stock.length, "age": stock.age, "past_failures": stock.failures}
+    columns |= {"length": stock.length, "hits": hits[later]}
+    was_in_service = (dates.entry_day < day)[of_later] & records.is_segment[later]
+    ranked = pd.DataFrame({name: values[was_in_service] for name, values in columns.items()}, copy=False)
+    return _Forecast(Totals(np.array([expected.sum()]), totals.drawn[:, -1:]), ranked)
 
 
 def _share_not_forgotten(
@@ -158,9 +165,15 @@ def _row(totals: Totals, observed: float, settings: Settings) -> dict[str, Any]:
 def captured(score: pd.Series, length: pd.Series, failures: pd.Series, shares: np.ndarray) -> np.ndarray:
     """The share of failures on the top shares of length. Segments with equal scores count in proportion."""
     scores, lengths, hits = (np.asarray(values, float) for values in (score, length, failures))
-    # Only the top need be sorted, if it is long enough.
-    top = scores >= np.quantile(scores[:: len(scores) // 1000 + 1], max(1 - 1.5 * np.max(shares), 0), method="lower")
-    top |= lengths @ top < np.max(shares) * lengths.sum()
-    tie, _ = group(-scores[top])
-    reached, caught = (np.r_[0, np.cumsum(np.bincount(tie, own[top]))] / own.sum() for own in (lengths, hits))
-    return np.interp(shares, reached, caught)
+    # Sorting is slow, so the scores are put in bands, and only a band in which a share ends is sorted.
+    below_top = scores.max() - scores
+    band = (below_top / max(below_top.max(), 1e-300) * _BANDS).astype(int)
+    reached, caught = (np.r_[0, np.cumsum(np.bincount(band, own))] for own in (lengths, hits))
+    wanted = shares * reached[-1]
+    ends_in, found = np.searchsorted(reached[1:], wanted), np.zeros(len(shares))
+    for at in np.unique(ends_in):
+        rows = np.flatnonzero(band == at)
+        tie, _ = group(-scores[rows])
+        within = (np.r_[0, np.cumsum(np.bincount(tie, own[rows]))] for own in (lengths, hits))
+        found[ends_in == at] = caught[at] + np.interp(wanted[ends_in == at] - reached[at], *within)
+    return found / caught[-1]

@@ -1,5 +1,6 @@
 """The whole model that forecasts and decisions use, from the records of all types. The backtest refits all of it."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,7 +14,7 @@ from cable_pipeline.analysis.fits.decision_curves import adjusted_curves, plain_
 from cable_pipeline.analysis.fits.each_type import for_each_type
 from cable_pipeline.analysis.fits.failure_history import with_failure_history
 from cable_pipeline.analysis.fits.groups import Groups
-from cable_pipeline.analysis.fits.selection import TypeFits, fit_types
+from cable_pipeline.analysis.fits.selection import TypeFits, fit_types, network_rate
 from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.type_hazards import TypeHazard, type_hazard
 from cable_pipeline.analysis.fits.type_records import TypeRecords
@@ -28,7 +29,7 @@ class Model:
     adjustment: Adjustment
     groups: Groups | None
     years: YearEffects
-    registered: dict[str, TypeRecords]  # what the plain fits see
+    registered: dict[str, TypeRecords]  # what the plain fits saw
     plain: dict[str, TypeFits]
 
 
@@ -38,11 +39,13 @@ def fit_model(records: Mapping[str, TypeRecords], folder: Path, *, all_plain_fit
     types = adjustment.types
     curves = adjusted_curves(records, types)
     wanted = [name for name in records if all_plain_fits or name not in curves]
-    registered = for_each_type(
-        lambda name: records[name].as_registered(types[name].shares) if name in types and wanted else records[name],
-        records,
-    )
-    plain = fit_types(registered, folder, wanted)
+
+    def as_registered(name: str) -> TypeRecords:
+        return records[name].as_registered(types[name].shares) if name in types else records[name]
+
+    registered = for_each_type(as_registered, {name: records[name] for name in wanted})
+    everything = (registered.get(name) or as_registered(name) for name in records)
+    plain = fit_types(registered, folder, functools.cache(lambda: network_rate(everything)))
     for name in wanted:
         if name not in curves and (selected := plain[name].selected) and records[name].unit == "km":
             curves[name] = plain_curve(registered[name], selected)
@@ -84,17 +87,13 @@ def _at_recent_level(own: TypeHazard, adjusted: Adjusted, years: float) -> TypeH
 
 def _variance_from_dates(own: TypeHazard) -> float:
     """Of the log of the type's failures. The estimated dates on one feeder are taken to err together."""
-    spells = own.records.spells
-    undated = spells[spells["is_date_estimated"]]
-    if undated.empty:
+    spells, dates, model = own.records.spells, own.records.dates, own.hazard.fit.model
+    undated = np.flatnonzero(spells["is_date_estimated"])
+    if not len(undated):
         return 0.0
-    model, age, doubt = (
-        own.hazard.fit.model,
-        undated["exit_age_years"].to_numpy() + 1,
-        undated["date_doubt_years"].to_numpy(),
-    )
+    ages = dates.age_on(dates.exit_day) + 1
+    age, doubt = ages[dates.of_spell[undated]], spells["date_doubt_years"].to_numpy()[undated]
     error = (log_hazard(model, age + doubt) - log_hazard(model, np.maximum(age - doubt, 1))) / 2
-    rate = spells["length_km"] * own.factor(spells) * model.hazard(spells["exit_age_years"].to_numpy() + 1)
-    shares = pd.Series(rate[undated.index] * error / rate.sum())
-    on_feeders = shares.groupby(undated["feeder_id"]).sum()
-    return float(np.sum(on_feeders**2) + np.sum(shares[undated["feeder_id"].isna()] ** 2))
+    rate = spells["length_km"].to_numpy() * own.factor(spells) * model.hazard(ages).take(dates.of_spell)
+    shares, (feeder, _) = rate[undated] * error / rate.sum(), pd.factorize(spells["feeder_id"].take(undated))
+    return float(np.sum(np.bincount(feeder + 1, shares)[1:] ** 2) + np.sum(shares[feeder < 0] ** 2))

@@ -1,7 +1,7 @@
 """For each failure without a segment, the stock that it may have hit: its feeder's, or its whole type's."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from cable_pipeline.hazards.life_data import Pooled
 from cable_pipeline.hazards.models import HazardModel
 
 _MOST_ENTRIES = 60_000
+_STEPS_DAYS = (1, 7, 30, 91, 365)
 _MOMENTS = 4  # at which the stock is looked at during the year of a yearly count
 _UNLIKELY = 1e-6
 
@@ -29,6 +30,11 @@ class Pools:
     cohort: np.ndarray
     age: np.ndarray
     share: np.ndarray
+    feeder: np.ndarray | None = None  # by spell, a number for its feeder, if any failure names one
+
+    def among(self, spells: np.ndarray) -> "Pools":
+        """For sizes that are sums over spells with the same dates and feeder as each of these."""
+        return replace(self, members=self.members[:, spells])
 
     def pooled(self, counts: np.ndarray, size: np.ndarray, pattern: np.ndarray | None = None) -> Pooled:
         """The likelihood's term, for failures of these weights on spells of this size."""
@@ -62,17 +68,16 @@ class Pools:
 
 def find_pools(spells: pd.DataFrame, dates: SpellDates, pattern: np.ndarray, failures: pd.DataFrame) -> Pools:
     by_feeder = failures["feeder_id"].notna().to_numpy()
-    parts = []
+    parts, feeder = [], None
     if by_feeder.any():
         area, feeders = pd.factorize(failures["feeder_id"][by_feeder])
-        parts.append(
-            _pools_within(spells, dates, pattern, feeders.get_indexer(spells["feeder_id"]), failures[by_feeder], area)
-        )
+        feeder = feeders.get_indexer(spells["feeder_id"])
+        parts.append(_pools_within(spells, dates, pattern, feeder, failures[by_feeder], area))
     if not by_feeder.all():
         everywhere = np.zeros(len(spells), int), failures[~by_feeder], np.zeros(np.sum(~by_feeder), int)
         parts.append(_pools_within(spells, dates, pattern, *everywhere))
     if len(parts) == 1:
-        return parts[0]
+        return replace(parts[0], feeder=feeder)
     first, second = parts
     of_failure = np.zeros(len(failures), int)
     of_failure[by_feeder], of_failure[~by_feeder] = first.of_failure, second.of_failure + first.count
@@ -85,6 +90,7 @@ def find_pools(spells: pd.DataFrame, dates: SpellDates, pattern: np.ndarray, fai
         np.r_[first.cohort, second.cohort + len(first.member)],
         np.r_[first.age, second.age],
         np.r_[first.share, second.share],
+        feeder,
     )
 
 
@@ -97,14 +103,16 @@ def _pools_within(
     area: np.ndarray,
 ) -> Pools:
     """Each failure lies on the spells of its own area. Days are rounded if there are many entries."""
-    life_days = dates.born_day, dates.entry_day, dates.exit_day
     day, span, is_typed = (failures[name].to_numpy(float) for name in ("day", "days", "is_typed"))
     low, high = failures["age_min"].fillna(0).to_numpy(), failures["age_max"].fillna(1e4).to_numpy()
-    rows = member = np.flatnonzero(spell_area >= 0)
-    cohort = np.arange(len(rows))
-    for step in (1, 7, 30, 91, 365):
-        rounded, _ = group(*(np.floor(days / step) for days in life_days))
-        merged, kept = group(spell_area[member], rounded[dates.of_spell[member]], pattern[member])
+    rows = np.flatnonzero(spell_area >= 0)
+    alike, member = group(spell_area[rows], dates.of_spell[rows], pattern[rows])
+    member = rows[member]
+    of_alike, length = dates.of_spell[member], np.bincount(alike, spells["length_km"].to_numpy()[rows])
+    cohort = np.arange(len(member))
+    for step in _STEPS_DAYS:
+        rounded = (np.floor(days[dates.of_spell[member]] / step) for days in dates.life_days)
+        merged, kept = group(spell_area[member], *rounded, pattern[member])
         cohort, member = merged[cohort], member[kept]
         of_failure, first = group(area, np.floor(day / step), span, low, high, is_typed)
         cohorts_in = np.bincount(spell_area[member])
@@ -112,8 +120,7 @@ def _pools_within(
             break
     pool, hit, moment = _pairs(area[first], cohorts_in, span[first])
     when = group_mean(of_failure, day, failures["failures"].to_numpy() + 1e-12)[pool] + moment
-    of_row, length = dates.of_spell[rows], spells["length_km"].to_numpy()[rows]
-    born, entry, exit_ = (group_mean(cohort, days[of_row], length)[hit] for days in life_days)
+    born, entry, exit_ = (group_mean(cohort, days[of_alike], length)[hit] for days in dates.life_days)
     age = (when - born) / DAYS_A_YEAR
     slack = np.maximum(1 - (high - low), 0)[first] / 2 + 1e-9  # a guess of one age means the year around it
     standing = (when >= entry) & (when <= exit_ + 1) & (age > 0)
@@ -129,7 +136,7 @@ def _pools_within(
         of_failure,
         len(first),
         sparse.csc_array(
-            (np.ones(len(rows)), cohort, np.r_[0, np.cumsum(spell_area >= 0)]), (len(member), len(spells))
+            (np.ones(len(rows)), cohort[alike], np.r_[0, np.cumsum(spell_area >= 0)]), (len(member), len(spells))
         ),
         member,
         pool[used],

@@ -1,6 +1,6 @@
 """The plain fits: every model on each type's records as they stand, one selected, and fallbacks for thin records."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -29,6 +29,7 @@ _SUITS = {
     "expectation_maximization": ("weibull",),
     "naive": ("weibull",),
 }
+NetworkRate = Callable[[], float | None]  # which takes every type's records, and is seldom needed
 
 
 @dataclass
@@ -41,17 +42,16 @@ class TypeFits:
         return next((fit for fit in self.fits if (fit.model.name, fit.method) == (model, method)), None)
 
 
-def fit_types(records: Mapping[str, TypeRecords], folder: Path, wanted: Iterable[str]) -> dict[str, TypeFits]:
-    """The wanted types. Those with enough records go first, so that the others can borrow from them."""
-    results = for_each_type(lambda name: _fit_type(records[name]), {name: records[name] for name in wanted})
-    network_rate = _network_rate([own for own in records.values() if own.unit == "km"])
+def fit_types(records: Mapping[str, TypeRecords], folder: Path, network: NetworkRate) -> dict[str, TypeFits]:
+    """Those with enough records go first, so that the others can borrow from them."""
+    results = for_each_type(lambda name: _fit_type(records[name]), records)
     shapes = {
         name_key(name): fit
         for name, fits in results.items()
         if (fit := fits.find("weibull")) and fit.status in ("ok", "stated")
     }
     for name, fits in results.items():
-        if fits.selected is None and (fit := _fallback(records[name], shapes, network_rate, folder)):
+        if fits.selected is None and (fit := _fallback(records[name], shapes, network, folder)):
             same = (fit.model.name, fit.method)
             fits.fits = [other for other in fits.fits if (other.model.name, other.method) != same] + [fit]
             fits.failed = [entry for entry in fits.failed if entry[:2] != same]
@@ -59,7 +59,8 @@ def fit_types(records: Mapping[str, TypeRecords], folder: Path, wanted: Iterable
     return results
 
 
-def _network_rate(types: list[TypeRecords]) -> float | None:
+def network_rate(records: Iterable[TypeRecords]) -> float | None:
+    types = [own for own in records if own.unit == "km"]
     exposure = sum(own.km_years.sum() if len(own.spells) else own.data.exposure for own in types)
     failures = sum(own.failures["failures"].sum() if len(own.spells) else own.data.failures for own in types)
     return float((failures or np.log(2)) / exposure) if exposure else None
@@ -168,7 +169,7 @@ def _observed_rates(records: TypeRecords) -> tuple[np.ndarray, np.ndarray]:
     return (edges[:-1] + step / 2)[covered], np.histogram(ages, edges, weights=counts)[0][covered] / exposure[covered]
 
 
-def _fallback(records: TypeRecords, shapes: Mapping[str, Fit], network_rate: float | None, folder: Path) -> Fit | None:
+def _fallback(records: TypeRecords, shapes: Mapping[str, Fit], network: NetworkRate, folder: Path) -> Fit | None:
     choice, design, data = records.settings.hazard, records.settings.engineering, records.data.without_factors()
     for step in choice.fallback:
         donor = shapes.get(name_key(choice.borrow_shape_from or ""))
@@ -180,7 +181,7 @@ def _fallback(records: TypeRecords, shapes: Mapping[str, Fit], network_rate: flo
             return update_prior(prior, data, design.prior_failures, choice.confidence)
         if step == "constant_rate":
             break
-    return _constant_rate(data, choice.confidence, network_rate if records.unit == "km" else None)
+    return _constant_rate(data, choice.confidence, network() if records.unit == "km" else None)
 
 
 def _constant_rate(data: LifeData, confidence: float, network_rate: float | None) -> Fit | None:

@@ -26,8 +26,17 @@ class Sizes:
         return float((np.exp(power * self.records.log_length) @ km_years / km_years.sum()) ** (1 / power))
 
     @cached_property
-    def km(self) -> np.ndarray:
-        logs = (self.length_exponent - 1) * (self.records.log_length - np.log(self.usual_km))
+    def log_km(self) -> np.ndarray:
+        logs = self.length_exponent * self.records.log_length
+        logs -= (self.length_exponent - 1) * np.log(self.usual_km)
         for factor, term in self.terms.items():
             logs += term.applied * self.records.column_of(factor)
-        return self.records.spells["length_km"].to_numpy() * np.exp(logs)
+        return logs
+
+    @cached_property
+    def km(self) -> np.ndarray:
+        return np.exp(self.log_km)
+
+    @cached_property
+    def km_by_dates(self) -> np.ndarray:
+        return self.records.dates.total(self.km)

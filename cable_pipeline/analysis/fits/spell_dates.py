@@ -28,6 +28,10 @@ class SpellDates:
         of_spell, member = group(born, entry, exit_, stake)
         return cls(of_spell, *(days[member].astype(float) for days in (born, entry, exit_, stake)))
 
+    @property
+    def life_days(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return self.born_day, self.entry_day, self.exit_day
+
     def only(self, spells: np.ndarray) -> "SpellDates":
         of_spell, member = group(before := self.of_spell[spells])
         days = self.born_day, self.entry_day, self.exit_day, self.stake_day
@@ -40,5 +44,9 @@ class SpellDates:
         return (day - self.born_day) / DAYS_A_YEAR
 
     def per_km_until(self, day: np.ndarray, curve: HazardModel) -> np.ndarray:
-        """By spell, the failures that the curve expects of a km from its entry until the day."""
-        return (curve.cumulative(self.age_on(day)) - curve.cumulative(self.age_on(self.entry_day))).take(self.of_spell)
+        """The failures that the curve expects of a km from its entry until the day."""
+        return curve.cumulative(self.age_on(day)) - curve.cumulative(self.age_on(self.entry_day))
+
+    def total(self, by_spell: np.ndarray | None = None) -> np.ndarray:
+        """Of the spells' values, or else their number."""
+        return np.bincount(self.of_spell, by_spell, len(self.born_day))

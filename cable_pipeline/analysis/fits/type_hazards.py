@@ -83,7 +83,7 @@ class TypeHazard:
 
 
 def stressor_groups(rows: pd.DataFrame) -> np.ndarray:
-    severe_environment, high_utilization = (rows[name].to_numpy(int) for name in STRESSORS)
+    severe_environment, high_utilization = (rows[name].to_numpy(np.int8) for name in STRESSORS)
     return severe_environment + 2 * high_utilization
 
 
@@ -108,7 +108,7 @@ def type_hazard(records: TypeRecords, curve: DecisionCurve, adjusted: Adjusted |
         extrapolate_years=settings.hazard.extrapolate_years,
         fitted_stressors=(fitted[0] is not None, fitted[1] is not None),
         factor_shares=tuple(
-            float(records.counts @ factor.acts_on(spells) / max(records.counts.sum(), 1))
+            float(records.counts @ records.column_of(factor) / max(records.counts.sum(), 1))
             for factor in records.factors
             if factor.name in fit.factors
         ),
@@ -143,28 +143,30 @@ def _other_factors(curve: DecisionCurve, rows: pd.DataFrame) -> np.ndarray:
     result = np.ones(len(rows))
     for factor, value in curve.factors.items():
         if factor.name not in STRESSORS and abs(value - 1) > 1e-4:
-            result[factor.acts_on(rows)] *= value
+            result *= np.array([1, value]).take(factor.acts_on(rows))
     return result
 
 
 def exposure_by_state(records: TypeRecords, factor: np.ndarray) -> np.ndarray:
     """Km-years, weighted by factor, by year of age, failure record and stressor group."""
-    spells, linked = records.spells, records.linked
-    everyone, spell = np.arange(len(spells)), linked["spell"].to_numpy()
-    nth = linked.groupby("spell").cumcount().to_numpy()
-    spell, age, nth = spell[nth < 2], linked["age_years"].to_numpy()[nth < 2], nth[nth < 2]
-    # Each stretch in one record state adds its length up to its end, and takes it away up to its start.
-    events = [
-        (everyone, spells["exit_age_years"].to_numpy(), np.minimum(records.counts, 2), 1),
-        (everyone, spells["entry_age_years"].to_numpy(), 0, -1),
-        (spell, age, nth, 1),
-        (spell, age, nth + 1, -1),
-    ]
-    shape = (int(spells["exit_age_years"].max()) + 2, RECORD_STATES, 4)
+    spells, linked, dates = records.spells, records.linked, records.dates
     weight, group = spells["length_km"].to_numpy() * factor, stressor_groups(spells)
-    total = np.zeros(shape)
-    for rows, ages, record, sign in events:
-        cell = (ages.astype(int) * RECORD_STATES + record) * 4 + group[rows]
-        whole, part = (np.bincount(cell, weight[rows] * share, total.size).reshape(shape) for share in (1, ages % 1))
-        total += sign * (np.cumsum(whole[::-1], axis=0)[::-1] - whole + part)
+    entry_age, exit_age = dates.age_on(dates.entry_day), dates.age_on(dates.exit_day)
+    shape = (int(exit_age.max()) + 2, RECORD_STATES, 4)
+
+    def up_to(ages: np.ndarray, record: np.ndarray | int, group: np.ndarray, weight: np.ndarray) -> np.ndarray:
+        """The exposure of cable that is in one state from age 0 to each of these ages."""
+        cell = (ages.astype(int) * RECORD_STATES + record) * 4 + group
+        shares = (1, ages - np.trunc(ages))
+        whole, part = (np.bincount(cell, weight * share, np.prod(shape)).reshape(shape) for share in shares)
+        return np.cumsum(whole[::-1], axis=0)[::-1] - whole + part
+
+    alike = np.tile(np.arange(4), len(exit_age)), np.bincount(dates.of_spell * 4 + group, weight, 4 * len(exit_age))
+    total = up_to(exit_age.repeat(4), 0, *alike) - up_to(entry_age.repeat(4), 0, *alike)
+    # A spell's first two failures each move the rest of it to the next state.
+    nth = linked.groupby("spell").cumcount().to_numpy()
+    spell, age, nth = linked["spell"].to_numpy()[nth < 2], linked["age_years"].to_numpy()[nth < 2], nth[nth < 2]
+    failed, end = (group[spell], weight[spell]), exit_age[dates.of_spell[spell]]
+    for record, sign in ((nth + 1, 1), (nth, -1)):
+        total += sign * (up_to(end, record, *failed) - up_to(age, record, *failed))
     return np.maximum(total, 0)

@@ -12,6 +12,7 @@ from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR, SpellDates
 from cable_pipeline.analysis.records.type_names import stands_without_records
 from cable_pipeline.analysis.records.usability import none_can_be_used
 from cable_pipeline.errors import InputError
+from cable_pipeline.hazards.grouping import group
 from cable_pipeline.hazards.life_data import LifeData
 from cable_pipeline.hazards.models import MODELS, Exponential
 from cable_pipeline.settings import Settings, TypeSettings
@@ -20,6 +21,19 @@ from cable_pipeline.threads import cached_property
 from cable_pipeline.warehouse.store import Store, sql_file
 
 _LEFT = "records"
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Sets of spells with the same dates, the same factors and the same pools."""
+
+    of_spell: np.ndarray
+    member: np.ndarray  # a spell of each cell
+    factors: list[np.ndarray]  # for each factor, the cells on which it acts
+    pools: Pools | None  # over the cells
+
+    def total(self, by_spell: np.ndarray) -> np.ndarray:
+        return np.bincount(self.of_spell, by_spell)
 
 
 @dataclass(frozen=True)
@@ -41,7 +55,7 @@ class TypeRecords:
 
     @cached_property
     def linked(self) -> pd.DataFrame:
-        return self.failures[self.failures["spell"] >= 0]
+        return self.failures.loc[self.failures["spell"] >= 0, ["spell", "day", "days", "age_years"]]
 
     @cached_property
     def unlinked(self) -> pd.DataFrame:
@@ -76,8 +90,9 @@ class TypeRecords:
     def groups_of(self, rows: pd.DataFrame) -> pd.Categorical:
         """The group with which each of these spells or segments shares a frailty, or null."""
         column = self.settings.hazard.shared_by
-        names = values_of(rows, column).astype("str").replace("", None) if column else [None] * len(rows)
-        return pd.Categorical(pd.Series(names, dtype="str"))
+        codes, values = pd.factorize(values_of(rows, column)) if column else (np.full(len(rows), -1), [])
+        names = pd.Categorical(pd.Series([*(str(value) or None for value in values), None], dtype="str"))
+        return names.take(codes)
 
     def column_of(self, factor: Factor) -> np.ndarray:
         """By spell: the factor acts on it."""
@@ -87,6 +102,19 @@ class TypeRecords:
 
     @cached_property
     def _columns(self) -> dict[Factor, np.ndarray]:
+        return {}
+
+    def cells(self, factors: tuple[Factor, ...]) -> Cells:
+        if factors not in self._cells:
+            columns, pools = [self.column_of(factor) for factor in factors], self.pools
+            feeder = [pools.feeder] if pools and pools.feeder is not None else []
+            of_spell, member = group(self.dates.of_spell, *feeder, *columns)
+            acts = [column[member] for column in columns]
+            self._cells[factors] = Cells(of_spell, member, acts, pools.among(member) if pools else None)
+        return self._cells[factors]
+
+    @cached_property
+    def _cells(self) -> dict[tuple[Factor, ...], Cells]:
         return {}
 
     @cached_property
@@ -120,19 +148,32 @@ class TypeRecords:
                 np.maximum(age, 0.25)[failed],
                 failure_count=failures[failed],
             )
-        spells = self.spells
+        return self._spell_data()
+
+    def _spell_data(self) -> LifeData:
+        """Spells without a failure are merged where they have the same dates and factors."""
+        spells, columns = self.spells, {factor.name: self.column_of(factor) for factor in self.factors}
+        row, member = group(self.dates.of_spell, *columns.values())
+        failed = np.flatnonzero(self.counts)
+        row[failed] = len(member) + np.arange(len(failed))
+        row, member = group(row)
+        length = spells["length_km"].to_numpy()
+        total = np.bincount(row, length)
         data = LifeData.from_segments(
-            spells["entry_age_years"],
-            spells["exit_age_years"],
-            spells["length_km"],
-            self.linked["spell"],
+            spells["entry_age_years"].to_numpy()[member],
+            spells["exit_age_years"].to_numpy()[member],
+            total,
+            row[self.linked["spell"]],
             self.linked["age_years"],
-            factors={factor.name: self.column_of(factor) for factor in self.factors},
+            factors={name: column[member] for name, column in columns.items()},
         )
+        data = replace(data, merged=total**2 / np.bincount(row, length**2))
         if not (len(self.unlinked) and len(spells)):
             return data
-        pools = self._pools_by(data.pattern)
-        return replace(data, pooled=pools.pooled(self.unlinked["failures"].to_numpy(), data.length, data.pattern))
+        pattern = data.pattern[row]
+        return replace(
+            data, pooled=self._pools_by(pattern).pooled(self.unlinked["failures"].to_numpy(), length, pattern)
+        )
 
     def as_registered(self, shares: np.ndarray) -> "TypeRecords":
         """The records for the plain fits: no cable with an estimated value, and these `shares` of unlinked failures."""
@@ -146,11 +187,11 @@ class TypeRecords:
 
     def _only(self, kept: np.ndarray, failures: pd.DataFrame) -> "TypeRecords":
         """These spells, with those of these failures that may lie on them."""
-        spells = self.spells if kept.all() else self.spells[kept].reset_index(drop=True)
+        spells = self.spells if kept.all() else self.spells.take(np.flatnonzero(kept)).reset_index(drop=True)
         position = np.r_[np.cumsum(kept) - 1, -1]
         failures = failures[np.r_[kept, kept.any()][failures["spell"]]]
         if (by_feeder := failures["feeder_id"].notna()).any():
-            failures = failures[~by_feeder | failures["feeder_id"].isin(spells["feeder_id"].unique())]
+            failures = failures[~by_feeder | failures["feeder_id"].isin(spells["feeder_id"].dropna().unique())]
         return replace(
             self,
             spells=spells,
@@ -203,6 +244,7 @@ def _is_stated(choice: Hazard) -> bool:
 
 def load_records(store: Store, settings: Settings, name: str) -> TypeRecords:
     spells = store.frame(sql_file("fits/type_spells"), cable_type=name)
+    spells = spells.astype(dict.fromkeys(("feeder_id", "attributes"), "category"))
     failures = store.frame(sql_file("fits/type_failures"), cable_type=name)
     failures["spell"] = positions(spells["phase"], failures["phase"])
     lifetimes = store.frame("FROM core.lifetimes WHERE cable_type = $name ORDER BY file, line", name=name)
@@ -239,7 +281,7 @@ def load_records(store: Store, settings: Settings, name: str) -> TypeRecords:
 
 def positions(keys: pd.Series, wanted: pd.Series) -> np.ndarray:
     """The last row with each wanted key, or -1. Keys are whole numbers, and -1 stands for none."""
-    lookup = np.full(max(keys.to_numpy().max(initial=0), wanted.to_numpy().max(initial=0)) + 2, -1)
+    lookup = np.full(max(keys.to_numpy().max(initial=0), wanted.to_numpy().max(initial=0)) + 2, -1, np.int32)
     lookup[keys.to_numpy()] = np.arange(len(keys))
     lookup[-1] = -1
-    return lookup[wanted.to_numpy()]
+    return lookup[wanted.to_numpy()].astype(int)
