@@ -7,7 +7,7 @@ import numpy as np
 from cable_pipeline.hazards.cable import RECORD_STATES, CableHazard
 from cable_pipeline.hazards.draws import HazardDraws
 from cable_pipeline.hazards.frailty import frailty_factor
-from cable_pipeline.hazards.grouping import group, group_mean
+from cable_pipeline.hazards.grouping import group, group_mean, nearest_whole
 from cable_pipeline.hazards.models import Array
 
 _STEPS_A_YEAR = 12
@@ -24,6 +24,12 @@ class Stock:
     failures: Array  # on record
     expected: Array  # what the curve expected of it over those records
     count: Array
+
+    @classmethod
+    def of_average_cable(cls, age: Array, stressor_group: Array) -> "Stock":
+        """A km at each age, of which nothing else is known."""
+        one, none = np.ones(len(age)), np.zeros(len(age))
+        return cls(age, length=one, stressor_group=stressor_group, factor=one, failures=none, expected=none, count=one)
 
     def frailty(self, hazard: CableHazard) -> Array:
         if hazard.history.form != "fitted":
@@ -105,13 +111,17 @@ def simulate_totals(
     `added` is what test results add to the expected failures.
     """
     hazard, size = draws.base, stock.size(draws.base)
+    total_size = size * stock.count
     cohort, member = group(
-        stock.stressor_group, np.round(stock.age), np.minimum(stock.failures, 2), np.round(np.log(size))
+        stock.stressor_group,
+        nearest_whole(stock.age),
+        np.minimum(stock.failures, 2),
+        nearest_whole(np.log(size + 1e-300)),
     )
     count = np.bincount(cohort, stock.count)
     cohorts = Stock(
-        age=group_mean(cohort, stock.age, size * stock.count),
-        length=group_mean(cohort, size, stock.count),
+        age=group_mean(cohort, stock.age, total_size),
+        length=np.bincount(cohort, total_size) / count,
         stressor_group=stock.stressor_group[member],
         factor=np.ones(len(member)),
         failures=stock.failures[member],

@@ -18,7 +18,7 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.special import chdtri, gammaln
 
 from cable_pipeline.hazards.forgetting import Forgetting
-from cable_pipeline.hazards.grouping import group, group_mean
+from cable_pipeline.hazards.grouping import group, group_mean, nearest_whole
 from cable_pipeline.hazards.models import Array, HazardModel
 from cable_pipeline.threads import cached_property
 
@@ -56,21 +56,16 @@ class Tallies:
         return replace(self, expected=expected, at_stake=self.at_stake * factor if self.forgetting else expected)
 
     def binned(self) -> "Tallies":
-        """Nearly the same sums over far fewer rows."""
-        used = slice(None) if (self.expected > 0).all() else self.expected > 0
-        expected, at_stake, count = self.expected[used], self.at_stake[used], self.count[used]
-        keys = [np.round(np.log(expected) * 50)]
-        keys += [np.round(np.log1p(at_stake / expected) * 20)] if self.forgetting else []
-        label, member = group(self.failures[used], self.linked_share[used] > 0, *keys)
-        mean = group_mean(label, expected, count)
-        return Tallies(
-            self.failures[used][member],
-            mean,
-            group_mean(label, at_stake, count) if self.forgetting else mean,
-            self.linked_share[used][member],
-            np.bincount(label, count),
-            self.forgetting,
-        )
+        """Nearly the same sums over far fewer rows, from rows that are single segments."""
+        used = slice(None) if self.expected.min(initial=1) > 0 else self.expected > 0
+        failures, expected, at_stake = self.failures[used], self.expected[used], self.at_stake[used]
+        keys = [nearest_whole(np.log(expected) * 50)]
+        keys += [nearest_whole(np.log1p(at_stake / expected) * 20)] if self.forgetting else []
+        label, member = group(failures, self.linked_share[used] > 0, *keys)
+        count = np.bincount(label).astype(float)
+        mean = np.bincount(label, expected) / count
+        mean_at_stake = np.bincount(label, at_stake) / count if self.forgetting else mean
+        return Tallies(failures[member], mean, mean_at_stake, self.linked_share[used][member], count, self.forgetting)
 
     def _tilt(self, shape: float) -> Array | float:
         """A kept segment also came through the failures that did not name it, so it is sounder than the average."""
@@ -101,7 +96,7 @@ class Tallies:
         """The failures, named or not, that each row accounts for. At the best level they add up to those observed."""
         if not self.forgetting:
             named = self.linked_share * self.expected
-            return self.expected + named * (frailty_factor(shape, self.failures, named) - 1)
+            return self.expected + named * (self.failures - named) / (shape + named)
         slope = (self.scaled(1 + _STEP).gain(shape) - self.scaled(1 - _STEP).gain(shape)) / (2 * _STEP)
         return self.expected - slope
 

@@ -11,17 +11,17 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2**64 over the golden ratio, for Fibo
 
 def group(*keys: Array) -> tuple[Array, Array]:
     """Number the distinct combinations of keys in sorted order. Gives each row's group, and a row of each group."""
-    code, codes = np.zeros(len(keys[0]), np.int64), 1
-    if not len(code):
-        return code, code
+    rows = len(keys[0])
+    if not rows:
+        return np.zeros(0, np.int64), np.zeros(0, np.int64)
+    code, codes = np.zeros(1, np.int64), 1
     for key in keys:
         digit, digits = _as_digit(key)
         if codes * digits > _MOST_CODES:
             code, codes = _ranks(code, codes)
         if digits > 1:
-            code *= digits
-            code += digit
-            codes *= digits
+            code, codes = code * digits + digit, codes * digits
+    code = np.broadcast_to(code, rows)
     code, groups = _ranks(code, codes)
     member = np.zeros(groups, np.int64)
     member[code] = np.arange(len(code))
@@ -46,6 +46,11 @@ def distinct(values: Array) -> tuple[Array, Array]:
     return found, place.take(stand_in)
 
 
+def nearest_whole(values: Array) -> Array:
+    """For a key that is quick to group by."""
+    return np.rint(values).astype(np.int32)
+
+
 def group_mean(groups: Array, values: Array, weights: Array) -> Array:
     """The weighted mean of the values in each group."""
     return np.bincount(groups, values * weights) / np.bincount(groups, weights)
@@ -56,11 +61,11 @@ def _as_digit(key: Array) -> tuple[Array, int]:
     least, greatest = key.min(), key.max()
     if least == greatest:
         return key, 1
-    if key.dtype.kind in "bi" and least == 0 and greatest < _MOST_DIGITS:
-        return key, int(greatest) + 1
+    if key.dtype.kind in "bi" and (digits := int(greatest) - int(least) + 1) <= np.iinfo(np.int32).max:
+        return np.subtract(key, least, dtype=np.result_type(key, np.int32)) if least else key, digits
     if least > -_MOST_CODES and greatest < min(float(least) + _MOST_DIGITS, _MOST_CODES):
         whole = key.astype(np.int64)
-        if key.dtype.kind != "f" or (whole == key).all():
+        if (whole == key).all():
             whole -= int(least)
             return whole, int(greatest) - int(least) + 1
     found, rank = distinct(key)

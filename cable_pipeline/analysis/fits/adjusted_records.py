@@ -9,7 +9,7 @@ from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.timeline import DatedFailures, Timeline, first_days, rounded_ages
 from cable_pipeline.analysis.fits.type_records import TypeRecords
 from cable_pipeline.hazards.frailty import NO_EFFECT, FrailtyTerm, Tallies
-from cable_pipeline.hazards.grouping import group, group_mean
+from cable_pipeline.hazards.grouping import group, group_mean, nearest_whole
 from cable_pipeline.hazards.life_data import LifeData, Pooled
 from cable_pipeline.hazards.models import HazardModel, Weibull
 from cable_pipeline.hazards.year_effects import YearEffects
@@ -81,7 +81,7 @@ class Adjusted:
     def data(self) -> LifeData:
         """What the curves are fitted to, with like spells merged into cohorts, and the failures of one age into one."""
         records, timeline, forgetting = self.records, self.timeline, self.records.forgotten.forgetting
-        cohort, member = group(timeline.like_spells, np.round(self.sizes.log_km * 2))
+        cohort, member = group(timeline.like_spells, nearest_whole(self.sizes.log_km * 2))
         count, total_size = np.bincount(cohort).astype(float), np.bincount(cohort, self.size)
 
         def mean(age: np.ndarray) -> np.ndarray:

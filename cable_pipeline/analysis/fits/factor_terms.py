@@ -138,8 +138,10 @@ class _Design:
         """By cell, with this for its length."""
         return [np.ones(len(log_length)), self.log_rate, log_length, *self.cells.factors]
 
-    def moves(self, change: np.ndarray) -> np.ndarray:
+    def moves(self, change: np.ndarray) -> np.ndarray | float:
         """By spell, the factor that this change of the estimates puts on its hazard."""
+        if not change.any():
+            return 1.0
         by_cell = np.concatenate([change @ block for _, block in _blocks(self.columns(np.zeros(len(self.log_rate))))])
         return np.exp(by_cell.take(self.cells.of_spell) + change[_LENGTH] * self.log_length)
 
@@ -149,7 +151,9 @@ class _Design:
         return total, self.cells.total(weight * self.log_length) / np.maximum(total, 1e-300)
 
 
-def _score(own: Adjusted, tallies: Tallies, design: _Design, moved: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _score(
+    own: Adjusted, tallies: Tallies, design: _Design, moved: np.ndarray | float
+) -> tuple[np.ndarray, np.ndarray]:
     """The gradient and the information, with each spell's hazard moved by a factor.
 
     A failure without a segment tells only as much as the mean of each column over its pool does.

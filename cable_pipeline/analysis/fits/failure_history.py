@@ -64,9 +64,7 @@ def _with_frailties(hazards: Mapping[str, TypeHazard], adjusted: Mapping[str, Ad
 def _tallies(own: TypeHazard, adjusted: Adjusted) -> Tallies:
     expected = own.curve_expects()
     forgets = own.records.forgotten.forgetting
-    return adjusted.tallies(
-        expected, own.curve_expects(last_day=own.records.spells["stake_day"]) if forgets else expected
-    )
+    return adjusted.tallies(expected, own.curve_expects(last_day=own.records.dates.stake_day) if forgets else expected)
 
 
 def _updated(record: _Record, groups: Groups | None) -> TypeHazard:
@@ -74,7 +72,7 @@ def _updated(record: _Record, groups: Groups | None) -> TypeHazard:
     learning = _linked_lately(record.adjusted)
     if own.hazard.history.form != "fitted":
         return _with_shifts(own, tallies, learning)
-    group = own.records.groups.set_categories(groups.names if groups else []).codes.astype(int)
+    group = own.records.groups.set_categories(groups.names).codes.astype(int) if groups else np.array(-1)
     shared = np.r_[groups.frailty.factors if groups else [], 1.0][group]
     shape = float(own_shape(record.shape, groups.frailty.variance.applied)) if groups else record.shape
     weakness = _posterior(record, shape, shared)
@@ -97,10 +95,12 @@ def _updated(record: _Record, groups: Groups | None) -> TypeHazard:
     return own
 
 
-def _posterior(record: _Record, shape: float, shared: np.ndarray) -> np.ndarray:
+def _posterior(record: _Record, shape: float, shared: np.ndarray | float) -> np.ndarray:
     """The mean of each spell's own frailty times its group's, given the failures on it and on its feeder."""
     tallies = record.tallies
     named = shared * tallies.expected * tallies.linked_share
+    if not record.feeder_share:
+        return shared * frailty_factor(shape, tallies.failures, named)
     from_feeder = record.adjusted.on_feeders(record.curve, frailty_factor(shape, tallies.failures, named))
     failures = tallies.failures + from_feeder * record.own.records.forgotten.kept_share
     return shared * frailty_factor(shape, failures, named + shared * tallies.expected * record.feeder_share)
@@ -111,7 +111,7 @@ def _posterior_scale(record: _Record, weakness: np.ndarray) -> float:
     own, expected = record.own, record.tallies.expected
     if own.hazard.exposure is None or not expected.any():
         return 1.0
-    alone = _posterior(record, record.shape, np.ones(len(expected))) if own.curve.is_adjusted else 1.0
+    alone = _posterior(record, record.shape, 1.0) if own.curve.is_adjusted else 1.0
     return float(np.sum(expected * alone) / (expected @ weakness))
 
 
@@ -120,7 +120,7 @@ def _with_shifts(own: TypeHazard, tallies: Tallies, learning: float) -> TypeHaza
     if not learning and len(own.records.unlinked) and own.records.is_segment.any():
         own = replace(own, hazard=replace(own.hazard, history=History()))
     spells, hazard = own.records.spells, own.hazard
-    exposure = exposure_by_state(own.records, own.factor(spells) * hazard.by_length(spells["length_km"].to_numpy()))
+    exposure = exposure_by_state(own.records, own.spell_factor * hazard.by_length(spells["length_km"].to_numpy()))
     total = np.sum(exposure * hazard.expected(np.arange(len(exposure), dtype=float), 1.0)[:, 0])
     return replace(own, expected=tallies.expected * tallies.linked_share, expected_total=float(total))
 
@@ -128,7 +128,7 @@ def _with_shifts(own: TypeHazard, tallies: Tallies, learning: float) -> TypeHaza
 def _linked_lately(adjusted: Adjusted) -> float:
     """The share of the last years' failures that name their segment, leaning on that of all the years."""
     records = adjusted.records
-    since = records.spells["exit_day"].max() - _RECENT_YEARS * DAYS_A_YEAR
+    since = records.dates.exit_day.max() - _RECENT_YEARS * DAYS_A_YEAR
     named = (records.linked["day"] >= since).sum() / records.forgotten.kept_share
     unnamed = adjusted.shares @ (records.unlinked["day"] >= since).to_numpy()
     return float((named + 5 * adjusted.linked_share) / (named + unnamed + 5))

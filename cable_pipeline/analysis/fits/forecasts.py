@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from cable_pipeline.analysis.experts import condition_model
 from cable_pipeline.analysis.findings import Finding
@@ -13,12 +14,14 @@ from cable_pipeline.analysis.fits.fitted_hazards import Fitted, load_learned
 from cable_pipeline.analysis.fits.stock import TypeStock, load_stock
 from cable_pipeline.analysis.fits.units import Units, load_units
 from cable_pipeline.analysis.study import first_year, generator_for
+from cable_pipeline.hazards.cable import CableHazard
 from cable_pipeline.hazards.draws import draw_hazards
 from cable_pipeline.hazards.forecast import HeldResults, Stock, expected_failures, simulate_totals
 from cable_pipeline.policies.age_tables import AgeTables
 from cable_pipeline.policies.unit_lives import first_failures, renewals
 from cable_pipeline.settings import Settings, TypeSettings
 from cable_pipeline.tables.fits import FORECAST, SEGMENT_RISK
+from cable_pipeline.tables.records import STOCK
 from cable_pipeline.warehouse.store import Store, sql_file
 
 _SIMULATED_TOTALS = 2000
@@ -82,20 +85,18 @@ def forecast_failures(store: Store, settings: Settings) -> list[Finding]:
 
 def _forecast_cable(store: Store, settings: Settings, edges: np.ndarray) -> dict[str, Totals]:
     """Write each segment's risk, and give each type's totals."""
-    risks, totals = [], {}
+    size, totals, years = store.count(STOCK), {}, len(edges) - 1
+    next_year, next_years, has_hazard = np.zeros(size), np.zeros(size), np.zeros(size, bool)
     for name, fitted in load_learned(store).items():
         own = settings.for_type(name)
         in_service = load_stock(store, name, own)
-        if len(in_service.keys):
-            added = _added_by_tests(name, own, fitted, in_service, max(len(edges) - 1, _RISK_YEARS))
-            risks.append(_risk(fitted, in_service, added[:_RISK_YEARS]))
-            totals[name] = simulate(
-                name, fitted, in_service.stock, edges, settings, added[: len(edges) - 1].sum(axis=1)
-            )
-    if risks:
-        store.build(SEGMENT_RISK, sql_file("fits/segment_risk"), risk=pd.concat(risks))
-    else:
-        store.write(SEGMENT_RISK, [])
+        if len(rows := in_service.rows):
+            added = _added_by_tests(name, own, fitted, in_service, max(years, _RISK_YEARS))
+            next_year[rows], next_years[rows] = _risk(fitted.hazard, in_service, added)
+            has_hazard[rows] = True
+            totals[name] = simulate(name, fitted, in_service.stock, edges, settings, added[:years].sum(axis=1))
+    risk = pa.table({"expected_failures_1y": next_year, "expected_failures_5y": next_years, "has_hazard": has_hazard})
+    store.build(SEGMENT_RISK, sql_file("fits/segment_risk"), risk=risk)
     return totals
 
 
@@ -118,12 +119,14 @@ def _added_by_tests(name: str, settings: TypeSettings, fitted: Fitted, in_servic
     return expected_failures(fitted.hazard, stock, edges, held=held) - expected_failures(fitted.hazard, stock, edges)
 
 
-def _risk(fitted: Fitted, in_service: TypeStock, added: np.ndarray) -> pd.DataFrame:
-    yearly = expected_failures(fitted.hazard, in_service.stock, np.arange(_RISK_YEARS + 1.0))
-    yearly[:, in_service.insulation.rows] += added
-    return pd.DataFrame(
-        {"segment_key": in_service.keys, "expected_failures_1y": yearly[0], "expected_failures_5y": yearly.sum(axis=0)}
-    )
+def _risk(hazard: CableHazard, in_service: TypeStock, added: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """By segment, the failures of the next year and of the next five."""
+    edges = np.arange(_RISK_YEARS + 1.0) if hazard.history.shifts_hazard else np.array([0.0, 1, _RISK_YEARS])
+    failures = expected_failures(hazard, in_service.stock, edges)
+    next_year, next_years, tested = failures[0], failures.sum(axis=0), in_service.insulation.rows
+    next_year[tested] += added[0]
+    next_years[tested] += added[:_RISK_YEARS].sum(axis=0)
+    return next_year, next_years
 
 
 def _simulate_units(units: Units, edges: np.ndarray, settings: Settings) -> Totals:

@@ -38,7 +38,7 @@ class Evidence:
 
 
 def fit_groups(types: Sequence[Evidence]) -> Groups | None:
-    if not types:
+    if not any(len(own.adjusted.records.groups.categories) for own in types):
         return None
     labels = union_categoricals([own.adjusted.records.groups for own in types], sort_categories=True)
     group, names = labels.codes.astype(int), labels.categories

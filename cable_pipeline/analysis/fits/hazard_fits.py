@@ -18,7 +18,13 @@ from cable_pipeline.analysis.fits.own_results import TESTED_FACTORS, tested_fact
 from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.stock import STOCK_HISTORY
 from cable_pipeline.analysis.fits.type_hazards import TypeHazard
-from cable_pipeline.analysis.fits.type_records import TypeRecords, leave_for_reuse, usable_records
+from cable_pipeline.analysis.fits.type_records import (
+    TypeRecords,
+    leave_for_reuse,
+    positions,
+    usable_records,
+    with_factors,
+)
 from cable_pipeline.errors import InputError, suggestion
 from cable_pipeline.hazards.covariance import design_effect
 from cable_pipeline.hazards.fit import NotEstimable
@@ -121,6 +127,10 @@ def _history_row(own: TypeHazard, adjusted: Adjusted) -> dict[str, Any]:
 
 
 def _stock_history(store: Store, own: TypeHazard) -> pd.DataFrame:
-    stock = store.frame(sql_file("fits/type_stock"), cable_type=own.records.name)
-    known = own.with_records(stock)
-    return pd.DataFrame({"cable_type": own.records.name, "factor": known["factor"], "expected": known["expected"]})
+    name, spells = own.records.name, own.records.spells
+    stock = store.frame(sql_file("fits/type_stock"), cable_type=name)
+    spell = positions(spells["phase"], stock["phase"])
+    factor, expected = (np.r_[values, 0][spell] for values in (own.factor_by_spell(), own.expected))
+    if (spell < 0).any():
+        factor[spell < 0] = own.with_records(with_factors(store, name, stock[spell < 0]))["factor"]
+    return pd.DataFrame({"cable_type": pd.array([name]).repeat(len(stock)), "factor": factor, "expected": expected})

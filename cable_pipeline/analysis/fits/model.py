@@ -76,7 +76,7 @@ def _at_coming_level(own: TypeHazard, adjusted: Adjusted | None, years: YearEffe
 def _at_recent_level(own: TypeHazard, adjusted: Adjusted, years: float) -> TypeHazard:
     """Scale the hazard by the failures of the latest years, over their share of all, where there are enough."""
     records = own.records
-    since = records.spells["exit_day"].max() - years * DAYS_A_YEAR
+    since = records.dates.exit_day.max() - years * DAYS_A_YEAR
     recent = (records.linked["day"] >= since).sum() + adjusted.shares @ (records.unlinked["day"] >= since).to_numpy()
     if recent < OWN_FRAILTY_FAILURES:
         return own
@@ -94,6 +94,6 @@ def _variance_from_dates(own: TypeHazard) -> float:
     ages = dates.age_on(dates.exit_day) + 1
     age, doubt = ages[dates.of_spell[undated]], spells["date_doubt_years"].to_numpy()[undated]
     error = (log_hazard(model, age + doubt) - log_hazard(model, np.maximum(age - doubt, 1))) / 2
-    rate = spells["length_km"].to_numpy() * own.factor(spells) * model.hazard(ages).take(dates.of_spell)
+    rate = spells["length_km"].to_numpy() * own.spell_factor * model.hazard(ages).take(dates.of_spell)
     shares, (feeder, _) = rate[undated] * error / rate.sum(), pd.factorize(spells["feeder_id"].take(undated))
     return float(np.sum(np.bincount(feeder + 1, shares)[1:] ** 2) + np.sum(shares[feeder < 0] ** 2))

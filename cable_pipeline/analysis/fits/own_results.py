@@ -43,16 +43,9 @@ def load_results(store: Store, cable_type: str, hazard: CableHazard, holds_years
     rows = store.frame(sql_file("fits/results"), cable_type=cable_type, holds_years=holds_years, **CONDITIONS)
     if rows.empty:
         return None
-    column, nothing = {name: rows[name].to_numpy() for name in rows}, np.zeros(len(rows))
-    at_entry = Stock(
-        age=column["entry_age_years"],
-        length=column["length_km"],
-        stressor_group=column["stressor_group"],
-        factor=column["factor"],
-        failures=nothing,
-        expected=nothing,
-        count=nothing + 1,
-    )
+    column = {name: rows[name].to_numpy() for name in rows}
+    average = Stock.of_average_cable(column["entry_age_years"], column["stressor_group"])
+    at_entry = replace(average, length=column["length_km"], factor=column["factor"])
     at_test = replace(
         at_entry,
         age=at_entry.age + column["years_before"],

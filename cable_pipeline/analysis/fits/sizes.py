@@ -29,8 +29,10 @@ class Sizes:
     def log_km(self) -> np.ndarray:
         logs = self.length_exponent * self.records.log_length
         logs -= (self.length_exponent - 1) * np.log(self.usual_km)
-        for factor, term in self.terms.items():
-            logs += term.applied * self.records.column_of(factor)
+        if self.terms:
+            cells = self.records.cells(tuple(self.terms))
+            by_cell = sum(term.applied * acts for term, acts in zip(self.terms.values(), cells.factors, strict=True))
+            logs += np.take(by_cell, cells.of_spell)
         return logs
 
     @cached_property

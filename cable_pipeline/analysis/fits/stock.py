@@ -39,6 +39,7 @@ class TypeStock:
     """A vintage has the key -1, and is cut into segments of the standard length."""
 
     keys: np.ndarray
+    rows: np.ndarray  # in life.stock
     stock: Stock
     standard_km: float
     customers: np.ndarray
@@ -73,6 +74,7 @@ def load_stock(store: Store, name: str, settings: TypeSettings) -> TypeStock:
     on_neutral = results[(results["neutral"] >= 0) & (results["years_since_neutral"] < conventions.test_holds_years)]
     return TypeStock(
         keys=column["segment_key"],
+        rows=column["stock_row"],
         stock=Stock(
             age=column["age_years"],
             length=length,
@@ -102,7 +104,7 @@ def _read(store: Store, name: str) -> tuple[dict[str, np.ndarray], pd.DataFrame]
         usual = store.value(sql_file("fits/usual_customers"), cable_type=name)
         column["customers"] = np.nan_to_num(column["customers"], nan=usual)
     results = store.frame(sql_file("fits/latest_results"), cable_type=name, **CONDITIONS)
-    results["row"] = np.searchsorted(column.pop("stock_row"), results["stock_row"])
+    results["row"] = np.searchsorted(column["stock_row"], results["stock_row"])
     return column, results
 
 

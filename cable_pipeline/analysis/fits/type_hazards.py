@@ -12,7 +12,7 @@ from cable_pipeline.analysis.fits.factors import Factor
 from cable_pipeline.analysis.fits.selection import FALLBACKS
 from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.type_records import TypeRecords, positions
-from cable_pipeline.hazards.cable import RECORD_STATES, CableHazard, History, Shift
+from cable_pipeline.hazards.cable import RECORD_STATES, STRESSOR_GROUPS, CableHazard, History, Shift
 from cable_pipeline.hazards.fit import NotEstimable
 from cable_pipeline.hazards.forecast import Stock, expected_failures
 from cable_pipeline.hazards.frailty import Frailty
@@ -32,6 +32,7 @@ class TypeHazard:
     hazard: CableHazard
     covered_years: tuple[float, float]
     mean_factor: float
+    spell_factor: np.ndarray  # `factor` of the spells
     expected: np.ndarray  # by spell, over its records
     record_factor: np.ndarray  # by spell: what its group and the failures near it add to its own record
     group_factors: pd.Series = field(default_factory=lambda: pd.Series(dtype=float))
@@ -43,6 +44,10 @@ class TypeHazard:
     def factor(self, rows: pd.DataFrame) -> np.ndarray:
         """The proportional factors of these spells or segments, besides the stressors."""
         return _other_factors(self.curve, rows) / self.mean_factor
+
+    def factor_by_spell(self) -> np.ndarray:
+        """Each spell's `factor` in a `Stock`."""
+        return self.spell_factor * self.record_factor * self.posterior_scale
 
     def with_records(self, rows: pd.DataFrame) -> dict[str, np.ndarray]:
         """The `factor`, `failures` and `expected` of these segments as a `Stock`, with or without a spell."""
@@ -56,25 +61,20 @@ class TypeHazard:
             "expected": np.r_[self.expected, 0][spell],
         }
 
-    def curve_expects(self, first_day: float = -np.inf, last_day: pd.Series | None = None) -> np.ndarray:
-        """Each spell's failures between two days, if it were average for its age, length, stressors and factors."""
-        spells = self.records.spells
-        skipped = np.maximum(first_day - spells["entry_day"].to_numpy(), 0)
-        days = (spells["exit_day"] if last_day is None else last_day) - spells["entry_day"]
-        years, nothing = np.maximum(days.to_numpy() - skipped, 0) / DAYS_A_YEAR, np.zeros(len(spells))
-        stock = Stock(
-            age=spells["entry_age_years"].to_numpy() + skipped / DAYS_A_YEAR,
-            length=spells["length_km"].to_numpy(),
-            stressor_group=stressor_groups(spells),
-            factor=self.factor(spells),
-            failures=nothing,
-            expected=nothing,
-            count=nothing + 1,
-        )
-        [expected] = expected_failures(
-            replace(self.hazard, history=History()), stock, np.array([0, years.max(initial=0)]), years
-        )
-        return expected
+    def curve_expects(self, first_day: float = -np.inf, last_day: np.ndarray | None = None) -> np.ndarray:
+        """Each spell's failures between two days, if it were average for its age, length, stressors and factors.
+
+        The last day is given for each set of dates.
+        """
+        records, dates = self.records, self.records.dates
+        start, groups = np.maximum(dates.entry_day, first_day), len(STRESSOR_GROUPS)
+        years = np.maximum((dates.exit_day if last_day is None else last_day) - start, 0) / DAYS_A_YEAR
+        a_km = Stock.of_average_cable(dates.age_on(start).repeat(groups), np.tile(np.arange(groups), len(start)))
+        hazard = replace(self.hazard, history=History(), length_exponent=1.0)
+        [per_km] = expected_failures(hazard, a_km, np.array([0, years.max(initial=0)]), years.repeat(groups))
+        length = records.spells["length_km"].to_numpy()
+        size = length * self.spell_factor * self.hazard.by_length(length)
+        return size * per_km.take(dates.of_spell * groups + stressor_groups(records.spells))
 
     def at_level(self, multiple: float, variance: float = 0.0) -> "TypeHazard":
         hazard = self.hazard
@@ -123,7 +123,9 @@ def type_hazard(records: TypeRecords, curve: DecisionCurve, adjusted: Adjusted |
     if len(spells) and curve.basis not in ("stated", "engineering_prior", "no_failures"):
         hazard = replace(hazard, exposure=exposure_by_state(records, factors * by_length / mean_factor))
     ones = np.ones(len(spells))
-    return TypeHazard(records, curve, replace(hazard, level=mean_factor), covered, mean_factor, 0 * ones, ones)
+    return TypeHazard(
+        records, curve, replace(hazard, level=mean_factor), covered, mean_factor, factors / mean_factor, 0 * ones, ones
+    )
 
 
 def _reference(model: HazardModel, oldest: float) -> PiecewiseLinear:

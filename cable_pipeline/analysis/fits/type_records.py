@@ -243,8 +243,9 @@ def _is_stated(choice: Hazard) -> bool:
 
 
 def load_records(store: Store, settings: Settings, name: str) -> TypeRecords:
-    spells = store.frame(sql_file("fits/type_spells"), cable_type=name)
-    spells = spells.astype(dict.fromkeys(("feeder_id", "attributes"), "category"))
+    first_day_kept = store.value("SELECT history_start + 1 - DATE '1970-01-01' FROM core.study")
+    spells = store.frame(sql_file("fits/type_spells"), cable_type=name, first_day_kept=first_day_kept)
+    spells = with_factors(store, name, spells)
     failures = store.frame(sql_file("fits/type_failures"), cable_type=name)
     failures["spell"] = positions(spells["phase"], failures["phase"])
     lifetimes = store.frame("FROM core.lifetimes WHERE cable_type = $name ORDER BY file, line", name=name)
@@ -277,6 +278,15 @@ def load_records(store: Store, settings: Settings, name: str) -> TypeRecords:
         rates,
         forgotten_cable(store, settings, name),
     )
+
+
+def with_factors(store: Store, cable_type: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """These spells, or rows of the stock, with their segments' columns. A join would have to be sorted again."""
+    segments = store.query(sql_file("fits/type_factors"), cable_type=cable_type).to_arrow_table()
+    factors = segments.to_pandas(categories=["feeder_id", "attributes"])
+    keys = factors.pop("segment_key")
+    at = np.where(rows["phase"] < 0, keys.argmin(), positions(keys, rows["phase"] // 2))
+    return pd.concat([rows, factors.take(at).set_axis(rows.index)], axis=1)
 
 
 def positions(keys: pd.Series, wanted: pd.Series) -> np.ndarray:
