@@ -41,11 +41,20 @@ class Schedule:
     job: Array
     project: Array | None = None  # once the jobs are grouped, a number that the items of each project share
 
+    @classmethod
+    def empty(cls, items: int) -> "Schedule":
+        return cls(np.full(items, UNSCHEDULED, np.int16), np.zeros(items, np.int16))
+
+    @property
+    def planned(self) -> Array:
+        """The items that have a job."""
+        return np.flatnonzero(self.year != UNSCHEDULED)
+
     @property
     def leaders(self) -> Array:
         """One item of each project."""
         assert self.project is not None
-        planned = np.flatnonzero(self.year != UNSCHEDULED)
+        planned = self.planned
         return planned[np.unique(self.project[planned], return_index=True)[1]]
 
     def only(self, items: Array) -> "Schedule":
@@ -54,23 +63,23 @@ class Schedule:
 
 def budget_prices(offers: Offers, budgets: Array, start: Array | None = None, *, rough: bool = False) -> Array:
     """Prices on each year's money that nearly minimize the bound."""
-    item, year, job = np.nonzero(np.isfinite(offers.saving).transpose(2, 0, 1))
-    if len(item) == 0:
+    is_open = np.isfinite(offers.saving)
+    if not len(items := np.flatnonzero(is_open.any(axis=(0, 1)))):
         return np.zeros(len(budgets))
-    saving, spend = offers.saving[year, job, item], offers.spend[year, job, item]
-    first = np.flatnonzero(np.r_[True, np.diff(item) > 0])
-    counts = np.diff(np.r_[first, len(item)])
-    size = np.maximum(np.maximum.reduceat(spend, first), 1e-9)
+    saving, spend = offers.saving.take(items, axis=-1), np.where(is_open, offers.spend, 0).take(items, axis=-1)
+    size = np.maximum(spend.max(axis=(0, 1)), 1e-9)
     money = np.minimum(budgets, 2 * size.sum())
-    unit = max(float(money.mean()), 1e-9)
+    unit, weight = max(float(money.mean()), 1e-9), np.empty_like(saving)
 
     def smoothed(prices: Array, softness: Array) -> tuple[float, Array]:
-        net = (saving - prices[year] * spend) / np.repeat(softness, counts)
-        best = np.maximum(np.maximum.reduceat(net, first), 0)
-        weight = np.exp(np.maximum(net - np.repeat(best, counts), -50))
-        total = np.add.reduceat(weight, first) + np.exp(-np.minimum(best, 50))
-        used = np.bincount(year, spend * weight / np.repeat(total, counts), len(money))
-        return float(prices @ money + np.sum(softness * (best + np.log(total)))) / unit, (money - used) / unit
+        """The bound and its slope. `weight` is worked on in place, from each job's net saving to its odds."""
+        np.subtract(saving, np.multiply(prices[:, None, None], spend, out=weight), out=weight)
+        best = weight.max(axis=(0, 1), initial=0)
+        np.multiply(np.subtract(weight, best, out=weight), 1 / softness, out=weight)
+        np.exp(np.maximum(weight, -50, out=weight), out=weight)
+        total = weight.sum(axis=(0, 1)) + np.exp(-np.minimum(best / softness, 50))
+        used = (np.multiply(weight, spend, out=weight) @ (1 / total)).sum(axis=1)
+        return float(prices @ money + np.sum(best + softness * np.log(total))) / unit, (money - used) / unit
 
     prices = np.zeros(len(budgets)) if start is None else start
     for softness in (0.02, 0.004) if rough else (0.03, 0.005, 0.001):
@@ -95,11 +104,11 @@ def schedule(offers: Offers, budgets: Array, prices: Array) -> Schedule:
     later = np.zeros((years + 1, items))
     for year in range(years - 1, -1, -1):
         later[year] = np.maximum(later[year + 1], (offers.saving[year] - prices[year] * offers.spend[year]).max(axis=0))
-    result = Schedule(np.full(items, UNSCHEDULED), np.zeros(items, int))
+    result = Schedule.empty(items)
     for year in range(years):
         waiting = np.flatnonzero((result.year == UNSCHEDULED) & (offers.saving[year].max(axis=0) > later[year + 1]))
-        gain = offers.saving[year][:, waiting] - later[year + 1, waiting]
-        spend = offers.spend[year][:, waiting]
+        gain = offers.saving[year].take(waiting, axis=1) - later[year + 1, waiting]
+        spend = offers.spend[year].take(waiting, axis=1)
         net, ratio = gain - prices[year] * spend, gain / np.maximum(spend, 1e-9)
         job = np.where(net.max(axis=0) > 0, net.argmax(axis=0), ratio.argmax(axis=0))
         columns = np.arange(len(waiting))
@@ -111,8 +120,8 @@ def schedule(offers: Offers, budgets: Array, prices: Array) -> Schedule:
 
 def schedule_in_order(spend: Array, budgets: Array, job: int) -> Schedule:
     """Give one job to the items in their order, for as long as each year's money lasts."""
-    result = Schedule(np.full(len(spend), UNSCHEDULED), np.full(len(spend), job))
-    waiting = spend.astype(float)
+    result, waiting = Schedule.empty(len(spend)), spend.astype(float)
+    result.job[:] = job
     for year, budget in enumerate(budgets):
         taken = fill(waiting, budget)
         result.year[taken], waiting[taken] = year, np.nan

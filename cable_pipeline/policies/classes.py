@@ -1,12 +1,13 @@
 """Segments as the solver sees them, and their grouping into classes that are solved once."""
 
+import functools
 from dataclasses import dataclass, fields, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from cable_pipeline.hazards.forecast import Stock
-from cable_pipeline.hazards.grouping import group, group_mean
+from cable_pipeline.hazards.grouping import group
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.model import CableModel, Conventions, Costs
 
@@ -106,17 +107,19 @@ def classify(segments: Segments, model: CableModel, most: int, most_renewed: int
         record,
     )[0]
     age, log_length = conventions.periods(segments.age), np.log(segments.length)
-    label = member = np.arange(len(segments))
+    member = np.arange(len(segments))
+    mergers: list[Array] = []  # the latest first
     for width in (1e-6, *_WIDTHS)[len(segments) > _MOST_EXACT :]:
         # Each pass looks at one segment of each class so far, and so costs ever less.
         ages = age[member] // (1 if by_age else 2 ** int(np.log2(1 + 8 * width / conventions.period_years)))
         merged, kept = group(
             state[member], ages, np.floor(stake[member] / width), np.floor(log_length[member] / (6 * width))
         )
-        label, member = merged[label], member[kept]
+        member, mergers = member[kept], [merged, *mergers]
         if len(member) <= most:
             break
-    members = _merged(segments, model, label, member)
+    label = functools.reduce(np.take, mergers)
+    members = _merged(segments, size, model, label, member)
     log_cost = np.log(np.maximum(members.failure_cost(costs), 1e-300))
     for width in (1e-6, *0.08 * 1.5 ** np.arange(16)):
         renewal_class, member = group(
@@ -124,25 +127,25 @@ def classify(segments: Segments, model: CableModel, most: int, most_renewed: int
         )
         if len(member) <= most_renewed:
             break
-    renewed = _merged(members, model, renewal_class, member)
+    renewed = _merged(members, members.size(model.hazard), model, renewal_class, member)
     lasting = {name: getattr(renewed, name) for name in ("stressor_group", "critical", *LOST_SUPPLY)}
     fresh = Segments.standard(renewed.length, **lasting)
     return Classes(label, members, renewal_class, fresh)
 
 
-def _merged(segments: Segments, model: CableModel, label: Array, member: Array) -> Segments:
-    count = segments.count
-    size = segments.size(model.hazard)
-    weight = size * count
-    severity = weight * segments.severity(model.costs)
+def _merged(segments: Segments, size: Array, model: CableModel, label: Array, member: Array) -> Segments:
+    """Each class as its mean segment, whose failures and their cost sum to those of its segments."""
+
+    def means(weights: Array, *names: str) -> dict[str, Any]:
+        total = np.bincount(label, weights)
+        return {name: np.bincount(label, getattr(segments, name) * weights) / total for name in names}
+
+    count, weight = np.bincount(label, segments.count), size * segments.count
     merged = replace(
         segments[member],
-        count=np.bincount(label, count),
-        age=group_mean(label, segments.age, weight),
-        length=group_mean(label, segments.length, count),
-        failures=group_mean(label, segments.failures, count),
-        expected=group_mean(label, segments.expected, count),
-        **{name: group_mean(label, getattr(segments, name), severity) for name in LOST_SUPPLY},
-        critical=group_mean(label, segments.critical, weight),
+        count=count,
+        **means(segments.count, "length", "failures", "expected"),
+        **means(weight, "age", "critical"),
+        **means(weight * segments.severity(model.costs), *LOST_SUPPLY),
     )
-    return replace(merged, factor=merged.factor * group_mean(label, size, count) / merged.size(model.hazard))
+    return replace(merged, factor=merged.factor * (np.bincount(label, weight) / count) / merged.size(model.hazard))

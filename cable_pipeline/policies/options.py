@@ -47,7 +47,7 @@ class Renewed:
 
     def __init__(self, solution: Solution, periods: int) -> None:
         self.solution, self.periods = solution, periods
-        self.replaced = _left_alone(solution.replacement.new, periods)
+        self.replaced = _left_alone(solution.replacement.new, periods, oldest=0)
         self.rejuvenated = _left_alone(solution.rejuvenated, periods) if solution.rejuvenated else None
 
 
@@ -154,18 +154,19 @@ def _preferred_to_waiting(valued: Valued, periods: int) -> Array:
     return np.logical_or.accumulate(choices[:, TEST:] < choices[:, NONE, None] * TIE, axis=0)
 
 
-def _left_alone(valued: Valued, periods: int) -> LeftAlone:
-    outlook = valued.outlook
-    onward = np.minimum(np.arange(outlook.periods) + 1, outlook.periods - 1)
-    running = outlook.idle_cost(valued.prices, slice(None))
-    value, failures = valued.value, outlook.failures
-    values, later = [value[:, 0]], [failures[:, 0]]
+def _left_alone(valued: Valued, periods: int, oldest: int | None = None) -> LeftAlone:
+    """For every age, or those up to the `oldest`."""
+    outlook, reach = valued.outlook, slice(None if oldest is None else oldest + periods + 1)
+    value, means, running = valued.value[reach], outlook.failures[reach], outlook.idle_cost(valued.prices, reach)
+    onward = np.minimum(np.arange(len(means)) + 1, len(means) - 1)
+    values, later, failures = [value[:, 0]], [means[:, 0]], means
     for _ in range(periods):
-        value, failures = outlook.expect(np.array([value[onward], failures[onward]]), outlook.failures)
+        value, failures = outlook.expect(np.array([value[onward], failures[onward]]), means)
         value = running + valued.prices.discount * value
         values.append(value[:, 0])
         later.append(failures[:, 0])
-    return LeftAlone(np.array(values), np.array(later))
+    wanted = slice(None if oldest is None else oldest + 1)
+    return LeftAlone(np.array(values)[:, wanted], np.array(later)[:, wanted])
 
 
 def _after_test(

@@ -4,7 +4,8 @@ SELECT
     round(sum(cost), 6) + $fee AS cost,
     round(sum(net_benefit), 6) - $fee * (1 + $discount_rate) ** ($first_year - year) AS net_benefit,
     $fee AS setup_cost, round(sum(expected_follow_up), 6) AS expected_follow_up,
-    string_agg(DISTINCT feeder_id, ', ' ORDER BY feeder_id) AS feeders, min(area) AS area, 'proposed' AS status
+    nullif(array_to_string(list_sort(list_distinct(list(feeder_id))), ', '), '') AS feeders,
+    min(area) AS area, 'proposed' AS status
 FROM results.work_plan
 ANTI JOIN results.approved_projects USING (project_id)
 LEFT JOIN segment_areas USING (segment_key)

@@ -1,9 +1,6 @@
 SELECT
-    segment_key, segment_id, cable_type, feeder_id, length_km, year, planned::VARCHAR AS action, cost,
-    planned_benefit AS net_benefit, is_forced, own_price, cost - own_price AS expected_follow_up, follow_up_chance, project_id,
-    CASE WHEN planned = 'test' THEN best_test::VARCHAR END AS test_kind
-FROM jobs
-JOIN life.stock USING (segment_key)
-JOIN project_ids USING (project)
-WHERE year IS NOT NULL
+    segment_key, segment_id, cable_type, feeder_id, length_km, year, action::VARCHAR AS action, cost, net_benefit, is_forced,
+    own_price, cost - own_price AS expected_follow_up, follow_up_chance, project_id, planned.test_kind::VARCHAR AS test_kind
+FROM life.stock
+JOIN (FROM planned JOIN project_ids USING (project)) AS planned USING (segment_key)
 ORDER BY year, segment_key

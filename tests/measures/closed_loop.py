@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.plan.jobs import load_jobs
-from cable_pipeline.analysis.plan.planner import Planner, nothing
+from cable_pipeline.analysis.plan.planner import Planner
+from cable_pipeline.policies.budget import Schedule
 from cable_pipeline.simulation import failures
 from cable_pipeline.simulation.network import simulate_network
 from cable_pipeline.simulation.world import world_with
@@ -78,7 +79,7 @@ def _chosen(network, strategy, settings, budget):
             (fitted_cases if strategy == "plan" else true_cases)(network, settings), PLAN_YEARS, 1, 4000, 60
         )
         budgets, none = np.full(PLAN_YEARS, budget), np.zeros(len(jobs.keys), bool)
-        planner = Planner(jobs, budgets, nothing(len(jobs.keys)), none, none, 0)
+        planner = Planner(jobs, budgets, Schedule.empty(len(jobs.keys)), none, none, 0)
         return jobs.keys[planner.best(budgets).schedule.year == 0]
     segments = network.segments.assign(
         failures=true_record(network)[0], age=failures.ages_on(network.segments, network.end)

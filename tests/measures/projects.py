@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from cable_pipeline.analysis.plan.jobs import ClassJobs, Jobs
-from cable_pipeline.analysis.plan.planner import Planner, nothing
+from cable_pipeline.analysis.plan.planner import Planner
 from cable_pipeline.analysis.plan.project_planner import Limits, ProjectPlanner
 from cable_pipeline.bundling.menu import FIRST_AREA, KM, MONEY, PROJECTS, Terms
 from cable_pipeline.network.touches import touching
@@ -67,7 +67,7 @@ def random_planner(seed, size=12, years=3, shape="tree", limited=(), fee=8.0):
         yearly[PROJECTS] = draw.integers(0, size // 8 + 2, years)
     if "areas" in limited:
         yearly[FIRST_AREA + 1 :] = draw.uniform(0, 0.7, (2, years)) * budgets
-    forced = nothing(size)
+    forced = Schedule.empty(size)
     if "forced" in limited:
         at = jobs.length.argmin()
         forced.year[at], forced.job[at] = 0, 1

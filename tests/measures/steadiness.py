@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.plan.jobs import load_jobs
-from cable_pipeline.analysis.plan.planner import Planner, nothing
+from cable_pipeline.analysis.plan.planner import Planner
 from cable_pipeline.policies.batch import Batch
+from cable_pipeline.policies.budget import Schedule
 from cable_pipeline.policies.portfolio import Portfolio
 from cable_pipeline.simulation.network import simulate_network
 from tests.measures.closed_loop import BUDGET_PER_KM, PLAN_YEARS
@@ -24,7 +25,7 @@ def monthly_savings(seed, months=24, segments=6000):
         cases = fitted_cases(replace(network, end=end), settings)
         jobs = load_jobs(cases, PLAN_YEARS, 1, 4000, 60)
         none = np.zeros(len(jobs.keys), bool)
-        planner = Planner(jobs, budgets, nothing(len(jobs.keys)), none, none, 0)
+        planner = Planner(jobs, budgets, Schedule.empty(len(jobs.keys)), none, none, 0)
         rows.append(
             {"policy": sum(map(_yearly_saving, cases)), "plan": jobs.saving(planner.best(budgets).schedule).sum()}
         )

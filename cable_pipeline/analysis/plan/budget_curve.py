@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cable_pipeline.analysis.plan.jobs import Jobs
-from cable_pipeline.analysis.plan.planner import Plan, Planner, nothing
+from cable_pipeline.analysis.plan.planner import Plan, Planner
 from cable_pipeline.policies.budget import Schedule
 from cable_pipeline.policies.options import REPLACING
 
@@ -80,7 +80,7 @@ class BudgetTrials:
         """A coarse planner says what its work avoids. What there is to avoid is known for the whole network."""
         for jobs in (self.planner.jobs, own := trial.planner.jobs):
             if (id(jobs), goal) not in self._idle:
-                self._idle[id(jobs), goal] = jobs.failures(nothing(len(jobs.keys)), goal.weight(jobs))
+                self._idle[id(jobs), goal] = jobs.failures(Schedule.empty(len(jobs.keys)), goal.weight(jobs))
         unsampled = self._idle[id(self.planner.jobs), goal] - self._idle[id(own), goal]
         return np.maximum(own.failures(trial.schedule, goal.weight(own)) + unsampled, 0)
 
@@ -96,7 +96,7 @@ class BudgetTrials:
             return None
         high = min(enough, key=lambda trial: trial.budget)
         short = max((trial.budget for trial in tried if trial.budget < high.budget), default=self.floor)
-        return self._bisected(self.planned, goal, short, high) if short < below or high.budget == self.floor else None
+        return high if high.budget == self.floor else self._bisected(self.planned, goal, short, high, below)
 
     def least_for_riskiest(self, goal: Goal) -> Trial | None:
         """The same for replacing what does most towards the goal for its price, even at a loss."""
@@ -123,13 +123,15 @@ class BudgetTrials:
                 return exact
         return None
 
-    def _bisected(self, at: Callable[[float], Trial], goal: Goal, low: float, high: Trial) -> Trial:
-        """Between a budget that misses the goal and a trial that meets it."""
+    def _bisected(
+        self, at: Callable[[float], Trial], goal: Goal, low: float, high: Trial, below: float = np.inf
+    ) -> Trial | None:
+        """Between a budget that misses the goal and a trial that meets it; None once it is sure to be over `below`."""
         low = max(low, high.budget * 1e-6)
-        while high.budget > low * _PRECISION:
+        while low < below and high.budget > low * _PRECISION:
             middle = at(float(np.sqrt(low * high.budget)))
             low, high = (low, middle) if self.meets(middle, goal) else (middle.budget, high)
-        return high
+        return high if low < below else None
 
 
 def budget_curve(trials: BudgetTrials, plan: Plan) -> list[dict[str, Any]]:

@@ -4,16 +4,17 @@ In the plan's years the flows are those of `results.plan_years`. After them neit
 segment that the plan renews is followed as it ages, beside the cable that would have stayed in its place.
 """
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.plan.jobs import Jobs
-from cable_pipeline.analysis.plan.planner import Planner, nothing
+from cable_pipeline.analysis.plan.planner import Planner
 from cable_pipeline.analysis.policies.cases import Case
 from cable_pipeline.policies.batch import Batch, Prospect
-from cable_pipeline.policies.budget import UNSCHEDULED, Schedule
+from cable_pipeline.policies.budget import Schedule
 from cable_pipeline.policies.classes import Segments, classify
 from cable_pipeline.policies.model import CableModel
 from cable_pipeline.policies.options import REJUVENATING, REPLACING, Renewed
@@ -27,10 +28,10 @@ _RENEWALS = frozenset({"rejuvenate", "replace"})
 
 def cash_flow(planner: Planner, plan: Schedule, cases: list[Case], discount_rate: float) -> pd.DataFrame:
     spend = np.r_[planner.spend_by_year(plan), np.zeros(_YEARS_AFTER)]
-    planned = np.flatnonzero(plan.year != UNSCHEDULED)  # the other segments are the same on both sides
+    planned = plan.planned  # the other segments are the same on both sides
     jobs, plan = planner.jobs.only(planned), plan.only(planned)
     years = jobs.years + _YEARS_AFTER
-    is_first, lost_supply = plan.year == 0, jobs.failure_cost * _customers_share(cases)[planned]
+    is_first, lost_supply = plan.year == 0, jobs.failure_cost * _customers_share(cases, jobs.keys)
     weights = {
         "failures_avoided": np.ones(len(jobs.keys)),
         "avoided_cost": jobs.failure_cost,
@@ -40,7 +41,9 @@ def cash_flow(planner: Planner, plan: Schedule, cases: list[Case], discount_rate
     }
     flows = pd.DataFrame(avoided_by_renewal(jobs, plan, cases, np.array([*weights.values()]), years).T, columns=weights)
     for name, weight in weights.items():
-        flows.loc[: jobs.years - 1, name] = jobs.failures(nothing(len(jobs.keys)), weight) - jobs.failures(plan, weight)
+        flows.loc[: jobs.years - 1, name] = jobs.failures(Schedule.empty(len(jobs.keys)), weight) - jobs.failures(
+            plan, weight
+        )
     ahead = np.arange(years)
     discount = (1.0 + discount_rate) ** -ahead
     return flows.assign(
@@ -53,13 +56,14 @@ def cash_flow(planner: Planner, plan: Schedule, cases: list[Case], discount_rate
     )
 
 
-def _customers_share(cases: list[Case]) -> np.ndarray:
-    """By job segment, the part of a failure's cost that is the value of lost supply."""
-    shares = []
+def _customers_share(cases: list[Case], keys: np.ndarray) -> np.ndarray:
+    """For these segments, the part of a failure's cost that is the value of lost supply."""
+    shares = np.zeros(len(keys))
     for case in cases:
-        lost = case.stock.customer_cost(case.model.costs)[case.keys >= 0]
-        shares.append(np.divide(lost, lost + case.model.costs.failure, out=np.zeros(len(lost)), where=lost > 0))
-    return np.concatenate(shares)
+        rows = case.rows_of(keys)
+        lost = case.stock[rows[rows >= 0]].customer_cost(case.model.costs)
+        shares[rows >= 0] = np.divide(lost, lost + case.model.costs.failure, out=np.zeros(len(lost)), where=lost > 0)
+    return shares
 
 
 def avoided_by_renewal(jobs: Jobs, plan: Schedule, cases: list[Case], weights: np.ndarray, years: int) -> np.ndarray:
@@ -68,20 +72,19 @@ def avoided_by_renewal(jobs: Jobs, plan: Schedule, cases: list[Case], weights: n
     A test counts by the chance that it leads to work. That such a segment is worse than its like is left out, since
     the policy believes a result for a few years only.
     """
-    planned = np.flatnonzero(plan.year != UNSCHEDULED)
-    chances, avoided = jobs.shares(plan), np.zeros((len(weights), years))
+    planned, chances, avoided = plan.planned, jobs.shares(plan), np.zeros((len(weights), years))
     for case in cases:
-        if not (is_own := np.isin(jobs.keys[planned], case.keys)).any():
+        in_stock = case.rows_of(jobs.keys[planned])
+        if not len(own := np.flatnonzero(in_stock >= 0)):
             continue
-        rows = planned[is_own]
-        segments = case.stock[pd.Index(case.keys).get_indexer_for(jobs.keys[rows])]
-        followed = _follow(case.model, segments, years)
-        for year in np.unique(plan.year[rows]):
-            for job in (REJUVENATING, REPLACING):
-                amounts = weights[:, rows] * followed.risk * chances[job, is_own] * (plan.year[rows] == year)
-                if amounts.any():
-                    by_class = np.array([np.bincount(followed.of_class, row) for row in amounts])
-                    avoided += by_class @ followed.avoided(job, year).T
+        followed, year_of = _follow(case.model, case.stock[in_stock[own]], years), plan.year[planned[own]]
+        for year, job in itertools.product(np.unique(year_of), (REJUVENATING, REPLACING)):
+            if len(at := np.flatnonzero((year_of == year) & (chances[job, own] > 0))):
+                amounts = weights[:, planned[own[at]]] * followed.risk[at] * chances[job, own[at]]
+                fewer = followed.avoided(job, year)
+                avoided += (
+                    np.array([np.bincount(followed.of_class[at], row, fewer.shape[1]) for row in amounts]) @ fewer.T
+                )
     return avoided
 
 

@@ -63,7 +63,7 @@ def _is_same(one: Schedule, other: Schedule) -> np.ndarray:
 
 def _valued(planner: Planner, settings: Settings, these: Schedule, ids: pd.Series, other: Plan) -> pd.DataFrame:
     """Each of these projects, with what it saves over the work that its segments get in the other plan."""
-    jobs, rows, fee = planner.jobs, np.flatnonzero(these.year >= 0), settings.costs.per_project
+    jobs, rows, fee = planner.jobs, these.planned, settings.costs.per_project
     discount, later = (1 + settings.costs.discount_rate) ** -np.arange(float(jobs.years)), other.schedule
     assert these.project is not None and later.project is not None
     project = np.unique(later.project, return_inverse=True)[1]
@@ -107,7 +107,7 @@ def _worth_making(adds: pd.DataFrame, drops: pd.DataFrame, room: float) -> pd.Da
 def _write(
     store: Store, settings: Settings, planner: Planner, chosen: pd.DataFrame, added: Schedule, ids: pd.Series
 ) -> None:
-    rows = np.flatnonzero(added.year >= 0)
+    rows = added.planned
     assert added.project is not None
     jobs = pd.DataFrame(job_columns(planner.jobs.only(rows), added.only(rows)))
     jobs = jobs.assign(segment_key=planner.jobs.keys[rows], project_id=ids.reindex(added.project[rows]).to_numpy(str))

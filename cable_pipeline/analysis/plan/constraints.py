@@ -9,7 +9,7 @@ from cable_pipeline.analysis.network.touching import load_touches
 from cable_pipeline.analysis.plan.approval import less_work_done, plan_start, spent_by_year, with_approval
 from cable_pipeline.analysis.plan.jobs import Jobs, load_jobs
 from cable_pipeline.analysis.plan.limits import areas_of, check_limits, further_limits, project_terms
-from cable_pipeline.analysis.plan.planner import Planner, nothing
+from cable_pipeline.analysis.plan.planner import Planner
 from cable_pipeline.analysis.plan.project_planner import ProjectPlanner
 from cable_pipeline.analysis.policies.cases import CASE_SETTINGS, load_cases
 from cable_pipeline.errors import InputError
@@ -113,7 +113,7 @@ def _named_work(
         named=named,
     )
     row = {name: int(found[0]) for name, key in keys if len(found := np.flatnonzero(jobs.keys == key))}
-    forced, forbidden = nothing(len(jobs.keys)), np.zeros(len(jobs.keys), bool)
+    forced, forbidden = Schedule.empty(len(jobs.keys)), np.zeros(len(jobs.keys), bool)
     forbidden[[row[name] for name in budget.forbid if name in row]] = True
     ignored = [f"{name} (not in service)" for name in named if name not in row]
     for job in (job for job in budget.force if job.segment_id in row):

@@ -73,14 +73,19 @@ class Jobs:
 
     def only(self, rows: np.ndarray) -> "Jobs":
         return replace(
-            self, **{name: getattr(self, name)[..., rows] for name in self.__dataclass_fields__ if name != "classes"}
+            self,
+            **{
+                name: getattr(self, name).take(rows, axis=-1) for name in self.__dataclass_fields__ if name != "classes"
+            },
         )
 
     def offers(self) -> Offers:
         """The jobs that are due."""
-        saving = np.where(self.classes.due, self.classes.saving, -np.inf)[..., self.of_class] * self.scale
+        saving = np.where(self.classes.due, self.classes.saving, -np.inf).take(self.of_class, axis=-1)
+        saving *= self.scale
         spend = np.broadcast_to(self.price, saving.shape).copy()
-        spend[:, TESTING] += (self.classes.follow_up[..., self.of_class] * self.price[REJUVENATING:]).sum(axis=1)
+        for year, follow_up in enumerate(self.classes.follow_up):
+            spend[year, TESTING] += (follow_up.take(self.of_class, axis=-1) * self.price[REJUVENATING:]).sum(axis=0)
         return Offers(saving, spend)
 
     def by_class(self, *apart: np.ndarray) -> tuple["Jobs", np.ndarray]:
@@ -103,33 +108,29 @@ class Jobs:
         )
 
     def saving(self, plan: Schedule) -> np.ndarray:
-        return np.where(plan.year >= 0, self.classes.saving[plan.year, plan.job, self.of_class], 0) * self.scale
+        rows, saving = plan.planned, np.zeros(len(plan.year))
+        saving[rows] = self.classes.saving[plan.year[rows], plan.job[rows], self.of_class[rows]] * self.scale[rows]
+        return saving
 
     def shares(self, plan: Schedule) -> np.ndarray:
         """By job and planned segment, the chance that it is done: a test may lead to either kind of work."""
-        planned = plan.year >= 0
-        shares = (plan.job[planned] == np.arange(len(JOBS))[:, None]).astype(float)
-        shares[REJUVENATING:] += (
-            shares[TESTING] * self.classes.follow_up[plan.year[planned], :, self.of_class[planned]].T
-        )
+        rows = plan.planned
+        shares = (plan.job[rows] == np.arange(len(JOBS))[:, None]).astype(float)
+        tests = rows[is_test := plan.job[rows] == TESTING]
+        shares[REJUVENATING:, is_test] = self.classes.follow_up[plan.year[tests], :, self.of_class[tests]].T
         return shares
 
-    def own_price(self, plan: Schedule) -> np.ndarray:
-        """Without the work that a test may call for."""
-        return np.where(plan.year >= 0, self.price[plan.job, np.arange(len(plan.job))], 0)
-
     def spend(self, plan: Schedule) -> np.ndarray:
-        planned, spend = np.flatnonzero(plan.year >= 0), np.zeros(len(plan.year))
-        spend[planned] = (self.shares(plan) * self.price[:, planned]).sum(axis=0)
+        rows, spend = plan.planned, np.zeros(len(plan.year))
+        spend[rows] = (self.shares(plan) * self.price.take(rows, axis=1)).sum(axis=0)
         return spend
 
     def failures(self, plan: Schedule, weight: np.ndarray | float = 1.0) -> np.ndarray:
         """By year, the sum over segments of expected failures times their weight."""
-        classes, planned, weights = self.classes, plan.year >= 0, self.risk * weight
-        idle = classes.idle_failures @ np.bincount(self.of_class[~planned], weights[~planned], len(classes.idle_cost))
-        return (
-            idle + classes.failures[:, plan.year[planned], plan.job[planned], self.of_class[planned]] @ weights[planned]
-        )
+        classes, rows, weights = self.classes, plan.planned, self.risk * weight
+        worked = classes.failures[:, plan.year[rows], plan.job[rows], self.of_class[rows]] @ weights[rows]
+        weights[rows] = 0
+        return worked + classes.idle_failures @ np.bincount(self.of_class, weights, len(classes.idle_cost))
 
 
 def load_jobs(

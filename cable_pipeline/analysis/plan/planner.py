@@ -25,10 +25,6 @@ _MOST_CANDIDATES = 20_000  # beyond this, other budgets are planned for lots of 
 _LOTS_A_BUDGET = 100
 
 
-def nothing(size: int) -> Schedule:
-    return Schedule(np.full(size, UNSCHEDULED), np.zeros(size, int))
-
-
 @dataclass(frozen=True)
 class Plan:
     schedule: Schedule
@@ -136,16 +132,16 @@ class Planner:
 
     def overspend_chances(self, plan: Schedule, budgets: np.ndarray) -> np.ndarray:
         """By year, the chance that the work that tests call for takes the spend over the budget."""
-        planned, rooms = np.flatnonzero(plan.year >= 0), budgets - self.spend_by_year(plan)
+        planned, rooms = plan.planned, budgets - self.spend_by_year(plan)
         odds, prices = self.jobs.shares(plan)[REJUVENATING:], self.jobs.price[REJUVENATING:, planned]
-        chances = []
+        chances, year_of_test = [], np.where(plan.job[planned] == TESTING, plan.year[planned], UNSCHEDULED)
         for year, room in enumerate(rooms):
-            follows = (plan.year[planned] == year) & (plan.job[planned] == TESTING) & (odds > 0)
+            follows = (year_of_test == year) & (odds > 0)
             chances.append(overspend_chance(odds[follows], prices[follows], room + odds[follows] @ prices[follows]))
         return np.array(chances)
 
     def spend_by_year(self, plan: Schedule) -> np.ndarray:
-        planned = plan.year >= 0
+        planned = plan.planned
         return np.bincount(plan.year[planned], self.jobs.spend(plan)[planned], self.jobs.years)
 
     def best(self, budgets: np.ndarray, *, rough: bool = False) -> Plan:

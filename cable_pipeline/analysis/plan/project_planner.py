@@ -263,4 +263,4 @@ def _forced_as_they_are(menu: Menu, saving: np.ndarray) -> Menu:
 
 
 def _options(plan: Schedule) -> np.ndarray:
-    return np.where(plan.year == UNSCHEDULED, NO_JOB, plan.year * JOB_COUNT + plan.job)
+    return np.where(plan.year == UNSCHEDULED, NO_JOB, plan.year.astype(int) * JOB_COUNT + plan.job)

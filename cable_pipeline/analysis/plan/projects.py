@@ -29,7 +29,7 @@ def grouped(store: Store, settings: Settings, planner: Planner, plan: Schedule) 
 
 def project_ids(store: Store, planner: Planner, plan: Schedule) -> pd.Series:
     """By the number of each project."""
-    rows, approval = np.flatnonzero(plan.year >= 0), planner.approval
+    rows, approval = plan.planned, planner.approval
     assert plan.project is not None
     ids, place = (approval.ids, approval.project[rows]) if approval else ((), np.full(len(rows), -1))
     approved_id = pa.array(ids, pa.string()).take(pa.array(place, mask=place < 0))
@@ -40,11 +40,11 @@ def project_ids(store: Store, planner: Planner, plan: Schedule) -> pd.Series:
 
 
 def job_columns(jobs: Jobs, plan: Schedule) -> dict[str, np.ndarray]:
-    """By segment, what its job costs."""
+    """By segment, what its job costs. Each must have one."""
     chance = jobs.classes.follow_up.sum(axis=1)[plan.year, jobs.of_class]
     return {
         "cost": jobs.spend(plan),
-        "own_price": jobs.own_price(plan),
+        "own_price": jobs.price[plan.job, np.arange(len(plan.job))],
         "follow_up_chance": np.where(plan.job == TESTING, chance, np.nan),
     }
 

@@ -61,6 +61,13 @@ class Case:
     def oldest(self) -> float:
         return float(self.stock.age.max(initial=0))
 
+    def rows_of(self, keys: np.ndarray) -> np.ndarray:
+        """Where these segments stand in the stock; -1 for those of another type."""
+        real = np.flatnonzero(self.keys >= 0)
+        place = np.full(max(self.keys.max(initial=0), keys.max(initial=0)) + 1, -1)
+        place[self.keys[real]] = real
+        return place[keys]
+
     @cached_property
     def classes(self) -> Classes:
         """The whole stock, finely enough for its published costs."""

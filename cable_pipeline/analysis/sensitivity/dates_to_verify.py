@@ -39,7 +39,7 @@ def rank_dates(store: Store, settings: Settings) -> list[Finding]:
 
 
 def _value_of_dates(case: Case, undated: pd.DataFrame, workers: int) -> pd.DataFrame:
-    rows = np.tile(pd.Index(case.keys).get_indexer_for(undated["segment_key"]), len(_NODES))
+    rows = np.tile(case.rows_of(undated["segment_key"].to_numpy()), len(_NODES))
     stock, hazard = case.stock[rows], case.model.hazard
     age = np.maximum(stock.age + np.outer(_NODES, undated["date_doubt_years"]).ravel(), 0.5)
     half_record = np.minimum(case.chain[0].fitted.years_on_record, np.minimum(age, stock.age)) / 2

@@ -149,7 +149,7 @@ def _watched(case: Case, jobs: pd.DataFrame) -> tuple[Classes | None, np.ndarray
     """The planned segments at the age they will have in their year, and each one's size against its class."""
     if jobs.empty:
         return None, np.zeros(0)
-    segments = case.stock[pd.Index(case.keys).get_indexer_for(jobs["segment_key"])]
+    segments = case.stock[case.rows_of(jobs["segment_key"].to_numpy())]
     segments = replace(segments, age=segments.age + jobs["years_ahead"].to_numpy()).untested()
     classes = classify(segments, case.model, *ROUGH, by_age=False)
     costs = case.model.costs

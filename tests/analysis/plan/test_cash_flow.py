@@ -3,7 +3,6 @@ import pytest
 
 from cable_pipeline.analysis.plan.cash_flow import avoided_by_renewal
 from cable_pipeline.analysis.plan.constraints import make_planner
-from cable_pipeline.analysis.plan.planner import nothing
 from cable_pipeline.analysis.policies.cases import load_cases
 from cable_pipeline.policies.budget import UNSCHEDULED, Schedule
 from cable_pipeline.policies.options import REJUVENATING, REPLACING
@@ -81,5 +80,5 @@ def test_the_method_for_later_years_gives_the_planners_own_figures_in_its_years(
         generator.choice([REJUVENATING, REPLACING], len(jobs.keys)),
     )
     plan = Schedule(np.where(np.isfinite(jobs.classes.saving[year, job, jobs.of_class]), year, UNSCHEDULED), job)
-    own = jobs.failures(nothing(len(year)), jobs.failure_cost) - jobs.failures(plan, jobs.failure_cost)
+    own = jobs.failures(Schedule.empty(len(year)), jobs.failure_cost) - jobs.failures(plan, jobs.failure_cost)
     assert avoided_by_renewal(jobs, plan, cases, jobs.failure_cost[None], jobs.years)[0] == pytest.approx(own, rel=0.01)

@@ -7,8 +7,8 @@ import pytest
 
 from cable_pipeline.analysis.plan.budget_curve import BudgetTrials, budget_curve
 from cable_pipeline.analysis.plan.constraints import make_planner
-from cable_pipeline.analysis.plan.planner import nothing
 from cable_pipeline.errors import InputError
+from cable_pipeline.policies.budget import Schedule
 from tests.measures.plan import ONE_FAILURE_COST, advice_against_solving_alone, mean_ratios
 from tests.projects import QUICK, make, published, rerun, run, workspace
 
@@ -226,7 +226,7 @@ def test_the_shortcuts_for_a_large_network_give_nearly_the_same_plan_and_curve(s
         planner = replace(
             planner,
             jobs=planner.jobs.only(rows),
-            forced=nothing(len(rows)),
+            forced=Schedule.empty(len(rows)),
             barred=planner.barred[rows],
             overtaken=planner.overtaken[rows],
         )
