@@ -1,6 +1,7 @@
 """Failures to expect in the coming years if every failure is repaired and nothing else is done."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -30,6 +31,9 @@ class Stock:
         """A km at each age, of which nothing else is known."""
         one, none = np.ones(len(age)), np.zeros(len(age))
         return cls(age, length=one, stressor_group=stressor_group, factor=one, failures=none, expected=none, count=one)
+
+    def __getitem__(self, rows: Array | slice) -> Self:
+        return replace(self, **{name: values[rows] for name, values in vars(self).items()})
 
     def frailty(self, hazard: CableHazard) -> Array:
         if hazard.history.form != "fitted":

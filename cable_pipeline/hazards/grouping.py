@@ -21,7 +21,8 @@ def group(*keys: Array) -> tuple[Array, Array]:
             code, codes = _ranks(code, codes)
         if digits > 1:
             code, codes = code * digits + digit, codes * digits
-    code = np.broadcast_to(code, rows)
+    if codes == 1:
+        return np.zeros(rows, np.int64), np.array([rows - 1])
     code, groups = _ranks(code, codes)
     member = np.zeros(groups, np.int64)
     member[code] = np.arange(len(code))

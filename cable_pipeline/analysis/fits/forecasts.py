@@ -109,7 +109,7 @@ def _added_by_tests(name: str, settings: TypeSettings, fitted: Fitted, in_servic
     if not len(tested.rows):
         return np.zeros((years, 0))
     model = condition_model(name, settings, fitted.hazard, fitted.lessons)
-    stock = Stock(**{key: values[tested.rows] for key, values in vars(in_service.stock).items()})
+    stock = in_service.stock[tested.rows]
     conventions = model.conventions
     age = conventions.periods(np.minimum(stock.age, conventions.oldest_age_years or np.inf))
     tables = AgeTables([model], age.max() + 1)

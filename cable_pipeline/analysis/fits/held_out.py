@@ -105,22 +105,21 @@ def _forecast(records: TypeRecords, model: Model, day: int, settings: Settings) 
         **{name: values[later] for name, values in earlier.with_records(spells).items()},
     )
     edges = np.linspace(0, years.max(), max(round(years.max()), 1) + 1)
-    steps = (
-        edges if earlier.hazard.history.shifts_hazard else edges[[0, -1]]
-    )  # only then does one year bear on the next
-    in_full, expected = (
-        expected_failures(earlier.hazard, stock, steps, limit).sum(axis=0) for limit in (np.inf, years)
-    )
+    # Only where failures shift the hazard does one year bear on the next.
+    steps = edges if earlier.hazard.history.shifts_hazard else edges[[0, -1]]
+    in_full = expected_failures(earlier.hazard, stock, steps).sum(axis=0)
+    expected, briefer = in_full.copy(), np.flatnonzero(years < edges[-1])
+    expected[briefer] = expected_failures(earlier.hazard, stock[briefer], steps, years[briefer]).sum(axis=0)
     if records.forgotten.forgetting and (adjusted := model.adjustment.types.get(records.name)):
         years_at_stake = (np.maximum(dates.stake_day - start, 0) / DAYS_A_YEAR)[of_later]
         expected = expected * _share_not_forgotten(earlier, adjusted, stock, years, years_at_stake)
     weighted = replace(stock, count=np.maximum(expected / np.maximum(in_full, 1e-300), 1e-12))
     fitted = Fitted(earlier.hazard, None, 0.0, model.years if earlier.curve.is_adjusted else None)
     totals = simulate(records.name, fitted, weighted, edges, settings).cumulative()
-    hits = np.bincount(records.linked.loc[records.linked["day"] >= day, "spell"], minlength=len(records.spells))
+    hits = np.bincount(records.linked["spell"], records.linked["day"] >= day, len(spells))
     columns = {"model": in_full / stock.length, "age": stock.age, "past_failures": stock.failures}
     columns |= {"length": stock.length, "hits": hits[later]}
-    was_in_service = (dates.entry_day < day)[of_later] & records.is_segment[later]
+    was_in_service = np.flatnonzero((dates.entry_day < day)[of_later] & records.is_segment[later])
     ranked = pd.DataFrame({name: values[was_in_service] for name, values in columns.items()}, copy=False)
     return _Forecast(Totals(np.array([expected.sum()]), totals.drawn[:, -1:]), ranked)
 
@@ -167,7 +166,7 @@ def captured(score: pd.Series, length: pd.Series, failures: pd.Series, shares: n
     scores, lengths, hits = (np.asarray(values, float) for values in (score, length, failures))
     # Sorting is slow, so the scores are put in bands, and only a band in which a share ends is sorted.
     below_top = scores.max() - scores
-    band = (below_top / max(below_top.max(), 1e-300) * _BANDS).astype(int)
+    band = (below_top * (_BANDS / max(below_top.max(), 1e-200))).astype(int)
     reached, caught = (np.r_[0, np.cumsum(np.bincount(band, own))] for own in (lengths, hits))
     wanted = shares * reached[-1]
     ends_in, found = np.searchsorted(reached[1:], wanted), np.zeros(len(shares))

@@ -166,7 +166,7 @@ def exposure_by_state(records: TypeRecords, factor: np.ndarray) -> np.ndarray:
     alike = np.tile(np.arange(4), len(exit_age)), np.bincount(dates.of_spell * 4 + group, weight, 4 * len(exit_age))
     total = up_to(exit_age.repeat(4), 0, *alike) - up_to(entry_age.repeat(4), 0, *alike)
     # A spell's first two failures each move the rest of it to the next state.
-    nth = linked.groupby("spell").cumcount().to_numpy()
+    nth = linked.groupby("spell", sort=False).cumcount().to_numpy()
     spell, age, nth = linked["spell"].to_numpy()[nth < 2], linked["age_years"].to_numpy()[nth < 2], nth[nth < 2]
     failed, end = (group[spell], weight[spell]), exit_age[dates.of_spell[spell]]
     for record, sign in ((nth + 1, 1), (nth, -1)):

@@ -55,7 +55,7 @@ class TypeRecords:
 
     @cached_property
     def linked(self) -> pd.DataFrame:
-        return self.failures.loc[self.failures["spell"] >= 0, ["spell", "day", "days", "age_years"]]
+        return self.failures[["spell", "day", "days", "age_years"]].take(np.flatnonzero(self.failures["spell"] >= 0))
 
     @cached_property
     def unlinked(self) -> pd.DataFrame:
