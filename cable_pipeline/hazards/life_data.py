@@ -6,7 +6,8 @@
           - sum over spells of length * (H(exit) - H(entry))
           + what each segment gains from its frailty and from having been kept, if `frailty` is given (frailty.py)
 
-Proportional factors multiply h and H. Spells with the same factors share a *pattern*, a row of `design`.
+Proportional factors multiply h and H. Spells with the same factors share a *pattern*, a row of `design`. Like spells
+without a failure may share a row.
 """
 
 from dataclasses import dataclass, field, fields, replace
@@ -60,9 +61,7 @@ class LifeData:
     interval_spell: Array = field(default_factory=lambda: _none(int))  # units that failed between exit and upper
     interval_upper: Array = field(default_factory=_none)
     frailty: FrailtyTerm | None = None
-    merged: Array | None = (
-        None  # by row, if any is several spells without a failure: (sum of lengths)² / sum of squares
-    )
+    merged: Array | None = None  # by row, the effective number of its spells: (Σ length)² / Σ length²
 
     @classmethod
     def from_segments(

@@ -45,6 +45,11 @@ class Adjusted:
     def failures(self) -> float:
         return len(self.records.linked) + float(self.shares.sum())
 
+    def failures_since(self, day: float) -> tuple[float, float]:
+        """Those that name a segment, and the type's share of the others."""
+        linked, unlinked = (own["day"].to_numpy() >= day for own in (self.records.linked, self.records.unlinked))
+        return float(linked.sum()), float(self.shares @ unlinked)
+
     @property
     def linked_share(self) -> float:
         """The share of failures that name an id, those on forgotten cable among them."""

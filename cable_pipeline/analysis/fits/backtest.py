@@ -12,7 +12,8 @@ import pandas as pd
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.fits.held_out import HeldOut, Period, as_of, day_after, hold_out
 from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
-from cable_pipeline.analysis.fits.type_records import TypeRecords, usable_records
+from cable_pipeline.analysis.fits.stored_records import usable_records
+from cable_pipeline.analysis.fits.type_records import TypeRecords
 from cable_pipeline.settings import Project
 from cable_pipeline.tables.fits import BACKTEST, BACKTEST_CAPTURE, BACKTEST_CUT_OFFS
 from cable_pipeline.warehouse.store import Store

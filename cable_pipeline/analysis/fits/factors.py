@@ -14,6 +14,7 @@ from cable_pipeline.tables.inputs import INPUTS
 _LEAST_FAILURES = 10
 _MOST_LEVELS = 8
 _NAMED = ("length", "severe_environment", "high_utilization", "critical", "customers", "feeder_id")
+_OWN = "own:"  # before a header of the register's own, which may be the name of one of our columns
 VINTAGE = "install_decade"
 _COLUMNS = {name: name for name in (*_NAMED, "is_date_estimated")} | {"length": "length_km"}
 
@@ -37,7 +38,7 @@ class Factor:
     def acts_on(self, rows: pd.DataFrame) -> np.ndarray:
         values = values_of(rows, self.column)
         if self.span:
-            numbers = pd.to_numeric(values, errors="coerce")
+            numbers = _numbers(values)
             return ((numbers > self.span[0]) & (numbers <= self.span[1])).to_numpy()
         return (values if self.level is None else values == self.level).to_numpy(bool)
 
@@ -45,16 +46,26 @@ class Factor:
 UNDATED = Factor("is_date_estimated")  # undated cable is seldom like the dated cable around it
 
 
+def with_attributes(rows: pd.DataFrame) -> pd.DataFrame:
+    """With a column for each of the register's own headers in place of `attributes`, which holds them as JSON."""
+    codes, texts = pd.factorize(rows["attributes"])
+    documents: list[dict[str, str]] = [*map(json.loads, texts), {}]
+    columns = {
+        _OWN + header: pd.Categorical([document.get(header, "") for document in documents]).take(codes)
+        for header in dict.fromkeys(itertools.chain(*documents))
+    }
+    return pd.concat([rows.drop(columns="attributes"), pd.DataFrame(columns, rows.index)], axis=1)
+
+
 def other_columns(spells: pd.DataFrame) -> list[str]:
-    """The register's own headers that came with the spells."""
-    documents = spells["attributes"].dropna().unique()
-    return list(dict.fromkeys(column for document in documents for column in json.loads(document)))
+    """The register's own headers under which any of the spells has a value."""
+    return [name.removeprefix(_OWN) for name in spells if name.startswith(_OWN) and (spells[name] != "").any()]
 
 
 def levels_of(spells: pd.DataFrame, column: str) -> np.ndarray:
     """A number for each category of a column, or for each tenth of a numeric one."""
     values = values_of(spells, column)
-    numbers = pd.to_numeric(values, errors="coerce")
+    numbers = _numbers(values)
     if numbers.nunique() > _MOST_LEVELS:
         values = pd.qcut(numbers, 10, duplicates="drop")
     return pd.factorize(values)[0] + 1
@@ -72,7 +83,7 @@ def choose_factors(
     failed = [np.ones(len(hit)), *(factor.acts_on(hit) for factor in beside)]
     for column in columns:
         values = values_of(spells, column)
-        numbers = pd.to_numeric(values, errors="coerce") if values.dtype != bool and column != "feeder_id" else None
+        numbers = _numbers(values) if values.dtype != bool and column != "feeder_id" else None
         if values.dtype == bool:
             levels = [Factor(column)]
         elif numbers is not None and numbers.nunique() > _MOST_LEVELS:
@@ -81,7 +92,12 @@ def choose_factors(
             )
             levels = [Factor(column, span=span) for span in itertools.pairwise([*edges.tolist(), np.inf])]
         else:
-            by_level = pd.Series(failures).groupby(values.to_numpy()).sum().sort_values(ascending=False, kind="stable")
+            by_level = (
+                pd.Series(failures)
+                .groupby(values.array, observed=True)
+                .sum()
+                .sort_values(ascending=False, kind="stable")
+            )
             levels = [Factor(column, level) for level in by_level.index[1:_MOST_LEVELS]]
         for factor in levels:
             acts = factor.acts_on(hit)
@@ -96,13 +112,20 @@ def choose_factors(
 def values_of(rows: pd.DataFrame, column: str) -> pd.Series:
     if column == VINTAGE:
         codes, decades = pd.factorize(rows[VINTAGE])
-        return pd.Series(np.array([*(f"{decade:.0f}s" for decade in decades), None])[codes], rows.index)
+        names = pd.Categorical([*(f"{decade:.0f}s" for decade in decades), None])
+        return pd.Series(names.take(codes), rows.index)
     if column in _COLUMNS:
         return rows[_COLUMNS[column]]
     if column in INPUTS["register"].column_names:
         raise InputError(
             f'cable.toml, hazard.factors: "{column}" cannot be a factor. Use {", ".join(_NAMED)} or another header.'
         )
-    codes, documents = pd.factorize(rows["attributes"])
-    levels = np.array([*(json.loads(document).get(column, "") for document in documents), ""], object)
-    return pd.Series(levels[codes], rows.index)
+    return rows[_OWN + column] if _OWN + column in rows else pd.Series("", rows.index)
+
+
+def _numbers(values: pd.Series) -> pd.Series:
+    """Null where a value is no number."""
+    if not isinstance(values.dtype, pd.CategoricalDtype):
+        return pd.to_numeric(values, errors="coerce")
+    numbers = pd.to_numeric(values.cat.categories, errors="coerce").to_numpy(float)
+    return pd.Series(np.r_[numbers, np.nan][values.cat.codes], values.index)

@@ -20,23 +20,25 @@ _RECENT_YEARS = 5
 
 
 @dataclass(frozen=True)
-class _Record(Evidence):
-    own: TypeHazard
+class _TypeEvidence(Evidence):
+    fitted: TypeHazard
 
 
 def with_failure_history(
     hazards: Mapping[str, TypeHazard], adjusted: Mapping[str, Adjusted]
 ) -> tuple[dict[str, TypeHazard], Groups | None]:
-    records = _with_frailties({name: own for name, own in hazards.items() if name in adjusted}, adjusted)
-    sharing = [own for own in records.values() if own.own.curve.is_adjusted and own.own.hazard.history.form == "fitted"]
+    types = _with_frailties({name: own for name, own in hazards.items() if name in adjusted}, adjusted)
+    sharing = [
+        own for own in types.values() if own.fitted.curve.is_adjusted and own.fitted.hazard.history.form == "fitted"
+    ]
     groups = fit_groups(sharing)
     updated = {
-        name: _updated(own, groups if any(own is other for other in sharing) else None) for name, own in records.items()
+        name: _updated(own, groups if any(own is other for other in sharing) else None) for name, own in types.items()
     }
     return {**hazards, **updated}, groups
 
 
-def _with_frailties(hazards: Mapping[str, TypeHazard], adjusted: Mapping[str, Adjusted]) -> dict[str, _Record]:
+def _with_frailties(hazards: Mapping[str, TypeHazard], adjusted: Mapping[str, Adjusted]) -> dict[str, _TypeEvidence]:
     """Find each k under the final curve. An average of curves is then set to the level that the failures call for."""
     types = {name: own.records for name, own in hazards.items()}
     tallies = for_each_type(lambda name: _tallies(hazards[name], adjusted[name]), types)
@@ -45,7 +47,7 @@ def _with_frailties(hazards: Mapping[str, TypeHazard], adjusted: Mapping[str, Ad
         name: own for name, own in binned.items() if hazards[name].hazard.history.form == "fitted" or own.forgetting
     }
     frailties = fit_frailties(types, needed, with_bounds=True)
-    records = {}
+    evidence = {}
     for name, own in hazards.items():
         shape = frailties[name].shape if name in frailties else NO_EFFECT
         is_fitted = own.curve.basis in ("average", "chosen")
@@ -55,10 +57,10 @@ def _with_frailties(hazards: Mapping[str, TypeHazard], adjusted: Mapping[str, Ad
                 own.records.settings.hazard.frailty_shape is None and own.records.counts.sum() < OWN_FRAILTY_FAILURES
             )
             own = replace(own, frailty=frailties[name], is_pooled=bool(is_pooled))
-        records[name] = _Record(
+        evidence[name] = _TypeEvidence(
             adjusted[name], own.hazard.fit.model, tallies[name].scaled(level), shape, own.at_level(level)
         )
-    return records
+    return evidence
 
 
 def _tallies(own: TypeHazard, adjusted: Adjusted) -> Tallies:
@@ -67,19 +69,19 @@ def _tallies(own: TypeHazard, adjusted: Adjusted) -> Tallies:
     return adjusted.tallies(expected, own.curve_expects(last_day=own.records.dates.stake_day) if forgets else expected)
 
 
-def _updated(record: _Record, groups: Groups | None) -> TypeHazard:
-    own, tallies = record.own, record.tallies
-    learning = _linked_lately(record.adjusted)
+def _updated(evidence: _TypeEvidence, groups: Groups | None) -> TypeHazard:
+    own, tallies = evidence.fitted, evidence.tallies
+    learning = _linked_lately(evidence.adjusted)
     if own.hazard.history.form != "fitted":
         return _with_shifts(own, tallies, learning)
     group = own.records.groups.set_categories(groups.names).codes.astype(int) if groups else np.array(-1)
     shared = np.r_[groups.frailty.factors if groups else [], 1.0][group]
-    shape = float(own_shape(record.shape, groups.frailty.variance.applied)) if groups else record.shape
-    weakness = _posterior(record, shape, shared)
+    shape = float(own_shape(evidence.shape, groups.frailty.variance.applied)) if groups else evidence.shape
+    weakness = _posterior(evidence, shape, shared)
     # A segment's future failures teach only as far as they will name it. The solver takes that as a larger k.
     history = replace(own.hazard.history, frailty_shape=min(shape / max(learning, 1e-9), NO_EFFECT))
     expected = tallies.expected * shared * own.records.is_segment
-    scale = _posterior_scale(record, weakness)
+    scale = _posterior_scale(evidence, weakness)
     own = replace(
         own,
         hazard=replace(own.hazard, history=history),
@@ -95,23 +97,23 @@ def _updated(record: _Record, groups: Groups | None) -> TypeHazard:
     return own
 
 
-def _posterior(record: _Record, shape: float, shared: np.ndarray | float) -> np.ndarray:
+def _posterior(evidence: _TypeEvidence, shape: float, shared: np.ndarray | float) -> np.ndarray:
     """The mean of each spell's own frailty times its group's, given the failures on it and on its feeder."""
-    tallies = record.tallies
+    tallies = evidence.tallies
     named = shared * tallies.expected * tallies.linked_share
-    if not record.feeder_share:
+    if not evidence.feeder_share:
         return shared * frailty_factor(shape, tallies.failures, named)
-    from_feeder = record.adjusted.on_feeders(record.curve, frailty_factor(shape, tallies.failures, named))
-    failures = tallies.failures + from_feeder * record.own.records.forgotten.kept_share
-    return shared * frailty_factor(shape, failures, named + shared * tallies.expected * record.feeder_share)
+    from_feeder = evidence.adjusted.on_feeders(evidence.curve, frailty_factor(shape, tallies.failures, named))
+    failures = tallies.failures + from_feeder * evidence.fitted.records.forgotten.kept_share
+    return shared * frailty_factor(shape, failures, named + shared * tallies.expected * evidence.feeder_share)
 
 
-def _posterior_scale(record: _Record, weakness: np.ndarray) -> float:
+def _posterior_scale(evidence: _TypeEvidence, weakness: np.ndarray) -> float:
     """A group's frailty only moves risk between groups. A plain fit's curve already holds its repeat failures."""
-    own, expected = record.own, record.tallies.expected
+    own, expected = evidence.fitted, evidence.tallies.expected
     if own.hazard.exposure is None or not expected.any():
         return 1.0
-    alone = _posterior(record, record.shape, 1.0) if own.curve.is_adjusted else 1.0
+    alone = _posterior(evidence, evidence.shape, 1.0) if own.curve.is_adjusted else 1.0
     return float(np.sum(expected * alone) / (expected @ weakness))
 
 
@@ -128,7 +130,6 @@ def _with_shifts(own: TypeHazard, tallies: Tallies, learning: float) -> TypeHaza
 def _linked_lately(adjusted: Adjusted) -> float:
     """The share of the last years' failures that name their segment, leaning on that of all the years."""
     records = adjusted.records
-    since = records.dates.exit_day.max() - _RECENT_YEARS * DAYS_A_YEAR
-    named = (records.linked["day"] >= since).sum() / records.forgotten.kept_share
-    unnamed = adjusted.shares @ (records.unlinked["day"] >= since).to_numpy()
+    linked, unnamed = adjusted.failures_since(records.dates.exit_day.max() - _RECENT_YEARS * DAYS_A_YEAR)
+    named = linked / records.forgotten.kept_share
     return float((named + 5 * adjusted.linked_share) / (named + unnamed + 5))

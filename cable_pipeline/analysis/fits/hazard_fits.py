@@ -17,14 +17,9 @@ from cable_pipeline.analysis.fits.model_tables import model_tables
 from cable_pipeline.analysis.fits.own_results import TESTED_FACTORS, tested_factors
 from cable_pipeline.analysis.fits.spell_dates import DAYS_A_YEAR
 from cable_pipeline.analysis.fits.stock import STOCK_HISTORY
+from cable_pipeline.analysis.fits.stored_records import leave_for_reuse, usable_records, with_factors
 from cable_pipeline.analysis.fits.type_hazards import TypeHazard
-from cable_pipeline.analysis.fits.type_records import (
-    TypeRecords,
-    leave_for_reuse,
-    positions,
-    usable_records,
-    with_factors,
-)
+from cable_pipeline.analysis.fits.type_records import TypeRecords, positions
 from cable_pipeline.errors import InputError, suggestion
 from cable_pipeline.hazards.covariance import design_effect
 from cable_pipeline.hazards.fit import NotEstimable
@@ -71,8 +66,8 @@ def fit_hazards(store: Store, project: Project) -> list[Finding]:
 
 
 def _years_on_record(records: TypeRecords) -> float:
-    spells = records.spells
-    return float(spells["exit_day"].max() - spells["entry_day"].min()) / DAYS_A_YEAR if len(records.linked) else 0.0
+    dates = records.dates
+    return float(dates.exit_day.max() - dates.entry_day.min()) / DAYS_A_YEAR if len(records.linked) else 0.0
 
 
 def _comparisons(records: dict[str, TypeRecords], settings: Settings) -> Iterator[dict[str, Any]]:

@@ -142,12 +142,7 @@ def _observed(records: Mapping[str, TypeRecords], model: Model, day: int) -> dic
     types = {
         name: replace(Adjusted.of(own), curve=model.hazards[name].hazard.fit.model) for name, own in records.items()
     }
-    return {
-        name: float(
-            (own.records.linked["day"] >= day).sum() + own.shares @ (own.records.unlinked["day"] >= day).to_numpy()
-        )
-        for name, own in shared_among_types(types).items()
-    }
+    return {name: sum(own.failures_since(day)) for name, own in shared_among_types(types).items()}
 
 
 def _row(totals: Totals, observed: float, settings: Settings) -> dict[str, Any]:

@@ -77,7 +77,7 @@ def _at_recent_level(own: TypeHazard, adjusted: Adjusted, years: float) -> TypeH
     """Scale the hazard by the failures of the latest years, over their share of all, where there are enough."""
     records = own.records
     since = records.dates.exit_day.max() - years * DAYS_A_YEAR
-    recent = (records.linked["day"] >= since).sum() + adjusted.shares @ (records.unlinked["day"] >= since).to_numpy()
+    recent = sum(adjusted.failures_since(since))
     if recent < OWN_FRAILTY_FAILURES:
         return own
     weakness = own.record_factor * frailty_factor(own.hazard.history.frailty_shape, records.counts, own.expected)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.fits.catalog import design_mechanisms
-from cable_pipeline.analysis.fits.type_records import load_records
+from cable_pipeline.analysis.fits.stored_records import load_records
 from cable_pipeline.hazards.life_data import LifeData
 from cable_pipeline.hazards.mechanisms import CABLE_KM, MechanismHazard, update_prior
 from cable_pipeline.settings import Project, Settings
