@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -96,6 +96,7 @@ class Cells:
         return found[0] if len(found) == 1 else None
 
 
+@lru_cache(maxsize=4096)
 def header_key(name: str) -> str:
     return re.sub(r"[\s_\-]+", "", unicodedata.normalize("NFKC", name.strip(INVISIBLE))).casefold()
 

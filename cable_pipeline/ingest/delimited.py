@@ -85,8 +85,10 @@ def read_delimited(file: str, content: bytes, request: Request) -> Cells:
             cells.guessed_encoding = guessed
             return cells
     headers = header.names
-    body = content[ends[header_lines - 1] + 1 :].rstrip(b"\n") if len(ends) >= header_lines else b""
-    rows = body.count(b"\n") + bool(body)
+    filled = np.flatnonzero(widths[header_lines:])
+    rows = int(filled[-1]) + 1 if len(filled) else 0
+    start, last = header_lines - 1, header_lines + rows - 1
+    body = content[ends[start] + 1 : ends[last] if last < len(ends) else None] if rows else b""
     request.check_size(file, rows, len(headers))
     malformed: list[tuple[int, str, str]] = []
     table, lines = _regular(body, delimiter, len(headers), rows), np.arange(rows)

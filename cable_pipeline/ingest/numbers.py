@@ -29,7 +29,7 @@ def _with_leading_signs(text: pa.Array) -> pa.Array:
 
 def shown_marks(text: pa.Array, typed: np.ndarray) -> set[str]:
     """The decimal marks that some value in a sample of the column can only have."""
-    text = text.filter(pa.array(~typed))[:20_000]
+    text = pc.unique(text.take(np.flatnonzero(~typed)[:20_000]))
     point, comma = _reads_with(text, "."), _reads_with(text, ",")
     return {mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()}
 

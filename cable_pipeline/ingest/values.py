@@ -107,8 +107,12 @@ def mask(condition: pa.Array) -> np.ndarray:
 
 def may_hold(text: pa.Array, *pieces: str) -> bool:
     """False if no value holds any of these lower-case pieces. It reads the bytes, many times quicker than a pattern."""
-    content = (text.buffers()[2] or pa.py_buffer(b"")).to_pybytes().lower()
-    return any(piece.encode() in content for piece in pieces)
+    content = (text.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
+
+    def has_each_letter(piece: str) -> bool:  # which is far quicker again
+        return all(ord(letter) in content or ord(letter.upper()) in content for letter in piece)
+
+    return any(has_each_letter(piece) and piece.encode() in content.lower() for piece in pieces)
 
 
 def narrowed(text: pa.Array) -> pa.Array:
@@ -135,7 +139,7 @@ def rows_where(codes: np.ndarray, reasons: dict[int, str]) -> dict[int, str]:
 
 
 def _strings(text: pa.Array, missing: np.ndarray) -> pd.Series:
-    return pd.Series(pc.if_else(pa.array(missing), None, text), dtype="str")
+    return pd.Series(pc.if_else(pa.array(missing), None, text) if missing.any() else text, dtype="str")
 
 
 def parse_text(text: pa.Array) -> Parsed:
@@ -160,8 +164,9 @@ def parse_categories(text: pa.Array, *, lower: bool = False) -> Parsed:
     commonest: dict[str, str] = {}
     for _, spelling, key in sorted(zip(-np.bincount(codes, minlength=len(values)), spellings, keys, strict=True)):
         commonest.setdefault(key, key if lower else spelling)
-    settled = pa.array([commonest[key] for key in keys], pa.large_string())
-    return Parsed(_strings(settled.take(codes), is_missing(text, words=False)))
+    missing = is_missing(pa.array(values, text.type), words=False)
+    settled = pa.array([commonest[key] for key in keys], pa.large_string(), mask=missing)
+    return Parsed(pd.Series(settled.take(codes), dtype="str"))
 
 
 def parse_flags(text: pa.Array) -> Parsed:
