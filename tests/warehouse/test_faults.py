@@ -26,7 +26,7 @@ KILLS = [
     ("warehouse.archive.Archive.record", 1, True),
     ("warehouse.snapshots.Snapshots.save", 1, False),
     ("warehouse.snapshots.Snapshots.keep_only", 1, False),
-    ("ingest.history.resolve._write", 2, True),
+    ("ingest.history.resolve._show", 2, True),
     ("analysis.records.stages.link_failures", 1, False),
     ("analysis.records.stages.derive_life_data", 1, True),
     ("analysis.fits.hazard_fits.keep_fitted", 1, False),

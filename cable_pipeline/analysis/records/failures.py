@@ -29,7 +29,7 @@ def link_failures(store: Store, settings: Settings) -> list[Finding]:
         causes=causes,
         components=components,
     )
-    store.execute(sql_file("records/core/forgotten"))
+    _mark_forgotten_cable(store)
     store.build(records.CAUSE_DISAGREEMENTS, sql_file("records/core/cause_disagreements"))
     share = settings.quality.unlinked_warning_share
     near_cable = nearby.loc[nearby["distance_m"] <= settings.linking.tolerance_m, "outage_id"].nunique()
@@ -43,6 +43,12 @@ def link_failures(store: Store, settings: Settings) -> list[Finding]:
         *_evidence_without_outage(store),
         *implausible_values(store, settings),
     ]
+
+
+def _mark_forgotten_cable(store: Store) -> None:
+    if store.value(f"CREATE OR REPLACE TEMP TABLE lost AS {sql_file('records/core/lost_outages')}"):
+        store.execute(sql_file("records/core/forgotten"))
+    store.execute("DROP TABLE lost")
 
 
 def _keys(words: list[str] | None) -> list[str] | None:

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 
-import pandas as pd
+import pyarrow as pa
 
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.records.install_dates import OTHER_TYPES, estimate_dates
+from cable_pipeline.analysis.records.lives import Lives
 from cable_pipeline.errors import InputError
 from cable_pipeline.settings import Settings
 from cable_pipeline.warehouse.store import Store, sql_file
@@ -19,18 +20,19 @@ _FIRST_MADE = {r"tr.?xlpe": 1970, r"xlpe|(?<![a-z])epr": 1950, r"": 1850}
 _COLUMNS = {"installed_on": "installed_on", "cable_type": "spelling", "length": "length_km"}
 
 
-def fill_gaps(store: Store, settings: Settings) -> tuple[pd.DataFrame, list[Finding]]:
-    """Fill in the types and lengths of the temporary table `lives`. Gives the estimates of its missing dates."""
-    findings = _erase_false_dates(store, settings)
+def fill_gaps(store: Store, settings: Settings, lives: Lives) -> list[Finding]:
+    """Look up the feeders, and estimate the types, lengths and install dates, that the lives lack."""
+    lives.amend_by("records/gaps/network_feeders")
+    findings = _erase_false_dates(store, settings, lives)
     lacking = {name: _lacking(store, settings, name) for name in _COLUMNS}
     if lacking["cable_type"]:
-        store.execute(sql_file("records/gaps/estimate_types"))
+        lives.amend_by("records/gaps/estimate_types")
     if lacking["length"]:
-        store.execute(sql_file("records/gaps/estimate_lengths"))
+        lives.amend_by("records/gaps/estimate_lengths")
     if lacking["installed_on"]:
-        return estimate_dates(store), findings
-    none = "SELECT segment_key, installed_on, 0.0 AS date_doubt_years, '' AS date_estimated_from FROM lives LIMIT 0"
-    return store.frame(none), findings
+        estimates = estimate_dates(store).assign(date_precision="day")
+        lives.amend(pa.Table.from_pandas(estimates, preserve_index=False))
+    return findings
 
 
 def _lacking(store: Store, settings: Settings, name: str) -> int:
@@ -43,7 +45,7 @@ def _lacking(store: Store, settings: Settings, name: str) -> int:
     return rows - known
 
 
-def _erase_false_dates(store: Store, settings: Settings) -> list[Finding]:
+def _erase_false_dates(store: Store, settings: Settings, lives: Lives) -> list[Finding]:
     names = store.frame("SELECT DISTINCT spelling, whole_type FROM core.type_names UNION SELECT '', ''")
     false = store.frame(
         sql_file("records/gaps/false_dates"),
@@ -54,10 +56,7 @@ def _erase_false_dates(store: Store, settings: Settings) -> list[Finding]:
     )
     if false.empty:
         return []
-    store.execute(
-        "UPDATE lives SET installed_on = NULL WHERE segment_key IN (SELECT segment_key FROM false_dates)",
-        false_dates=false,
-    )
+    lives.amend(pa.table({"segment_key": false["segment_key"], "installed_on": pa.nulls(len(false))}))
     findings = []
     for reason, rows in false.groupby("reason"):
         days = (

@@ -10,21 +10,16 @@ from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.records.usability import known_only_by_feeder
 from cable_pipeline.settings import Settings
 from cable_pipeline.tables import records
-from cable_pipeline.tables.description import CABLE_TYPE, LENGTH_KM, SEGMENT_ID, SEGMENT_KEY, day, flag, table
+from cable_pipeline.tables.description import CABLE_TYPE, SEGMENT_KEY, day, flag, table, whole
 from cable_pipeline.warehouse.store import Store, sql_file
 
 _LEAST_ON_FEEDERS = 0.85  # share of the length
-_PHASES = table(
-    "life.phases",
-    "Each segment before and after injection, and each piece of a vintage.",
-    SEGMENT_KEY.optional,
-    SEGMENT_ID.optional,
-    CABLE_TYPE,
-    LENGTH_KM,
-    flag("is_rejuvenated", "After injection."),
-    day("born_on", "The day of age 0."),
-    day("watchable_from", "Its first day past infancy."),
-    day("ends_on", "Its end.").optional,
+_INJECTIONS = table(
+    "life.injections",
+    "The segments that were injected while in service.",
+    SEGMENT_KEY,
+    day("injected_on", "The day."),
+    whole("days_off", "What it took off the age."),
 )
 _WINDOWS = table(
     "life.windows",
@@ -37,21 +32,17 @@ _WINDOWS = table(
 
 
 def derive_life_data(store: Store, settings: Settings) -> list[Finding]:
-    store.build(
-        _PHASES,
-        sql_file("records/life/phases"),
-        rejuvenation=_years_off(store, settings),
-        infant_days=settings.failures.infant_days,
-    )
+    store.build(_INJECTIONS, sql_file("records/life/injections"), rejuvenation=_years_off(store, settings))
+    store.execute(sql_file("records/life/phases"))
     has_outages = "outages" in settings.inputs and store.value("SELECT records_start FROM core.study") is not None
     store.build(
         _WINDOWS, sql_file("records/life/windows"), has_outages=has_outages, stated_start=settings.study.records_start
     )
-    for described in (records.LIFE_FAILURES, records.SPELLS, records.EXPOSURE, records.STOCK):
-        store.build(
-            described, sql_file("records/" + described.name.replace(".", "/")), least_on_feeders=_LEAST_ON_FEEDERS
-        )
-    store.execute("DROP TABLE life.phases")
+    store.build(records.LIFE_FAILURES, sql_file("records/life/failures"), least_on_feeders=_LEAST_ON_FEEDERS)
+    store.build(records.SPELLS, sql_file("records/life/spells"), infant_days=settings.failures.infant_days)
+    store.build(records.EXPOSURE, sql_file("records/life/exposure"))
+    store.build(records.STOCK, sql_file("records/life/stock"))
+    store.execute("DROP VIEW phases")
     unused = store.frame(sql_file("records/life/unused_counts"))
     late = store.value(
         "SELECT count(*) FROM core.diagnostics, core.study WHERE tested_on > records_end AND insulation IS NOT NULL"

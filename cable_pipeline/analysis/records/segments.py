@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.records.gaps import estimated_cable, fill_gaps
 from cable_pipeline.analysis.records.id_matching import match_ids
+from cable_pipeline.analysis.records.lives import Lives
 from cable_pipeline.analysis.records.tan_delta import grade_diagnostics
 from cable_pipeline.analysis.records.type_names import settle_type_names
 from cable_pipeline.settings import Settings
@@ -32,10 +33,11 @@ def link_segments(store: Store, settings: Settings) -> list[Finding]:
 
 
 def _build_segments(store: Store, settings: Settings) -> list[Finding]:
-    store.execute(sql_file("records/core/lives"))
-    estimates, findings = fill_gaps(store, settings)
-    store.build(records.SEGMENTS, sql_file("records/core/segments"), estimates=estimates)
-    store.execute("DROP TABLE lives")
+    records_end = store.value("SELECT records_end FROM core.study")
+    with Lives(store) as lives:
+        findings = fill_gaps(store, settings, lives)
+        lives.amend_by("records/core/settled_types")
+        store.build(records.SEGMENTS, sql_file("records/core/segments"), records_end=records_end)
     store.execute(sql_file("records/core/install_intervals"))
     return [*findings, *estimated_cable(store)]
 

@@ -71,8 +71,10 @@ def _incoming(store: Store, step: Step, source: str) -> Iterator[None]:
     """Offer an input's loaded rows as `incoming`, and the ids of its rejected rows as `rejected`."""
     staged = step.staged(source)
     rejected = staged.query(statement("rejected_ids"), rejected_table=rejected_table(source).name).to_arrow_table()
-    rows = staged.query(f"FROM raw.{source}").to_arrow_table()
-    store.connection.register("incoming", rows).register("rejected", rejected)
+    rows = staged.query(f"FROM raw.{source}")
+    store.connection.register("incoming", rows if staged is store else rows.to_arrow_table()).register(
+        "rejected", rejected
+    )
     yield
     store.connection.unregister("incoming").unregister("rejected")
 

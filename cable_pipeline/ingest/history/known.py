@@ -5,7 +5,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from cable_pipeline.tables.description import SEGMENT_ID, Column, Table, day, flag, number, table, text, whole
+from cable_pipeline.tables.description import (
+    OUTAGE_ID,
+    SEGMENT_ID,
+    Column,
+    Table,
+    day,
+    flag,
+    number,
+    table,
+    text,
+    whole,
+)
 from cable_pipeline.tables.history import CHANGES as PUBLISHED_CHANGES
 from cable_pipeline.tables.inputs import LOADED
 from cable_pipeline.warehouse.store import Store, sql_file
@@ -17,6 +28,7 @@ _SEEN = (
     day("first_seen_on", "The date of the first extract with this cable."),
     day("vanished_on", "For cable that has left the register, the last day of its exposure.").optional,
 )
+_LIFE = whole("life", "1, or 2 and up once the id has been given to new cable.")
 _EXTRACT = whole("extract_number", "The extract's place among those that stand.")
 
 
@@ -25,7 +37,7 @@ def _widened(loaded: Table, name: str, *columns: Column) -> Table:
 
 
 def history_table(source: str) -> Table:
-    return _widened(LOADED[source], f"history.{source}", *_SEEN * (source == "register"))
+    return _widened(LOADED[source], f"history.{source}", *(*_SEEN, _LIFE) * (source == "register"))
 
 
 REGISTER = _widened(
@@ -66,6 +78,20 @@ SUCCESSIONS = table(
 )
 CHANGES = replace(PUBLISHED_CHANGES, name="known.changes")
 TABLES = (GIS, REGISTER, RETYPED, MOVES, SUCCESSIONS, OUTAGES, DIAGNOSTICS, EVIDENCE, CHANGES)
+
+# The few rows in which `history` differs from `known`.
+REVISED_LIVES = _widened(
+    history_table("register"), "history.revised_lives", flag("stands", "Not all its cable has passed to other ids.")
+)
+PASSED_OUTAGES = table(
+    "history.passed_outages", "The id that the cable of an outage on a former id now has.", OUTAGE_ID, SEGMENT_ID
+)
+FORMER_ROUTES = table(
+    "history.former_routes",
+    "The ids whose cable has all passed to others.",
+    text("spelling", "The id, as the GIS may have it."),
+    text("heir", "The successor that takes its route.").optional,
+)
 
 
 def statement(name: str) -> str:

@@ -2,14 +2,21 @@
 
 import datetime
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from cable_pipeline.ingest.geometry import WGS84, local_system, reprojected
-from cable_pipeline.ingest.history.known import clear_away, history_table, set_aside, statement
+from cable_pipeline.ingest.history.known import (
+    FORMER_ROUTES,
+    PASSED_OUTAGES,
+    REVISED_LIVES,
+    clear_away,
+    history_table,
+    set_aside,
+    statement,
+)
 from cable_pipeline.ingest.history.spellings import find_spellings
 from cable_pipeline.settings import Settings
 from cable_pipeline.tables.history import CHANGES, WITHDRAWN_OUTAGES
@@ -20,27 +27,37 @@ _REACH = 10  # times linking.tolerance_m: a point further than that from every s
 
 
 def resolve(store: Store, settings: Settings, records_end: datetime.date | None) -> None:
-    """Write the schema `history`, and the lists of what has changed."""
+    """Make the schema `history`, and the lists of what has changed."""
     find_spellings(store, statement("resolve/followed_ids"))
     set_aside(store, "bequests", statement("resolve/bequests"))
     _pass_on(store, "outages", lambda: _pass_outages(store, settings))
-    _write(store, settings, "outages")
+    store.build(PASSED_OUTAGES, "SELECT row_key AS outage_id, segment_id FROM passing")
+    _show(store, settings, "outages")
+    _show(store, settings, "evidence")
     _pass_on(store, "tests", lambda: _pass_tests(store))
-    _write(store, settings, "diagnostics", conditions=list(INSULATION_CONDITIONS))
-    _write(store, settings, "evidence")
-    _write(store, settings, "register", records_end=records_end or datetime.date.max)
-    _write(store, settings, "gis")
+    tests = _if_configured(settings, "diagnostics")
+    store.build(history_table("diagnostics"), tests, conditions=list(INSULATION_CONDITIONS))
+    store.build(REVISED_LIVES, statement("resolve/revised_lives"), records_end=records_end or datetime.date.max)
+    _show(store, settings, "register")
+    store.build(FORMER_ROUTES, statement("resolve/former_routes"))
+    _show(store, settings, "gis")
     store.build(CHANGES, "FROM known.changes")
     store.build(WITHDRAWN_OUTAGES, statement("resolve/withdrawn_outages"))
     clear_away(store)
 
 
-def _write(store: Store, settings: Settings, source: str, **parameters: Any) -> None:
-    """An input that is no longer configured stays in the archive's history, but out of the results."""
-    if source in settings.inputs:
-        store.build(history_table(source), statement(f"resolve/{source}"), **parameters)
-    else:
-        store.write(history_table(source), [])
+def _show(store: Store, settings: Settings, source: str) -> None:
+    """An input's history as a view of `known`, which spares a copy of rows that nearly all stand as they are."""
+    name = history_table(source).name
+    if store.value("SELECT count(*) FROM duckdb_tables() WHERE schema_name || '.' || table_name = $name", name=name):
+        store.execute(f"DROP TABLE {name}")  # an earlier release made it
+    store.execute(f"CREATE OR REPLACE VIEW {name} AS {_if_configured(settings, source)}")
+
+
+def _if_configured(settings: Settings, source: str) -> str:
+    """The query for an input's history. One that is no longer configured stays in `known`, but out of the results."""
+    rows = statement(f"resolve/{source}")
+    return rows if source in settings.inputs else f"FROM ({rows}) LIMIT 0"
 
 
 def _pass_on(store: Store, rows: str, one_step: Callable[[], None]) -> None:

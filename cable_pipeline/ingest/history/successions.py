@@ -17,7 +17,8 @@ def find_successions(store: Store, parameters: dict[str, Any]) -> None:
     rebuild(store, known.MOVES, statement("successions/moves"), **parameters)
     store.execute(statement("successions/forget_returned"))
     _take_stated(store, parameters)
-    _infer(store, parameters)
+    if store.value("SELECT min(gained_km) < 0 AND max(gained_km) > 0 FROM known.moves"):
+        _infer(store, parameters)
 
 
 def _take_stated(store: Store, parameters: dict[str, Any]) -> None:

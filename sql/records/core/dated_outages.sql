@@ -3,12 +3,12 @@
 CREATE OR REPLACE MACRO core.with_intervals(log) AS TABLE
 WITH printed AS (
     SELECT CASE
-        WHEN count(*) < 24 THEN 'day'
+        WHEN sum(outages) < 24 THEN 'day'
         WHEN count(DISTINCT (month(occurred_on), day(occurred_on))) = 1 AND count(DISTINCT year(occurred_on)) >= 3 THEN 'year'
         WHEN max(day(occurred_on)) = 1 AND count(DISTINCT month(occurred_on)) >= 6 THEN 'month'
         ELSE 'day'
     END AS log_precision
-    FROM query_table(log)
+    FROM (SELECT occurred_on, count(*) AS outages FROM query_table(log) GROUP BY ALL)
 ),
 known AS (
     SELECT outages.* REPLACE (coalesce(nullif(date_precision, 'day'), log_precision) AS date_precision)

@@ -18,26 +18,17 @@ outages AS (
     LEFT JOIN witnessed USING (outage_id)
     LEFT JOIN located USING (outage_id)
 ),
--- A failure on the day that one life gave way to the next belongs to the old cable.
-hit AS (
-    SELECT outages.outage_id, segments.*
+-- Where an id has had several lives, a failure on the day that one gave way to the next belongs to the old cable.
+chosen_lives AS (
+    SELECT outage_id, life
     FROM outages
-    JOIN core.dated_segments AS segments USING (segment_id)
+    JOIN (FROM core.dated_segments WHERE segment_id IN (SELECT segment_id FROM core.segments WHERE life > 1)) USING (segment_id)
     QUALIFY row_number() OVER (
-        PARTITION BY outages.outage_id
+        PARTITION BY outage_id
         ORDER BY
             (latest_on >= laid_from AND earliest_on <= coalesce(retired_on, earliest_on)) DESC,
             CASE WHEN earliest_on > retired_on THEN -life ELSE life END
     ) = 1
-),
--- Without a segment, a type that is split by install year is known only if the reported ages fall in one part.
-typed AS (
-    SELECT outage_id, names.cable_type
-    FROM outages
-    JOIN core.type_names AS names
-        ON names.spelling = outages.cable_type
-        AND greatest(year(occurred_on) - coalesce(age_max, 9999), 0) >= names.first_year
-        AND year(occurred_on) - coalesce(age_min, 0) < names.end_year
 ),
 stocked AS (
     SELECT cable_type, min(installed_on) AS first_laid, max(coalesce(retired_on, DATE '9999-01-01')) AS last_retired
@@ -71,8 +62,13 @@ placed AS (
         coalesce(laid_by, stocked.first_laid, feeders.first_laid) AS laid_by,
         if(hit.segment_key IS NULL, coalesce(stocked.last_retired, feeders.last_retired), hit.retired_on) AS retired_on
     FROM outages
-    LEFT JOIN hit USING (outage_id)
-    LEFT JOIN typed USING (outage_id)
+    LEFT JOIN chosen_lives USING (outage_id)
+    LEFT JOIN core.dated_segments AS hit ON hit.segment_id = outages.segment_id AND hit.life = coalesce(chosen_lives.life, 1)
+    -- Without a segment, a type that is split by install year is known only if the reported ages fall in one part.
+    LEFT JOIN core.type_names AS typed
+        ON typed.spelling = outages.cable_type
+        AND greatest(year(occurred_on) - coalesce(age_max, 9999), 0) >= typed.first_year
+        AND year(occurred_on) - coalesce(age_min, 0) < typed.end_year
     LEFT JOIN stocked ON stocked.cable_type = typed.cable_type
     LEFT JOIN (SELECT DISTINCT spelling, whole_type FROM core.type_names) AS whole ON whole.spelling = outages.cable_type
     LEFT JOIN feeders ON feeders.feeder_id = outages.feeder_id
@@ -96,13 +92,19 @@ judged AS (
         END AS reason
     FROM placed, core.study
 ),
+repeats AS (
+    SELECT segment_key, occurred_on, min(outage_id) AS first_id
+    FROM judged
+    WHERE reason IS NULL AND segment_key IS NOT NULL
+    GROUP BY ALL
+    HAVING count(*) > 1
+),
 counted_once AS (
     SELECT *, coalesce(reason, CASE
-        WHEN segment_key IS NOT NULL AND date_precision = 'day'
-            AND row_number() OVER (PARTITION BY segment_key, occurred_on, reason ORDER BY outage_id) > 1
-        THEN 'repeat on the same day'
+        WHEN date_precision = 'day' AND outage_id <> first_id THEN 'repeat on the same day'
     END) AS excluded_because
     FROM judged
+    LEFT JOIN repeats USING (segment_key, occurred_on)
 )
 SELECT
     outage_id, occurred_on, date_precision, segment_id, segment_key, cable_type, reported_type, feeder_id, known_by,

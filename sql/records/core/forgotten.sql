@@ -1,13 +1,8 @@
--- Mark the outages on cable that was replaced and forgotten before the first extract: its id is gone from the register,
+-- Mark the `lost` outages on cable that was replaced and forgotten before the first extract: its id is gone from the register,
 -- or now stands there for newer cable. An unknown id is not taken so if it has another form than the register's ids,
 -- was rejected from it, lies on a feeder that it lacks, or if hardly any of the log's ids are known. Under 1% of the
 -- outages that name an id are as likely slips of the keyboard, and too few to matter.
-WITH lost AS (
-    SELECT outage_id, segment_id, feeder_id, excluded_because, date_precision
-    FROM core.failures, core.study
-    WHERE occurred_on <= history_start AND segment_id IS NOT NULL
-        AND excluded_because IN ('unknown segment', 'before the install date', 'on the install date')
-),
+WITH
 -- The form of an id: its letters and signs, with a 9 for each digit.
 forms AS (
     SELECT DISTINCT translate(segment_id, '012345678', '999999999') AS form
@@ -15,7 +10,7 @@ forms AS (
     WHERE EXISTS (FROM lost WHERE excluded_because = 'unknown segment')
 ),
 -- Ids such as GUIDs have no form in common but their length.
-is_formless AS (SELECT count(*) > 0.5 * (SELECT count(DISTINCT segment_id) FROM core.segments) AS is_formless FROM forms),
+is_formless AS (SELECT count(*) > 0.5 * (SELECT count(*) FROM core.segments WHERE life = 1) AS is_formless FROM forms),
 ids_join AS (
     SELECT count(DISTINCT segment_id) FILTER (segment_key IS NOT NULL) >= 0.1 * count(DISTINCT segment_id) AS ids_join
     FROM core.failures

@@ -25,7 +25,12 @@ touching AS (
     JOIN cable AS other ON other.segment_id = shared.segment_id AND other.whole_type = asked.whole_type
     GROUP BY ALL
 ),
-first_outages AS (SELECT segment_id, min(earliest_on) AS first_outage FROM core.with_intervals('core.matched_outages') GROUP BY ALL)
+first_outages AS (
+    SELECT segment_id, min(earliest_on) AS first_outage
+    FROM core.with_intervals('core.matched_outages')
+    SEMI JOIN asked USING (segment_id)
+    GROUP BY ALL
+)
 SELECT
     segment_key, asked.segment_id, asked.whole_type, year,
     round(coalesce(type_mean, (SELECT avg(year) FROM cable)), 6) AS type_mean,

@@ -3,20 +3,24 @@
 -- One large job may be entered under one day too. But that lies on a feeder or two, is seldom dated to the turn of a year,
 -- and is of the types that were then in use.
 WITH days AS (
-    SELECT installed_on, count(*) AS segments, count(DISTINCT feeder_id) AS feeders
-    FROM lives
-    WHERE installed_on IS NOT NULL
-    GROUP BY installed_on
+    SELECT installed_on, count(*) AS segments FROM lives WHERE installed_on IS NOT NULL GROUP BY installed_on
 ),
 full_days AS (
     SELECT *, segments / sum(segments) OVER () AS share
     FROM days
     QUALIFY segments >= 10 AND count(*) OVER () >= 20 AND share >= 0.005
-        AND (feeders NOT IN (1, 2) OR (SELECT count(DISTINCT feeder_id) FROM lives) <= 2)
+),
+jobs AS (
+    SELECT installed_on
+    FROM lives
+    SEMI JOIN full_days USING (installed_on)
+    GROUP BY installed_on
+    HAVING count(DISTINCT feeder_id) IN (1, 2) AND (SELECT count(DISTINCT feeder_id) FROM lives) > 2
 ),
 crowded AS (
     SELECT full_days.installed_on, share
     FROM full_days
+    ANTI JOIN jobs USING (installed_on)
     LEFT JOIN days AS near ON near.installed_on <> full_days.installed_on AND abs(near.installed_on - full_days.installed_on) <= 3653
     GROUP BY full_days.installed_on, full_days.segments, share
     HAVING full_days.segments > 4 * coalesce(max(near.segments, 2)[-1], 0)

@@ -16,9 +16,4 @@ candidates AS (
     FROM untyped, by_year
     GROUP BY ALL
 )
-UPDATE lives
-SET spelling = likeliest.spelling
-FROM (
-    SELECT segment_key, first(spelling ORDER BY remoteness, segments DESC, spelling) AS spelling FROM candidates GROUP BY ALL
-) AS likeliest
-WHERE lives.segment_key = likeliest.segment_key
+SELECT segment_key, first(spelling ORDER BY remoteness, segments DESC, spelling) AS spelling FROM candidates GROUP BY ALL

@@ -1,9 +1,8 @@
 -- A failure on the day of an injection came before it. A failure's feeder says where it was only if most of the cable
 -- that it may have hit has a feeder.
 WITH on_feeders AS (
-    SELECT cable_type, coalesce(sum(phases.length_km) FILTER (feeder_id IS NOT NULL), 0) / sum(phases.length_km) AS share
-    FROM life.phases AS phases
-    LEFT JOIN (SELECT segment_key, feeder_id FROM core.segments) USING (segment_key)
+    SELECT cable_type, coalesce(sum(length_km) FILTER (feeder_id IS NOT NULL), 0) / sum(length_km) AS share
+    FROM phases
     WHERE EXISTS (FROM core.failures WHERE known_by = 'feeder')
     GROUP BY ROLLUP (cable_type)
 ),
@@ -18,13 +17,10 @@ SELECT
     CASE WHEN known_by = 'feeder' AND on_feeders.share >= $least_on_feeders THEN failures.feeder_id END AS feeder_id,
     CASE WHEN failures.cable_type IS NULL THEN feeder_types.whole_type END AS whole_type
 FROM core.failures AS failures
-LEFT JOIN life.phases AS phases ON phases.segment_key = failures.segment_key
+LEFT JOIN phases ON phases.segment_key = failures.segment_key AND is_rejuvenated = coalesce(counted_on > injected_on, false)
 LEFT JOIN on_feeders ON on_feeders.cable_type IS NOT DISTINCT FROM failures.cable_type
 LEFT JOIN feeder_types ON feeder_types.feeder_id = failures.feeder_id AND feeder_types.whole_type = reported_type
 WHERE is_counted
-QUALIFY row_number() OVER (
-    PARTITION BY outage_id ORDER BY counted_on <= coalesce(ends_on, counted_on) DESC, is_rejuvenated
-) = 1
 UNION ALL BY NAME
 SELECT counts.cable_type, make_date(year, 1, 1) AS occurred_on, make_date(year + 1, 1, 1) AS until, failures
 FROM core.yearly_failures AS counts

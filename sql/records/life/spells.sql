@@ -3,9 +3,9 @@
 WITH watched AS (
     SELECT
         phases.*,
-        greatest(watchable_from, windows.starts_on) AS entry_on,
+        greatest(laid_by + $infant_days::INTEGER, if(is_rejuvenated, injected_on, NULL), windows.starts_on) AS entry_on,
         least(phases.ends_on, windows.ends_on) AS exit_on
-    FROM life.phases AS phases
+    FROM phases
     JOIN life.windows AS windows USING (cable_type)
 ),
 counts AS (

@@ -1,8 +1,10 @@
 -- What stands at the end of the records, with its record and the latest test of its insulation since it was laid or
 -- injected. Injection does not restore a neutral, and a late finding on one must still bar it.
 WITH standing AS (
-    SELECT phases.*, (records_end + 1 - born_on) / 365.25 AS age_years, records_end
-    FROM life.phases AS phases, core.study
+    SELECT
+        phases.*, (records_end + 1 - born_on) / 365.25 AS age_years,
+        if(is_rejuvenated, injected_on + 1, installed_on) AS renewed_on
+    FROM phases, core.study
     WHERE born_on <= records_end AND coalesce(ends_on > records_end, true)
 ),
 counts AS (
@@ -19,23 +21,16 @@ neutrals AS (
     FROM core.diagnostics
     WHERE neutral IS NOT NULL
     GROUP BY segment_id
-),
-described AS (
-    SELECT
-        standing.*, feeder_id, customers, severe_environment, high_utilization, critical, installed_on,
-        CASE WHEN is_rejuvenated THEN rejuvenated_on + 1 ELSE installed_on END AS renewed_on
-    FROM standing
-    LEFT JOIN core.segments USING (segment_key)
 )
 SELECT
-    segment_key, described.segment_id, cable_type, length_km, age_years, is_rejuvenated, feeder_id, customers,
+    segment_key, standing.segment_id, cable_type, length_km, age_years, is_rejuvenated, feeder_id, customers,
     coalesce(severe_environment, false) AS severe_environment,
     coalesce(high_utilization, false) AS high_utilization,
     coalesce(critical, false) AS critical,
     coalesce(failures, 0) AS past_failures,
     tested_on, insulation, neutral, neutral_tested_on, test_kind
-FROM described
+FROM standing
 LEFT JOIN counts USING (segment_key, is_rejuvenated)
-LEFT JOIN tests ON tests.segment_id = described.segment_id AND tested_on >= renewed_on
-LEFT JOIN neutrals ON neutrals.segment_id = described.segment_id AND neutral_tested_on >= installed_on
+LEFT JOIN tests ON tests.segment_id = standing.segment_id AND tested_on >= renewed_on
+LEFT JOIN neutrals ON neutrals.segment_id = standing.segment_id AND neutral_tested_on >= installed_on
 ORDER BY segment_key, cable_type, born_on, length_km

@@ -7,8 +7,13 @@ WITH listed AS (
     SEMI JOIN known.register_before USING (segment_id)
     GROUP BY segment_id
 ),
+-- A register lists an id's earlier life only with the day of its retirement.
 several_lives AS (
-    SELECT segment_id, max(installed_on) AS last_laid FROM incoming GROUP BY segment_id HAVING count(*) > 1
+    SELECT segment_id, max(installed_on) AS last_laid
+    FROM incoming
+    WHERE segment_id IN (SELECT segment_id FROM incoming WHERE retired_on IS NOT NULL)
+    GROUP BY segment_id
+    HAVING count(*) > 1
 ),
 present AS (
     SELECT segment_id, first_seen_on, last_dated_on FROM known.register_before WHERE superseded_on IS NULL

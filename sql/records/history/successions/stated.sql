@@ -1,6 +1,6 @@
 -- The successions that the register's `former_id` states, for the former ids about which there is news. A former id
 -- that is still in service must have become shorter. New cable that names the cable it replaced is no successor.
-WITH present AS (
+WITH present AS NOT MATERIALIZED (
     SELECT *, coalesce(retired_on, vanished_on) IS NULL AS in_service FROM known.register WHERE superseded_on IS NULL
 ),
 claims AS (
