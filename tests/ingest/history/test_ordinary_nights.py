@@ -178,6 +178,20 @@ def test_a_type_that_was_corrected_years_before_a_renewal_stays_corrected(night)
 
 
 @pytest.mark.thorough
+def test_a_second_life_stays_in_service_when_its_date_is_left_blank(night):
+    night("2026-03-01", register=laid("A", "B"), outages=tickets(("T1", "2026-02-20", "B")))
+    night("2026-03-02", register=laid("B") + "A,XLPE,2026-02-01,1\n")
+    night("2026-03-03", register=laid("B") + "A,XLPE,,1\n", until="segments")
+    lives = night.rows("SELECT life, installed_on, retired_on FROM core.segments WHERE segment_id = 'A'")
+    assert lives == [(1, day("1980-01-01"), day("2026-02-01")), (2, day("2026-02-01"), None)]
+
+
+def test_the_history_that_an_earlier_release_left_as_tables_gives_way(night):
+    night.store.execute("CREATE TABLE history.register AS SELECT 'gone' AS segment_id")
+    night("2026-03-01", register=laid("A"), outages=tickets(("T1", "2026-02-20", "A")))
+    assert night.rows("SELECT segment_id FROM history.register") == [("A",)]
+
+
 def test_mending_a_mistyped_install_date_removes_the_life_that_it_started(night):
     night("2026-03-01", register=csv(REGISTER, ["A,XLPE,1974-01-01,1"]), outages=tickets("1,2026-03-01,A"))
     assert len(night("2026-03-02", register=csv(REGISTER, ["A,XLPE,2025-01-01,1"])).segments()) == 2

@@ -9,7 +9,7 @@ WITH listed AS (
 ),
 -- A register lists an id's earlier life only with the day of its retirement.
 several_lives AS (
-    SELECT segment_id, max(installed_on) AS last_laid
+    SELECT segment_id, arg_max((file, line), (installed_on, retired_on)) AS latest_row
     FROM incoming
     WHERE segment_id IN (SELECT segment_id FROM incoming WHERE retired_on IS NOT NULL)
     GROUP BY segment_id
@@ -54,7 +54,7 @@ SELECT
     incoming.*,
     coalesce(present.first_seen_on, $date) AS first_seen_on,
     coalesce(installed_on, present.last_dated_on) AS last_dated_on,
-    CASE WHEN installed_on < last_laid THEN $date END AS superseded_on
+    CASE WHEN (file, line) <> latest_row THEN $date END AS superseded_on
 FROM incoming
 LEFT JOIN several_lives USING (segment_id)
 LEFT JOIN present USING (segment_id)

@@ -30,14 +30,16 @@ last_failures AS (
 SELECT
     lives.* EXCLUDE (vanished_by, superseded_on, last_dated_on) REPLACE (
         coalesce(remainder_km, length) AS length,
-        -- An earlier life ends when the next begins, also if that one has passed to another id.
-        least(retired_on, lead(last_dated_on) OVER (PARTITION BY segment_id ORDER BY last_dated_on)) AS retired_on,
+        -- An earlier life ends when the next begins, also if that one has passed to another id or lost its date since.
+        least(retired_on, lead(last_dated_on) OVER in_order) AS retired_on,
+        if(row_number() OVER in_order > 1, last_dated_on, installed_on) AS installed_on,
         CASE WHEN vanished_on IS NOT NULL
             THEN greatest(least(greatest(vanished_on, failed_on), $records_end), installed_on)
         END AS vanished_on
     ),
     succeeded.former_id IS NULL OR remainder_km IS NOT NULL OR coalesce(retired_on, vanished_on, superseded_on) IS NULL AS stands,
-    row_number() OVER (PARTITION BY segment_id, stands ORDER BY last_dated_on) AS life
+    row_number() OVER (PARTITION BY segment_id, stands ORDER BY last_dated_on, superseded_on) AS life
 FROM lives
 LEFT JOIN last_failures USING (segment_id, vanished_by)
 LEFT JOIN succeeded ON succeeded.former_id = lives.segment_id AND former_installed_on IS NOT DISTINCT FROM installed_on
+WINDOW in_order AS (PARTITION BY segment_id ORDER BY last_dated_on, superseded_on)
