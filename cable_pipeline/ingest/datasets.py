@@ -52,21 +52,24 @@ class Dataset:
 
 def gather(folder: Path, pattern: str, setting: str, limits: Limits, settle_seconds: float = 0) -> list[Dataset]:
     """The datasets that a path or glob names, in order of name. `setting` says where the user wrote it."""
-    exact = folder / Path(pattern).expanduser()
-    # Path.glob takes no absolute pattern.
-    matches = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
-    names = [pattern] if exact.exists() else sorted(name for name in matches if not Path(name).name.startswith("~$"))
-    if not names:
+    if not (names := matching_files(folder, pattern)):
+        exact = folder / Path(pattern).expanduser()
         beside = [path.name for path in exact.parent.iterdir()] if exact.parent.is_dir() else []
         raise InputError(
             f'{setting}: no file matches "{pattern}" in {folder}. Correct the path. {suggestion(exact.name, beside)}'
         )
-    shown = [Path(name).name for name in names]
-    shown = shown if len(set(shown)) == len(shown) else names
-    return [
-        _steady(folder / Path(name).expanduser(), label, limits, settle_seconds)
-        for name, label in zip(names, shown, strict=True)
-    ]
+    return [_steady(folder / name, label, limits, settle_seconds) for label, name in names.items()]
+
+
+def matching_files(folder: Path, pattern: str) -> dict[str, str]:
+    """Each path from the folder, by its label: the file's own name, or the whole path where two have one name."""
+    pattern = str(Path(pattern).expanduser())
+    if (folder / pattern).exists():
+        return {Path(pattern).name: pattern}
+    matches = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207  (Path.glob takes no absolute pattern)
+    names = sorted(name for name in matches if not Path(name).name.startswith("~$"))
+    labels = [Path(name).name for name in names]
+    return dict(zip(labels if len(set(labels)) == len(labels) else names, names, strict=True))
 
 
 def _parts(path: Path) -> list[Path]:

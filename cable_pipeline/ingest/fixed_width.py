@@ -22,8 +22,9 @@ class Layout:
     starts: list[int]  # of each column, after a space
     header: Header
 
-    def spans(self) -> list[tuple[int, int | None]]:
-        return list(zip(self.starts, [*self.starts[1:], None], strict=True))
+
+def _spans(starts: list[int]) -> list[tuple[int, int | None]]:
+    return list(zip(starts, [*starts[1:], None], strict=True))
 
 
 def find_layout(top: list[str], request: Request) -> Layout | None:
@@ -40,9 +41,8 @@ def find_layout(top: list[str], request: Request) -> Layout | None:
             return None
         records = [line for line in top[last + 1 :] if line.strip() and not furniture_line(line, rough.titles)]
         starts = _after_gaps(top[last], records)
-    spans = list(zip(starts, [*starts[1:], None], strict=True))
     rows = [
-        [line[start:end] for start, end in spans] if at >= last or _fits(line, starts) else [line]
+        [line[start:end] for start, end in _spans(starts)] if at >= last or _fits(line, starts) else [line]
         for at, line in enumerate(top)
     ]
     return Layout(starts, find_header(rows, request)) if len(starts) > 1 else None
@@ -78,7 +78,7 @@ def read_fixed_width(file: str, lines: list[str], layout: Layout) -> Cells:
     misfits = [
         (int(number), lines[number - 1], "it does not keep to the columns of the header") for number in numbers[~fits]
     ]
-    text, spans = text.filter(pa.array(fits)), layout.spans()
+    text, spans = text.filter(pa.array(fits)), _spans(layout.starts)
 
     def column(position: int, rows: np.ndarray | None) -> tuple[pa.Array, np.ndarray]:
         start, end = spans[position]

@@ -33,7 +33,7 @@ _WINDOWS = table(
 
 def derive_life_data(store: Store, settings: Settings) -> list[Finding]:
     store.build(_INJECTIONS, sql_file("records/life/injections"), rejuvenation=_years_off(store, settings))
-    store.execute(sql_file("records/life/phases"))
+    store.execute(sql_file("records/life/episodes"))
     has_outages = "outages" in settings.inputs and store.value("SELECT records_start FROM core.study") is not None
     store.build(
         _WINDOWS, sql_file("records/life/windows"), has_outages=has_outages, stated_start=settings.study.records_start
@@ -42,7 +42,7 @@ def derive_life_data(store: Store, settings: Settings) -> list[Finding]:
     store.build(records.SPELLS, sql_file("records/life/spells"), infant_days=settings.failures.infant_days)
     store.build(records.EXPOSURE, sql_file("records/life/exposure"))
     store.build(records.STOCK, sql_file("records/life/stock"))
-    store.execute("DROP VIEW phases")
+    store.execute("DROP VIEW episodes")
     unused = store.frame(sql_file("records/life/unused_counts"))
     late = store.value(
         "SELECT count(*) FROM core.diagnostics, core.study WHERE tested_on > records_end AND insulation IS NOT NULL"

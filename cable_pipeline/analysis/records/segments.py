@@ -38,7 +38,7 @@ def _build_segments(store: Store, settings: Settings) -> list[Finding]:
         findings = fill_gaps(store, settings, lives)
         lives.amend_by("records/core/settled_types")
         store.build(records.SEGMENTS, sql_file("records/core/segments"), records_end=records_end)
-    store.execute(sql_file("records/core/install_intervals"))
+    store.execute(sql_file("records/core/dated_segments"))
     return [*findings, *estimated_cable(store)]
 
 

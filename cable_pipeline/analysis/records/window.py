@@ -18,6 +18,7 @@ _DAY = datetime.timedelta(days=1)
 
 def settle_window(store: Store, settings: Settings, end: datetime.date | None) -> list[Finding]:
     """Write `core.study` for records that end on this day. A project without dated inputs has no window."""
+    store.execute(sql_file("records/core/date_intervals"))
     store.execute(sql_file("records/core/dated_outages"))
     if end is None:
         store.write(STUDY, [])

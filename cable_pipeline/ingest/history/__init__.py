@@ -5,7 +5,8 @@
     corrections.py   how far back a change of the input settings reaches
     fold.py          adding one extract to the schema `known`, with coverage.py, successions.py and same_cable.py
     replay.py        bringing `known` up to a list of extracts, from the store, a snapshot or nothing
-    resolve.py       from `known` to the schema `history`, which the later stages read
+    nightly.py       a run's use of all the above
+    resolve.py       the schema `history`, which the later stages read: views of `known`, with the rows that differ
 
 `known` depends only on the archive and `quality.second_life_years`, so a rebuild equals the nightly result.
 """

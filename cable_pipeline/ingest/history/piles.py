@@ -6,17 +6,15 @@ file of which it lists most ids. Files that do not overlap are parts of one expo
 
 import datetime
 import functools
-import glob
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import pandas as pd
 
 from cable_pipeline.errors import InputError
-from cable_pipeline.ingest.datasets import Dataset, gather
+from cable_pipeline.ingest.datasets import Dataset, gather, matching_files
 from cable_pipeline.ingest.intake import Intake
 from cable_pipeline.ingest.source import Reading, read_source
 
@@ -87,13 +85,11 @@ class Pile:
         return gather(self._intake.project.folder, pattern, place, settings.limits, settings.operations.settle_seconds)
 
     def _files(self) -> Iterator[_File]:
-        folder, pattern = self._intake.project.folder, str(Path(self._spec.path).expanduser())
-        names = sorted(glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207
-        names = [name for name in names if not Path(name).name.startswith("~$") and (folder / name).exists()]
-        are_distinct = len({Path(name).name for name in names}) == len(names)
-        for name in names:
-            status = (folder / name).stat()
-            yield _File(name, Path(name).name if are_distinct else name, status.st_size, *_place(name, status.st_mtime))
+        folder = self._intake.project.folder
+        for label, name in matching_files(folder, self._spec.path).items():
+            if (folder / name).exists():  # else it is a broken link, which reading will report
+                status = (folder / name).stat()
+                yield _File(name, label, status.st_size, *_place(name, status.st_mtime))
 
     def _states(self, series: list[_File]) -> list[list[_File]]:
         """The files that stood before each replacement, and those that stand now."""

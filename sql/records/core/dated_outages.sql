@@ -15,12 +15,5 @@ known AS (
     FROM query_table(log) AS outages, printed
 )
 SELECT
-    *,
-    CASE date_precision
-        WHEN 'year' THEN make_date(year(occurred_on), 1, 1) WHEN 'month' THEN date_trunc('month', occurred_on)::DATE
-        ELSE occurred_on
-    END AS earliest_on,
-    CASE date_precision
-        WHEN 'year' THEN make_date(year(occurred_on), 12, 31) WHEN 'month' THEN last_day(occurred_on) ELSE occurred_on
-    END AS latest_on
+    *, core.earliest_day(occurred_on, date_precision) AS earliest_on, core.latest_day(occurred_on, date_precision) AS latest_on
 FROM known

@@ -2,7 +2,7 @@
 -- that it may have hit has a feeder.
 WITH on_feeders AS (
     SELECT cable_type, coalesce(sum(length_km) FILTER (feeder_id IS NOT NULL), 0) / sum(length_km) AS share
-    FROM phases
+    FROM episodes
     WHERE EXISTS (FROM core.failures WHERE known_by = 'feeder')
     GROUP BY ROLLUP (cable_type)
 ),
@@ -13,11 +13,11 @@ feeder_types AS (
 )
 SELECT
     outage_id, failures.cable_type, counted_on AS occurred_on, NULL::DATE AS until, 1 AS failures, failures.segment_key,
-    phases.is_rejuvenated, (counted_on - born_on) / 365.25 AS age_years, age_min, age_max,
+    episodes.is_rejuvenated, (counted_on - born_on) / 365.25 AS age_years, age_min, age_max,
     CASE WHEN known_by = 'feeder' AND on_feeders.share >= $least_on_feeders THEN failures.feeder_id END AS feeder_id,
     CASE WHEN failures.cable_type IS NULL THEN feeder_types.whole_type END AS whole_type
 FROM core.failures AS failures
-LEFT JOIN phases ON phases.segment_key = failures.segment_key AND is_rejuvenated = coalesce(counted_on > injected_on, false)
+LEFT JOIN episodes ON episodes.segment_key = failures.segment_key AND is_rejuvenated = coalesce(counted_on > injected_on, false)
 LEFT JOIN on_feeders ON on_feeders.cable_type IS NOT DISTINCT FROM failures.cable_type
 LEFT JOIN feeder_types ON feeder_types.feeder_id = failures.feeder_id AND feeder_types.whole_type = reported_type
 WHERE is_counted

@@ -2,10 +2,10 @@
 -- of its retirement and their end. A failure is repaired, so it does not end the spell.
 WITH watched AS (
     SELECT
-        phases.*,
+        episodes.*,
         greatest(laid_by + $infant_days::INTEGER, if(is_rejuvenated, injected_on, NULL), windows.starts_on) AS entry_on,
-        least(phases.ends_on, windows.ends_on) AS exit_on
-    FROM phases
+        least(episodes.ends_on, windows.ends_on) AS exit_on
+    FROM episodes
     JOIN life.windows AS windows USING (cable_type)
 ),
 counts AS (

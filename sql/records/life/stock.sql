@@ -2,9 +2,9 @@
 -- injected. Injection does not restore a neutral, and a late finding on one must still bar it.
 WITH standing AS (
     SELECT
-        phases.*, (records_end + 1 - born_on) / 365.25 AS age_years,
+        episodes.*, (records_end + 1 - born_on) / 365.25 AS age_years,
         if(is_rejuvenated, injected_on + 1, installed_on) AS renewed_on
-    FROM phases, core.study
+    FROM episodes, core.study
     WHERE born_on <= records_end AND coalesce(ends_on > records_end, true)
 ),
 counts AS (

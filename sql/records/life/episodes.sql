@@ -1,6 +1,6 @@
 -- Each segment before and after its injection, and each piece of a vintage. Age is days since `born_on` over 365.25,
 -- which after an injection lies later than the install date by the years taken off.
-CREATE OR REPLACE TEMP VIEW phases AS
+CREATE OR REPLACE TEMP VIEW episodes AS
 SELECT
     segments.*, injected_on, false AS is_rejuvenated, installed_on AS born_on, coalesce(injected_on, retired_on) AS ends_on
 FROM core.dated_segments AS segments
