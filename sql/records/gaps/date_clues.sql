@@ -17,12 +17,13 @@ feeders AS (
     SELECT whole_type, feeder_id, sum(year) AS years, count(year) AS dated FROM cable SEMI JOIN asked USING (feeder_id) GROUP BY ALL
 ),
 ends AS (SELECT segment_id, unnest([from_node, to_node]) AS node FROM core.matched_network),
+-- The type is a filter, since as a key the planner may join on it first, and pair all the cable of each type.
 touching AS (
-    SELECT asked.segment_key, avg(other.year) AS touching
+    SELECT asked.segment_key, avg(other.year) FILTER (other.whole_type = asked.whole_type) AS touching
     FROM asked
     JOIN ends AS own USING (segment_id)
     JOIN ends AS shared ON shared.node = own.node AND shared.segment_id <> own.segment_id
-    JOIN cable AS other ON other.segment_id = shared.segment_id AND other.whole_type = asked.whole_type
+    JOIN cable AS other ON other.segment_id = shared.segment_id
     GROUP BY ALL
 ),
 first_outages AS (
