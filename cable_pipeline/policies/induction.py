@@ -52,7 +52,7 @@ class Valued:
     prices: Prices
     value: Array  # by period and count
     wait: Array
-    test: Array  # for the periods that offer one
+    test: Array  # for the periods that offer one; under a `followed` policy, only where that tests
     rejuvenate: Array  # by period
     replace: Array
     acts: Array | None

@@ -122,7 +122,7 @@ def write_world(folder, world, seed, results=2000, segments=8000, weak_is_degrad
 
 def value_of_testing(case, model):
     batch, classes = Batch([model], case.oldest), case.fewer_classes((300, 8))
-    without, with_tests = (Portfolio(batch, classes, name) for name in ("without_testing").solve("with_testing"))
+    without, with_tests = (Portfolio(batch, classes).solve(name) for name in ("without_testing", "with_testing"))
     return case.levelized(without.present_value - with_tests.present_value).item()
 
 

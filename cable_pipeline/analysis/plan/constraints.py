@@ -103,6 +103,11 @@ def _jobs(store: Store, settings: Settings, years: int) -> Jobs | None:
     )
 
 
+def forget_jobs(store: Store) -> None:
+    """Free their memory, once nothing more is to be planned."""
+    store.memo.take("jobs")
+
+
 def _named_work(
     store: Store, budget: Budget, jobs: Jobs, is_overtaken: np.ndarray, start: int
 ) -> tuple[Schedule, np.ndarray, list[str]]:

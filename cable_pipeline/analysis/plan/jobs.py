@@ -1,5 +1,6 @@
 """Every possible job on every segment: solved for its class, and priced at the segment's own length."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,8 +11,9 @@ from cable_pipeline.analysis.policies.cases import Case
 from cable_pipeline.hazards.grouping import group, group_mean
 from cable_pipeline.policies.batch import ALL_ACTIONS, Batch
 from cable_pipeline.policies.budget import UNSCHEDULED, Offers, Schedule
-from cable_pipeline.policies.classes import LOST_SUPPLY, Classes, classify
+from cable_pipeline.policies.classes import LOST_SUPPLY, Classes, Segments, classify
 from cable_pipeline.policies.conditions import SEVERE_NEUTRAL
+from cable_pipeline.policies.model import CableModel
 from cable_pipeline.policies.options import JOBS, REJUVENATING, REPLACING, TESTING, Renewed, options
 from cable_pipeline.policies.outlook import NONE
 from cable_pipeline.policies.projection import by_year
@@ -108,6 +110,7 @@ class Jobs:
         )
 
     def saving(self, plan: Schedule) -> np.ndarray:
+        """By segment."""
         rows, saving = plan.planned, np.zeros(len(plan.year))
         saving[rows] = self.classes.saving[plan.year[rows], plan.job[rows], self.of_class[rows]] * self.scale[rows]
         return saving
@@ -121,6 +124,7 @@ class Jobs:
         return shares
 
     def spend(self, plan: Schedule) -> np.ndarray:
+        """By segment, with the expected cost of the work that a test calls for."""
         rows, spend = plan.planned, np.zeros(len(plan.year))
         spend[rows] = (self.shares(plan) * self.price.take(rows, axis=1)).sum(axis=0)
         return spend
@@ -153,12 +157,8 @@ def load_jobs(
     types = on_all_cores(classed, cases, workers)
     chunks = [(own, slice(at, at + _CHUNK)) for own in types for at in range(0, len(own.classes.members), _CHUNK)]
     solved = on_all_cores(lambda chunk: _class_jobs(*chunk, years), chunks, workers)
-    first_classes = np.cumsum([0] + [len(own.classes.members) for own in types[:-1]])
-    classes = ClassJobs(**_end_to_end([vars(part) for part in solved]))
-    segments = [
-        _segment_fields(own, first, classes.test_price) for own, first in zip(types, first_classes, strict=True)
-    ]
-    return Jobs(classes, **_end_to_end(segments))
+    by_class = {name: np.concatenate([vars(part)[name] for part in solved], axis=-1) for name in vars(solved[0])}
+    return _by_segment(ClassJobs(**by_class), types)
 
 
 @dataclass(frozen=True)
@@ -179,31 +179,38 @@ def _classed(case: Case, years: int, most_classes: int, most_renewed: int) -> _C
     return _Classed(case, batch, classes, Renewed(renewals, periods))
 
 
-def _segment_fields(own: _Classed, first_class: int, test_price: np.ndarray) -> dict[str, np.ndarray]:
-    """One type's part of each field of `Jobs` that is by segment."""
-    case, members, label = own.case, own.classes.members, own.classes.of_segment
-    stock, costs, hazard = case.stock, case.model.costs, case.model.hazard
-    price = np.array([test_price[label + first_class], *(stock.work_cost(costs, job) for job in JOBS[REJUVENATING:])])
-    return {
-        "of_class": label + first_class,
-        "keys": case.keys,
-        "length": stock.length,
-        "age": stock.age,
-        "past_failures": stock.failures,
-        "has_test": stock.holds_test(case.model.conventions),
-        "has_lost_neutral": stock.neutral == SEVERE_NEUTRAL,
-        "customers": stock.customers,
-        "customer_minutes": stock.customer_minutes - stock.second_fault_minutes,
-        "energy_kwh": stock.energy_kwh - stock.second_fault_kwh,
-        "failure_cost": stock.failure_cost(costs),
-        "price": price,
-        "scale": price[REPLACING] / members.work_cost(costs, "replace")[label],
-        "risk": stock.size(hazard) / members.size(hazard)[label],
-    }
+def _by_segment(classes: ClassJobs, types: list[_Classed]) -> Jobs:
+    """The types' classes lie end to end in `classes`, and so do their segments."""
 
+    def joined(of: Callable[[Segments, CableModel], np.ndarray]) -> np.ndarray:
+        return np.concatenate([of(own.case.stock, own.case.model) for own in types])
 
-def _end_to_end(parts: list[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
-    return {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
+    def over_its_class(of: Callable[[Segments, CableModel], np.ndarray]) -> np.ndarray:
+        return joined(of) / np.concatenate([of(own.classes.members, own.case.model) for own in types])[of_class]
+
+    first = np.cumsum([0] + [len(own.classes.members) for own in types[:-1]])
+    of_class = np.concatenate([own.classes.of_segment + at for own, at in zip(types, first, strict=True)])
+    price = np.empty((len(JOBS), len(of_class)))
+    price[TESTING] = classes.test_price[of_class]
+    price[REJUVENATING] = joined(lambda stock, model: stock.work_cost(model.costs, "rejuvenate"))
+    price[REPLACING] = joined(lambda stock, model: stock.work_cost(model.costs, "replace"))
+    return Jobs(
+        classes,
+        of_class,
+        keys=np.concatenate([own.case.keys for own in types]),
+        length=joined(lambda stock, _: stock.length),
+        age=joined(lambda stock, _: stock.age),
+        past_failures=joined(lambda stock, _: stock.failures),
+        has_test=joined(lambda stock, model: stock.holds_test(model.conventions)),
+        has_lost_neutral=joined(lambda stock, _: stock.neutral == SEVERE_NEUTRAL),
+        customers=joined(lambda stock, _: stock.customers),
+        customer_minutes=joined(lambda stock, _: stock.customer_minutes - stock.second_fault_minutes),
+        energy_kwh=joined(lambda stock, _: stock.energy_kwh - stock.second_fault_kwh),
+        failure_cost=joined(lambda stock, model: stock.failure_cost(model.costs)),
+        price=price,
+        scale=over_its_class(lambda stock, model: stock.work_cost(model.costs, "replace")),
+        risk=over_its_class(lambda stock, model: stock.size(model.hazard)),
+    )
 
 
 def _class_jobs(own: _Classed, rows: slice, years: int) -> ClassJobs:

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from cable_pipeline.analysis.plan.jobs import Jobs
 from cable_pipeline.bundling.overspend import overspend_chance
@@ -117,16 +118,6 @@ class Planner:
         jobs, first = self.jobs.by_class(lot, self.forced.year, self.forced.job, self.barred)
         return self.part(first, jobs)
 
-    def totals(self, plan: Schedule) -> dict[str, float]:
-        """Over all the plan's years."""
-        saving = self.saving(plan)
-        return {
-            "spend": self.spend_by_year(plan).sum(),
-            "failures": self.jobs.failures(plan).sum(),
-            "lifecycle_cost": self.jobs.idle_cost - saving,
-            "saving": saving,
-        }
-
     def saving(self, plan: Schedule) -> float:
         return float(self.jobs.saving(plan).sum())
 
@@ -160,7 +151,7 @@ class Planner:
         """The segments with a positive priority that may be replaced, the highest first."""
         is_open = np.isfinite(self.jobs.classes.saving[0, REPLACING])[self.jobs.of_class]
         rows = np.flatnonzero(self.free & is_open & (priority > 0))
-        return rows[np.lexsort((-tie_break[rows], -priority[rows]))]
+        return rows[np.lexsort((_places(-tie_break[rows]), _places(-priority[rows])))]
 
     def in_order(self, ranking: np.ndarray, budgets: np.ndarray) -> Schedule:
         """Replace segments in this order, whether or not that pays."""
@@ -187,3 +178,9 @@ class Planner:
         year, job = self.forced.year.copy(), self.forced.job.copy()
         year[rows], job[rows] = chosen.year, chosen.job
         return Schedule(year, job)
+
+
+def _places(values: np.ndarray) -> np.ndarray:
+    """Each value's place among the distinct ones. Ages and counts have few, and small integers sort far faster."""
+    places, distinct = pd.factorize(values, sort=True)
+    return places.astype(np.min_scalar_type(len(distinct)))

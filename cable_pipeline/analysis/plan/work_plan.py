@@ -1,6 +1,5 @@
 """The stage that advises on each segment and plans the work within the budget."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -64,7 +63,7 @@ def plan_work(store: Store, settings: Settings) -> list[Finding]:
         rules_of_thumb = {}
     strategies = {"plan": plan.schedule, **rules_of_thumb, "no_work": Schedule.empty(len(jobs.keys))}
     years = {name: _by_year(planner, chosen).assign(strategy=name) for name, chosen in strategies.items()}
-    summary = list(_summary(planner, strategies, years, plan.saving_bound))
+    summary = [_summary(planner, name, own, years[name], plan.saving_bound) for name, own in strategies.items()]
     store.write_all(
         {
             described.PLAN_YEARS: list(years.values()),
@@ -106,16 +105,14 @@ def _by_year(planner: Planner, plan: Schedule) -> pd.DataFrame:
     )
 
 
-def _summary(
-    planner: Planner, strategies: dict[str, Schedule], years: dict[str, pd.DataFrame], bound: float
-) -> Iterator[dict[str, Any]]:
-    for name, plan in strategies.items():
-        row = {"strategy": name, **years[name][["jobs", "customer_minutes"]].sum(min_count=1), **planner.totals(plan)}
-        if name == "plan":
-            short, least = max(bound - row["saving"], 0.0), planner.jobs.idle_cost - bound
-            row |= {
-                "lifecycle_bound": least,
-                "gap": short / least if short else 0.0,
-                "saving_gap": short / max(abs(bound), short) if short else 0.0,
-            }
-        yield row
+def _summary(planner: Planner, strategy: str, plan: Schedule, years: pd.DataFrame, bound: float) -> dict[str, Any]:
+    saving, sums = planner.saving(plan), years[["jobs", "spend", "failures", "customer_minutes"]].sum(min_count=1)
+    row = {"strategy": strategy, **sums, "saving": saving, "lifecycle_cost": planner.jobs.idle_cost - saving}
+    if strategy == "plan":
+        short, least = max(bound - saving, 0.0), planner.jobs.idle_cost - bound
+        row |= {
+            "lifecycle_bound": least,
+            "gap": short / least if short else 0.0,
+            "saving_gap": short / max(abs(bound), short) if short else 0.0,
+        }
+    return row

@@ -45,6 +45,7 @@ def age_and_failures_rule(work: Work) -> list[Finding]:
     deps=[hazard_fits],
     checks={
         "unit_costs_are_stated": "No default cost stands in.",
+        "units_are_in_service": "Each life table has a unit that has not failed.",
         "age_is_within_the_records": "Some unit on record has reached the best replacement age.",
     },
 )

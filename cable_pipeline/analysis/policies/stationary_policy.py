@@ -8,6 +8,7 @@ import pandas as pd
 from cable_pipeline.analysis.experts import kinds_of_test
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.policies.cases import Case, load_cases
+from cable_pipeline.analysis.policies.default_costs import check_default_costs
 from cable_pipeline.analysis.policies.policy_words import in_words
 from cable_pipeline.analysis.study import first_year
 from cable_pipeline.errors import InputError, suggestion
@@ -42,12 +43,7 @@ def solve_policies(store: Store, settings: Settings) -> list[Finding]:
     cases, start = load_cases(store, settings, stocked=False), first_year(store)
     solved = on_all_cores(lambda case: _solve(case, start, settings.forecast.years), cases, settings.operations.workers)
     store.write_all({table: [part for rows in solved for part in rows[table]] for table in TABLES})
-    defaults = sorted({key for case in cases for key in _default_costs(case)})
-    findings = [
-        Finding(
-            "costs_are_stated", f"Default costs stand in for {listed(defaults)}. Set yours under [costs] in cable.toml."
-        )
-    ] * bool(defaults)
+    findings = check_default_costs("costs_are_stated", ((case.settings, _prices_used(case)) for case in cases))
     if any(case.settings.costs.per_job is None for case in cases):
         findings.append(
             Finding(
@@ -80,12 +76,12 @@ def _costs_without_effect(cases: list[Case]) -> list[Finding]:
     return findings
 
 
-def _default_costs(case: Case) -> set[str]:
+def _prices_used(case: Case) -> set[str]:
     keys = {"test": "test", "rejuvenate": "rejuvenate_per_km", "replace": "replace_per_km"}
-    used = {"failure", "discount_rate", *(keys[action] for action in case.model.actions)}
+    used = {keys[action] for action in case.model.actions}
     if all(kind.cost is not None for kind in kinds_of_test(case.name, case.settings).values()):
         used.discard("test")
-    return used - case.settings.costs.model_fields_set
+    return used
 
 
 def _solve(case: Case, start: int, years: int) -> _Rows:

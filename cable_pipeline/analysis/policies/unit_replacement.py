@@ -6,6 +6,7 @@ import numpy as np
 
 from cable_pipeline.analysis.findings import Finding, listed, plain
 from cable_pipeline.analysis.fits.units import Units, load_units
+from cable_pipeline.analysis.policies.default_costs import check_default_costs
 from cable_pipeline.policies.unit_lives import best_replacement_age
 from cable_pipeline.settings import Settings, TypeSettings
 from cable_pipeline.settings.decisions import TENTH_OF_A_MILE
@@ -17,14 +18,11 @@ def replace_units(store: Store, settings: Settings) -> list[Finding]:
     types = list(load_units(store))
     rows = [_row(units, settings) for units in types]
     store.write(UNIT_REPLACEMENT, rows)
-    findings = []
-    costs = [settings.for_type(units.name).costs for units in types]
-    if defaults := sorted({key for own in costs for key in {"replace_per_unit", "failure"} - own.model_fields_set}):
-        message = f"Default costs stand in for {listed(defaults)}. Set yours under [costs] in cable.toml."
-        findings.append(Finding("unit_costs_are_stated", message))
+    used = [(settings.for_type(units.name), {"replace_per_unit"}) for units in types]
+    findings = check_default_costs("unit_costs_are_stated", used)
     if gone := [units.name for units in types if not units.counts.sum()]:
         message = f"Every unit of {listed(gone)} has failed, so there is none in service to forecast."
-        findings.append(Finding("age_is_within_the_records", message, "note"))
+        findings.append(Finding("units_are_in_service", message, "note"))
     beyond = [own.name for own, row in zip(types, rows, strict=True) if row["replacement_age_years"] > own.oldest_seen]
     if beyond:
         message = (

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding, listed
-from cable_pipeline.analysis.plan.constraints import make_planner
+from cable_pipeline.analysis.plan.constraints import forget_jobs, make_planner
 from cable_pipeline.analysis.plan.planner import Planner
 from cable_pipeline.analysis.policies.cases import CASE_SETTINGS, load_cases
 from cable_pipeline.analysis.sensitivity.compute import answer_all
@@ -19,6 +19,12 @@ _DECIDING = ("costs", "policy", "experts", "tests")
 
 
 def compare_scenarios(store: Store, settings: Settings) -> list[Finding]:
+    findings = _compared(store, settings)
+    forget_jobs(store)
+    return findings
+
+
+def _compared(store: Store, settings: Settings) -> list[Finding]:
     if not settings.scenarios:
         store.write_all({SCENARIOS: [], SCENARIO_PLANS: []})
         return []
@@ -80,12 +86,16 @@ def _plan(store: Store, planner: Planner) -> pd.DataFrame:
     plan = planner.best(planner.budgets).schedule
     first = planner.jobs.keys[plan.year == 0]
     base = store.frame("SELECT segment_key FROM results.work_plan WHERE year = $year", year=planner.first_year)
+    spend, saving = planner.spend_by_year(plan), planner.saving(plan)
     row = {
         "years": planner.jobs.years,
         "first_year_jobs": len(first),
-        "first_year_cost": planner.spend_by_year(plan)[0],
+        "first_year_cost": spend[0],
         "shared_with_base": base["segment_key"].isin(first).mean(),
-        **planner.totals(plan),
+        "spend": spend.sum(),
+        "failures": planner.jobs.failures(plan).sum(),
+        "lifecycle_cost": planner.jobs.idle_cost - saving,
+        "saving": saving,
     }
     return pd.DataFrame([row])
 

@@ -4,7 +4,7 @@ import pytest
 
 from cable_pipeline.hazards import Weibull
 from cable_pipeline.policies.unit_lives import best_replacement_age
-from tests.projects import make, published, run
+from tests.projects import make, published, run, workspace
 
 
 def life_table(name, shape, seed):
@@ -38,3 +38,17 @@ def test_a_life_table_gets_a_forecast_and_a_best_replacement_age(tmp_path):
     report = (tmp_path / "output" / "report.html").read_text()
     assert f"joint: replace a unit at age {ages.loc['joint', 'replacement_age_years']:.0f}" in report
     assert "fuse: never replace a unit before it fails" in report
+
+
+def test_each_default_cost_is_named_and_a_table_without_survivors_has_its_own_check(tmp_path):
+    units = life_table("joint", 3, 1).query("failed")[:60]
+    run(
+        make(tmp_path, '[costs]\nreplace_per_unit = 2000\n[hazard]\nmodels = ["weibull"]', lifetimes=units),
+        until="unit_replacement",
+    )
+    with workspace(tmp_path) as work:
+        said = dict(
+            work.store.execute("SELECT check_name, message FROM quality.warnings WHERE stage = 'unit_replacement'")
+        )
+    assert said["unit_costs_are_stated"].startswith("Default costs stand in for discount_rate, failure.")
+    assert said["units_are_in_service"].startswith("Every unit of joint has failed")
