@@ -1,7 +1,6 @@
 """The models of a batch, tabulated by age in periods up to the age after which nothing changes."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from cable_pipeline.hazards.cable import Shift
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.conditions import INSULATION_OUTCOMES, Hidden, learned_ratios
 from cable_pipeline.policies.model import ConditionModel
+from cable_pipeline.threads import cached_property
 
 
 class Beliefs(NamedTuple):

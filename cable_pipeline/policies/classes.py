@@ -95,7 +95,6 @@ def classify(segments: Segments, model: CableModel, most: int, most_renewed: int
     conventions, costs = model.conventions, model.costs
     size = segments.size(model.hazard)
     stake = np.log(np.maximum(size * segments.failure_cost(costs), 1e-300) / segments.work_cost(costs, "replace"))
-    record = np.minimum(segments.failures, conventions.max_failures)
     state = group(
         segments.stressor_group,
         segments.rejuvenated,
@@ -104,7 +103,7 @@ def classify(segments: Segments, model: CableModel, most: int, most_renewed: int
         conventions.periods(segments.years_since_test),
         segments.neutral,
         conventions.periods(segments.years_since_neutral),
-        record,
+        np.minimum(segments.failures, conventions.max_failures),
     )[0]
     age, log_length = conventions.periods(segments.age), np.log(segments.length)
     member = np.arange(len(segments))

@@ -11,13 +11,13 @@ itself: without tests its values are solved exactly, count by count, and with th
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.kernels import TIE, Choices, Offer, Running, Values, run_backward
 from cable_pipeline.policies.outlook import NONE, REJUVENATE, REPLACE, TEST, Outlook, Prices, Tests
+from cable_pipeline.threads import cached_property
 
 _NO_OFFER = Offer(np.zeros((0,) * 3), np.zeros((0,) * 4), np.zeros((0,) * 3), np.zeros((0,) * 3), np.zeros(0, bool))
 

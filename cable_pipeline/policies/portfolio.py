@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -11,8 +10,9 @@ from cable_pipeline.policies.batch import ALL_ACTIONS, VARIANTS, Batch, Prospect
 from cable_pipeline.policies.classes import Classes, Segments
 from cable_pipeline.policies.induction import Valued
 from cable_pipeline.policies.model import CableModel
-from cable_pipeline.policies.outlook import REPLACE
+from cable_pipeline.policies.outlook import ACTIONS, REPLACE
 from cable_pipeline.policies.stationary import Solution, solve
+from cable_pipeline.threads import cached_property
 
 _COLUMNS = 3000  # classes times models in one pass: enough to hide numpy's overhead, few enough to stay in cache
 
@@ -140,7 +140,7 @@ def answer(question: Question) -> Answer:
     stock = Portfolio(batch, question.stock, tolerance)
     base = question.base and Portfolio(batch.for_models([question.base]), question.stock, tolerance)
     standard = question.standard and Portfolio(batch, question.standard, max(tolerance, 1e-6))
-    values, kept, ages, failures, watched = {}, {}, {}, np.zeros(len(models)), np.zeros((len(models), 4, 0))
+    values, kept, ages, failures, watched = {}, {}, {}, np.zeros(len(models)), np.zeros((len(models), len(ACTIONS), 0))
     for variant in question.variants:
         solved = stock.solve(variant)
         values[variant], failures = solved.present_value, solved.total(solved.valued.outlook.failures[0, 0])
@@ -153,7 +153,7 @@ def answer(question: Question) -> Answer:
             ages[variant] = standard.replacement_ages(variant)[:, 0]
     if question.watched:
         valued = Portfolio(batch, question.watched, tolerance).solve("with_testing").valued
-        watched = valued.choices(0).reshape(4, len(models), -1).transpose(1, 0, 2)
+        watched = valued.choices(0).reshape(len(ACTIONS), len(models), -1).transpose(1, 0, 2)
     return Answer(values, kept, ages, failures, watched)
 
 

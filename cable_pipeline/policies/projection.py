@@ -26,44 +26,58 @@ FLOWS = (
 
 
 class _Population:
-    """The expected number of segments in each state of one outlook."""
+    """The expected number of segments in each state of one outlook, with a row for each period that holds any."""
 
     def __init__(self, valued: Valued, segments: Segments, stock: str, younger: Array | None, ages: Array) -> None:
         self.valued, self.length, self.stock, self.younger, self.ages = valued, segments.length, stock, younger, ages
-        shape = valued.outlook.failures.shape
-        self.free = np.zeros(shape)
+        self.at = np.zeros(0, int)  # the period of each row
+        self.free = np.zeros((0, *valued.outlook.failures.shape[1:]))
+        self.held: Array | None = None  # those under a test's result, by periods since it and outcome; None if none
         self.arriving: Array | None = None  # by period: renewed in this one, and so past deciding
-        self.held = np.zeros((shape[0], *valued.acts.shape[1:])) if valued.acts is not None else None
-        self.is_held = np.zeros(shape[0], bool)
-        self.is_reached = np.arange(shape[0]) == 0  # only these periods can hold any segment
-        self.renewal_column, self.scale = np.arange(shape[2]), np.ones(shape[2])
+        self.renewal_column, self.scale = np.arange(len(segments)), np.ones(len(segments))
         self.rejuvenated: _Population | None = None
         self.replaced: _Population | None = None
 
-    def occupied(self) -> Array:
-        at = np.flatnonzero(self.is_reached)
-        return at[self.free[at].any(axis=(1, 2)) | self.is_held[at]]
+    def receive(self, age: Array | int, column: Array, segments: Array) -> None:
+        periods, columns = self.valued.outlook.periods, len(self.length)
+        cell = np.clip(age, 0, periods - 1) * columns + column
+        arriving = np.bincount(cell.ravel(), segments.ravel(), periods * columns).reshape(periods, columns)
+        self.arriving = arriving if self.arriving is None else self.arriving + arriving
+
+    def admit(self) -> None:
+        """Give those that are arriving their rows, with no failures."""
+        if self.arriving is None:
+            return
+        ages = np.flatnonzero(self.arriving.any(axis=1))
+        self._move_to(self.at, np.union1d(self.at, ages))
+        self.free[np.searchsorted(self.at, ages), 0] += self.arriving[ages]
+        self.arriving = None
+
+    def _move_to(self, periods: Array, at: Array) -> None:
+        """Move each row to its one of `periods`, among the new rows `at`. Only the last two may meet."""
+        rows = np.searchsorted(at, periods)
+
+        def moved(mass: Array) -> Array:
+            result = np.zeros((len(at), *mass.shape[1:]))
+            result[rows[:-1]] = mass[:-1]
+            result[rows[-1:]] += mass[-1:]
+            return result
+
+        if len(at) != len(rows):
+            self.free, self.held = moved(self.free), None if self.held is None else moved(self.held)
+        self.at = at
 
     def decide(self, totals: dict[str, float]) -> None:
         """Test, and send what is renewed on to its next outlook."""
-        at, decisions, prices = self.occupied(), self.valued.decisions, self.valued.prices
-        if not (self.is_held.any() or decisions.action[at].any()):
+        action, prices = self.valued.decisions.action[self.at], self.valued.prices
+        if self.held is None and not action.any():
             return
-        action, mass = decisions.action[at], self.free[at]
-        self.free[at] = mass * (action == NONE)
-        leaving = {work: (mass * (action == work)).sum(axis=1) for work in (REJUVENATE, REPLACE)}
-        if self.held is not None and decisions.acts is not None and (tests := self.valued.outlook.tests):
-            assert decisions.kind is not None
-            tested, offered = mass * (action == TEST), np.minimum(at, len(tests.chance) - 1)
-            kind = decisions.kind[offered]
-            totals["tests"] += tested.sum()
-            totals["test_cost"] += np.sum(tested * prices.test[kind, np.arange(kind.shape[-1])])
-            self.held[at, 0] = tested[:, None] * tests.chance_under(kind, offered)
-            acting = self.held[at] * decisions.acts[np.minimum(at, len(decisions.acts) - 1)]
-            self.held[at] -= acting
-            self.is_held[at] = self.held[at].any(axis=(1, 2, 3, 4))
-            for work in leaving:
-                leaving[work] += (acting.sum(axis=(1, 3)) * (decisions.work_after(tests, at) == work)).sum(axis=1)
+        leaving = {work: (self.free * (action == work)).sum(axis=1) for work in (REJUVENATE, REPLACE)}
+        if (tested := self.free * (action == TEST)).any():
+            self._test(tested, totals)
+        self.free *= action == NONE
+        for work, segments in self._act_on_results():
+            leaving[work] += segments
         totals["km_rejuvenated"] += leaving[REJUVENATE].sum(axis=0) @ self.length
         totals["km_replaced"] += leaving[REPLACE].sum(axis=0) @ self.length
         totals["rejuvenation_cost"] += _spent(leaving[REJUVENATE].sum(axis=0), prices.rejuvenate)
@@ -71,55 +85,62 @@ class _Population:
         if self.replaced:
             self.replaced.receive(0, self.renewal_column, leaving[REPLACE].sum(axis=0) * self.scale)
         if self.rejuvenated and self.younger is not None:
-            self.rejuvenated.receive(self.younger[at], self.renewal_column, leaving[REJUVENATE] * self.scale)
+            self.rejuvenated.receive(self.younger[self.at], self.renewal_column, leaving[REJUVENATE] * self.scale)
 
-    def receive(self, age: Array | int, column: Array, segments: Array) -> None:
-        periods, columns = len(self.free), len(self.length)
-        cell = np.clip(age, 0, periods - 1) * columns + column
-        arriving = np.bincount(cell.ravel(), segments.ravel(), periods * columns).reshape(periods, columns)
-        self.arriving = arriving if self.arriving is None else self.arriving + arriving
+    def _test(self, tested: Array, totals: dict[str, float]) -> None:
+        decisions, tests = self.valued.decisions, self.valued.outlook.tests
+        assert tests and decisions.kind is not None and decisions.acts is not None
+        offered = np.minimum(self.at, len(tests.chance) - 1)
+        kind = decisions.kind[offered]
+        totals["tests"] += tested.sum()
+        totals["test_cost"] += np.sum(tested * self.valued.prices.test[kind, np.arange(kind.shape[-1])])
+        if self.held is None:
+            self.held = np.zeros((len(self.at), *decisions.acts.shape[1:]))
+        self.held[:, 0] = tested[:, None] * tests.chance_under(kind, offered)
+
+    def _act_on_results(self) -> list[tuple[int, Array]]:
+        """Each kind of work, with the segments that leave for it."""
+        if self.held is None:
+            return []
+        decisions, tests = self.valued.decisions, self.valued.outlook.tests
+        assert tests and decisions.acts is not None
+        acting = self.held * decisions.acts[np.minimum(self.at, len(decisions.acts) - 1)]
+        self.held -= acting
+        by_outcome, work = acting.sum(axis=(1, 3)), decisions.work_after(tests, self.at)
+        return [(own, (by_outcome * (work == own)).sum(axis=1)) for own in (REJUVENATE, REPLACE)]
 
     def run(self, totals: dict[str, float]) -> None:
         """Let one period pass."""
-        outlook, prices = self.valued.outlook, self.valued.prices
-        if self.arriving is not None:
-            self.free[:, 0] += self.arriving
-            self.is_reached |= self.arriving.any(axis=1)
-            self.arriving = None
-        at = self.occupied()
+        self.admit()
+        outlook, at = self.valued.outlook, self.at
         if not len(at):
             return
-        onward = np.minimum(at + 1, outlook.periods - 1)
-        mass = self.free[at]
-        present = mass.sum(axis=1)
-        failures = (mass * outlook.failures[at]).sum(axis=(0, 1))
+        present, failures = self.free.sum(axis=1), (self.free * outlook.failures[at]).sum(axis=(0, 1))
         totals["neutral_cost"] += 0 if outlook.upkeep is None else np.sum(present * outlook.upkeep[at])
-        moved = outlook.advance(mass, outlook.failures[at])
-        self.free[at], self.is_reached[:] = 0, False
-        self.free[onward[:-1]], self.is_reached[onward] = moved[:-1], True
-        self.free[onward[-1]] += moved[-1]  # the last period is reached from itself too
-        if self.held is not None and self.is_held.any():
-            mass = self.held[at]
-            means, upkeep = outlook.tested(at[:, None], at[:, None] - np.arange(mass.shape[1]))
-            present += mass.sum(axis=(1, 2, 3))
-            failures += (mass * means).sum(axis=(0, 1, 2, 3))
-            totals["neutral_cost"] += np.sum(mass * upkeep)
-            self.held[at], self.is_held[at] = 0, False
-            for period, moved in zip(onward, outlook.advance(mass, means), strict=True):
-                self.held[period, 1:] += moved[:-1]
-                self.is_held[period] |= moved[:-1].any()
-                self.free[period] += moved[-1].sum(axis=0)
+        self.free = outlook.advance(self.free, outlook.failures[at])
+        if (held := self.held) is not None:
+            means, upkeep = outlook.tested(at[:, None], at[:, None] - np.arange(held.shape[1]))
+            present += held.sum(axis=(1, 2, 3))
+            failures += (held * means).sum(axis=(0, 1, 2, 3))
+            totals["neutral_cost"] += 0 if outlook.upkeep is None else np.sum(held * upkeep)
+            moved = outlook.advance(held, means)
+            self.free += moved[:, -1].sum(axis=1)
+            held[:, 0], held[:, 1:] = 0, moved[:, :-1]
+            self.held = held if held.any() else None
         totals["failures"] += failures.sum()
-        totals["failure_cost"] += failures @ prices.failure
+        totals["failure_cost"] += failures @ self.valued.prices.failure
         totals[self.stock] += present.sum(axis=0) @ self.length
         totals["age_km"] += (present * self.ages[at]).sum(axis=0) @ self.length
+        onward = np.minimum(at + 1, outlook.periods - 1)
+        self._move_to(onward, np.unique(onward))
 
 
 def project(solved: Solved, periods: int) -> dict[str, Array]:
     """Each of `STOCKS` and `FLOWS`, and `mean_age_years`, by period. The batch must hold one model."""
     prospect, renewed_classes = solved.prospect, solved.classes.renewed
     first = _Population(solved.valued, solved.classes.members, "original_km", prospect.younger, prospect.age)
-    first.free[0, 0] = solved.classes.members.count
+    first.receive(0, np.arange(len(first.length)), solved.classes.members.count)
+    first.admit()
     first.renewal_column, first.scale = prospect.renewal_column, prospect.scale
     populations = [first]
 

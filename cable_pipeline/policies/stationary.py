@@ -19,6 +19,7 @@ from cable_pipeline.hazards.models import Array
 from cable_pipeline.policies.fixed_point import fixed_point
 from cable_pipeline.policies.induction import Decisions, NotSettled, Valued, induct
 from cable_pipeline.policies.outlook import ACTIONS, Outlook, Prices
+from cable_pipeline.threads import cached_property
 
 _TOLERANCE = 1e-11
 
@@ -59,9 +60,14 @@ class Policy:
 @dataclass(frozen=True)
 class Solution:
     problem: Problem
-    new: Valued
+    value_new: Callable[[], Valued]
     rejuvenated: Valued | None
     successor: "Solution | None"
+
+    @cached_property
+    def new(self) -> Valued:
+        """Valued only when asked for, since a type that another replaces is never laid again."""
+        return self.value_new()
 
     @property
     def replacement(self) -> "Solution":
@@ -91,12 +97,14 @@ def solve(
             after = after_rejuvenating(entering, problem.younger, outlook.periods)
             return induct(outlook, problem.prices, after_replacing, after, decisions)
 
+        def new() -> Valued:
+            if second and problem.repeat and problem.new is problem.rejuvenated and not follow:
+                return second
+            return valued(problem.new, second.cost_of_entering if second else None, follow.new if follow else None)
+
         second = None
         if problem.rejuvenated:
             second = valued(problem.rejuvenated, entering_again, follow.rejuvenated if follow else None)
-            if problem.repeat and problem.new is problem.rejuvenated and not follow:
-                return Solution(problem, second, second, successor)
-        new = valued(problem.new, second.cost_of_entering if second else None, follow.new if follow else None)
         return Solution(problem, new, second, successor)
 
     if problem.repeat and problem.rejuvenated:

@@ -11,7 +11,7 @@ from cable_pipeline.policies.batch import VARIANTS, Batch
 from cable_pipeline.policies.classes import Segments, classify
 from cable_pipeline.policies.kernels import _no_failure
 from cable_pipeline.policies.outlook import NONE, REJUVENATE, REPLACE, TEST
-from cable_pipeline.policies.portfolio import Portfolio
+from cable_pipeline.policies.portfolio import Portfolio, first_age, standard_classes
 from cable_pipeline.policies.practice import Practice, solve_practice
 from cable_pipeline.policies.projection import FLOWS, STOCKS, project
 from cable_pipeline.policies.stationary import solve

@@ -84,12 +84,8 @@ class Planner:
         return self.jobs.only(self.candidates)
 
     @cached_property
-    def _offers(self) -> Offers:
-        return self._open.offers()
-
-    @cached_property
-    def _priced(self) -> Offers:
-        return self._open.by_class()[0].offers() if len(self.candidates) > _MOST_PRICED else self._offers
+    def _class_offers(self) -> Offers:
+        return self._open.by_class()[0].offers()
 
     @cached_property
     def committed(self) -> np.ndarray:
@@ -138,11 +134,12 @@ class Planner:
     def best(self, budgets: np.ndarray, *, rough: bool = False) -> Plan:
         """The best policy's own schedule if it fits; otherwise the least-cost one that does."""
         left = self._left(budgets)
-        offers, prices = self._offers.within(left), np.zeros(len(left))
+        offers, prices = self._open.offers().within(left), np.zeros(len(left))
         if np.all(self.unlimited_spend <= np.where(self.is_closed, self.committed, budgets)):
             plan = self._unlimited
         else:
-            priced = offers if self._priced is self._offers else self._priced.within(np.where(left > 0, np.inf, -1))
+            are_few = len(self.candidates) <= _MOST_PRICED
+            priced = offers if are_few else self._class_offers.within(np.where(left > 0, np.inf, -1))
             self._prices = prices = budget_prices(priced, left, self._prices, rough=rough)
             plan = self._with_forced(schedule(offers, left, prices), self.candidates)
         return Plan(plan, saving_bound(offers, left, prices) + float(self.jobs.saving(self.forced).sum()), prices)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from cable_pipeline.policies.portfolio import standard_classes
 from cable_pipeline.settings import Settings, TypeSettings
 from cable_pipeline.settings.root import whole_type
 from cable_pipeline.settings.section import name_key
+from cable_pipeline.threads import cached_property
 from cable_pipeline.warehouse.store import Store
 
 CASE_SETTINGS = (*TypeSettings.model_fields, "restoration")

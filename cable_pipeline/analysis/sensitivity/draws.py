@@ -152,10 +152,8 @@ def _watched(case: Case, jobs: pd.DataFrame) -> tuple[Classes | None, np.ndarray
     segments = case.stock[case.rows_of(jobs["segment_key"].to_numpy())]
     segments = replace(segments, age=segments.age + jobs["years_ahead"].to_numpy()).untested()
     classes = classify(segments, case.model, *ROUGH, by_age=False)
-    costs = case.model.costs
-    return classes, segments.work_cost(costs, "replace") / classes.members.work_cost(costs, "replace")[
-        classes.of_segment
-    ]
+    own, of_class = (each.work_cost(case.model.costs, "replace") for each in (segments, classes.members))
+    return classes, own / of_class[classes.of_segment]
 
 
 def _quantities(store: Store, case: Case, answer: Answer) -> dict[str, np.ndarray]:

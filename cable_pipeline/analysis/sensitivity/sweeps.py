@@ -22,6 +22,7 @@ from cable_pipeline.policies.model import CableModel
 from cable_pipeline.policies.portfolio import Answer, Question, joined
 from cable_pipeline.settings import Settings
 from cable_pipeline.settings.decisions import SWEEP_RANGES, Parameter, Sensitivity
+from cable_pipeline.tables.description import Table
 from cable_pipeline.tables.sensitivity import SENSITIVITY, SENSITIVITY_RANKING, TWO_WAY
 from cable_pipeline.warehouse.store import Store, sql_file
 
@@ -170,42 +171,46 @@ def _variation(model: CableModel, *changes: tuple[str, float]) -> Variation:
     return tuple((parameter, value) for parameter, value in changes if value != base_value(model, parameter))
 
 
-def sweep(store: Store, settings: Settings) -> list[Finding]:
-    choice, asked = settings.sensitivity, []
+def _one_way(case: Case, choice: Sensitivity) -> list[dict[str, Any]]:
     parameters = typing.get_args(Parameter) if choice.parameters is None else dict.fromkeys(choice.parameters)
+    return [
+        {
+            "parameter": name,
+            "value": value,
+            "is_base": value == base_value(case.model, name),
+            "variation": _variation(case.model, (name, value)),
+        }
+        for name in parameters
+        for value in _values(case, name, choice)
+    ]
+
+
+def _two_way(case: Case, choice: Sensitivity) -> list[dict[str, Any]]:
+    return [
+        {
+            "parameter": first,
+            "value": value,
+            "second_parameter": second,
+            "second_value": other,
+            "variation": _variation(case.model, (first, value), (second, other)),
+        }
+        for first, second in choice.two_way
+        for value, other in itertools.product(_values(case, first, choice), _values(case, second, choice))
+    ]
+
+
+def sweep(store: Store, settings: Settings) -> list[Finding]:
+    asked = []
     for case in load_cases(store, settings):
-        model = case.model
-        one_way: list[dict[str, Any]] = [
-            {
-                "parameter": name,
-                "value": value,
-                "is_base": value == base_value(model, name),
-                "variation": _variation(model, (name, value)),
-            }
-            for name in parameters
-            for value in _values(case, name, choice)
-        ]
-        two_way: list[dict[str, Any]] = [
-            {
-                "parameter": first,
-                "value": a,
-                "second_parameter": second,
-                "second_value": b,
-                "variation": _variation(model, (first, a), (second, b)),
-            }
-            for first, second in choice.two_way
-            for a in _values(case, first, choice)
-            for b in _values(case, second, choice)
-        ]
         for table, rows, variants in (
-            (SENSITIVITY, one_way, tuple(VARIANTS)),
-            (TWO_WAY, two_way, ("repair_only", "with_testing")),
+            (SENSITIVITY, _one_way(case, settings.sensitivity), tuple(VARIANTS)),
+            (TWO_WAY, _two_way(case, settings.sensitivity), ("repair_only", "with_testing")),
         ):
             if rows:
                 parts = list(_questions(case, [row["variation"] for row in rows], variants, table is SENSITIVITY))
                 asked.append((case, table, pd.DataFrame(rows), parts))
     answers = iter(answer_all([question for *_, parts in asked for _, question in parts], settings.operations))
-    tables: dict[Any, list[pd.DataFrame]] = {SENSITIVITY: [], TWO_WAY: []}
+    tables: dict[Table, list[pd.DataFrame]] = {SENSITIVITY: [], TWO_WAY: []}
     for case, table, labels, parts in asked:
         found = _rows(case, parts, joined([next(answers) for _ in parts]), published_values(store, case.name))
         found = found[found["variant"] == "with_testing"] if table is TWO_WAY else found
