@@ -238,3 +238,14 @@ def test_a_bad_test_result_raises_the_hazard_while_it_holds_and_bars_a_retest():
     assert np.all((good < unknown)[:3] & (unknown < bad)[:3])
     assert good[3:] == pytest.approx(bad[3:])
     assert outlook.tests.allowed[:4, classes.of_segment[2]].tolist() == [False, False, False, True]
+
+
+@given(seeds, st.sampled_from(["without_testing", "with_testing"]))
+@few
+def test_the_screened_replacement_age_is_that_of_solving_every_age_in_full(seed, variant):
+    model = random_model(seed)
+    models = [replace(model, costs=replace(model.costs, failure=model.costs.failure * factor)) for factor in (1, 4)]
+    classes = standard_classes(model, Segments.standard(0.16), np.arange(0, 60, 5.0), np.arange(1), 20)
+    in_full = Portfolio(Batch(models, 60), classes).solve(variant).valued.action_now.reshape(len(models), -1)
+    screened = Portfolio(Batch(models, 60), classes).replacement_ages(variant)
+    np.testing.assert_array_equal(screened, first_age(classes, in_full == REPLACE))
