@@ -2,7 +2,7 @@
 -- `stake_day` a failure could have led to the segment's being forgotten.
 SELECT
     coalesce(2 * segment_key + is_rejuvenated::INTEGER, -1) AS phase,
-    length_km, entry_age_years, exit_age_years,
+    length_km, exit_age_years,
     (entry_on - DATE '1970-01-01')::INTEGER AS entry_day,
     (exit_on - DATE '1970-01-01')::INTEGER AS exit_day,
     greatest(entry_day, least(exit_day, $first_day_kept::INTEGER)) AS stake_day

@@ -92,7 +92,7 @@ class _Forecast:
 def _forecast(records: TypeRecords, model: Model, day: int, settings: Settings) -> _Forecast | None:
     """For the spells that run on past the day, as they stood then or when they began."""
     earlier, spells, dates = model.hazards[records.name], records.spells, records.dates
-    later = np.flatnonzero(spells["exit_day"] > day)
+    later = np.flatnonzero((dates.exit_day > day).take(dates.of_spell))
     if not len(later):
         return None
     start, of_later = np.maximum(dates.entry_day, day), dates.of_spell[later]

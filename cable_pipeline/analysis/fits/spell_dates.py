@@ -1,11 +1,11 @@
 """The distinct sets of dates among a type's spells. A large register has far fewer of them than segments."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from cable_pipeline.hazards.grouping import group
+from cable_pipeline.hazards.grouping import group, nearest_whole
 from cable_pipeline.hazards.models import HazardModel
 
 DAYS_A_YEAR = 365.25
@@ -24,7 +24,7 @@ class SpellDates:
     @classmethod
     def of(cls, spells: pd.DataFrame) -> "SpellDates":
         entry, exit_, stake = (spells[f"{name}_day"].to_numpy() for name in ("entry", "exit", "stake"))
-        born = np.round(exit_ - spells["exit_age_years"].to_numpy() * DAYS_A_YEAR)
+        born = nearest_whole(exit_ - spells["exit_age_years"].to_numpy() * DAYS_A_YEAR)
         of_spell, member = group(born, entry, exit_, stake)
         return cls(of_spell, *(days[member].astype(float) for days in (born, entry, exit_, stake)))
 
@@ -33,12 +33,18 @@ class SpellDates:
         return self.born_day, self.entry_day, self.exit_day
 
     def only(self, spells: np.ndarray) -> "SpellDates":
-        of_spell, member = group(before := self.of_spell[spells])
-        days = self.born_day, self.entry_day, self.exit_day, self.stake_day
-        return SpellDates(of_spell, *(own[before[member]] for own in days))
+        of_spell = self.of_spell[spells]
+        is_left = np.zeros(len(self.born_day), bool)
+        is_left[of_spell] = True
+        days = (own[is_left] for own in (*self.life_days, self.stake_day))
+        return SpellDates((np.cumsum(is_left) - 1).take(of_spell), *days)
 
-    def cut_off(self, day: int) -> "SpellDates":
-        return replace(self, exit_day=np.minimum(self.exit_day, day))
+    def cut_off(self, day: int, *, keeps_stake: bool) -> "SpellDates":
+        """Sets that only differed after the day become one."""
+        stake = self.stake_day if keeps_stake else np.minimum(self.stake_day, day)
+        days = self.born_day, self.entry_day, np.minimum(self.exit_day, day), stake
+        merged, member = group(*days)
+        return SpellDates(merged.take(self.of_spell), *(own[member] for own in days))
 
     def age_on(self, day: np.ndarray) -> np.ndarray:
         return (day - self.born_day) / DAYS_A_YEAR

@@ -7,7 +7,6 @@ import pandas as pd
 
 from cable_pipeline.analysis.experts import STANDARD_TEST, conventions_of, known_kinds
 from cable_pipeline.hazards.forecast import Stock
-from cable_pipeline.policies.model import ConditionModel
 from cable_pipeline.settings import TypeSettings
 from cable_pipeline.settings.decisions import TENTH_OF_A_MILE
 from cable_pipeline.settings.section import name_key
@@ -48,18 +47,6 @@ class TypeStock:
     insulation: Outcomes
     test_kinds: np.ndarray  # of each of those, as in `kinds_of_results`
     neutral: Outcomes
-    results: pd.DataFrame
-
-    @property
-    def columns(self) -> dict[str, np.ndarray]:
-        rows = self.results.set_index("row").reindex(range(len(self.keys)))
-        rows = rows.fillna({"insulation": -1, "neutral": -1, "years_since_test": 0, "years_since_neutral": 0})
-        columns = {key: own.to_numpy() for key, own in rows.astype({"insulation": int, "neutral": int}).items()}
-        return columns | {
-            "customers": self.customers,
-            "critical": self.is_critical,
-            "is_rejuvenated": self.is_rejuvenated,
-        }
 
 
 def load_stock(store: Store, name: str, settings: TypeSettings) -> TypeStock:
@@ -91,7 +78,6 @@ def load_stock(store: Store, name: str, settings: TypeSettings) -> TypeStock:
         insulation=Outcomes(*(tested[key].to_numpy() for key in ("row", "insulation", "years_since_test"))),
         test_kinds=kinds_of_results(tested["test_kind"], name, settings),
         neutral=Outcomes(*(on_neutral[key].to_numpy() for key in ("row", "neutral", "years_since_neutral"))),
-        results=results,
     )
 
 
@@ -114,8 +100,3 @@ def kinds_of_results(names: pd.Series, cable_type: str, settings: TypeSettings) 
     codes, distinct = pd.factorize(names)
     standard = places[STANDARD_TEST]
     return np.array([*(places.get(name_key(name), standard) for name in distinct), standard])[codes]
-
-
-def kind_places(names: np.ndarray, model: ConditionModel) -> np.ndarray:
-    places = {name_key(test.name): place for place, test in enumerate(model.tests)}
-    return np.array([places.get(name_key(str(name)), places[STANDARD_TEST]) for name in names], int)

@@ -53,7 +53,7 @@ def _is_stated(choice: Hazard) -> bool:
 def load_records(store: Store, settings: Settings, name: str) -> TypeRecords:
     first_day_kept = store.value("SELECT history_start + 1 - DATE '1970-01-01' FROM core.study")
     spells = store.frame(sql_file("fits/type_spells"), cable_type=name, first_day_kept=first_day_kept)
-    spells = with_factors(store, name, spells)
+    dates, spells = SpellDates.of(spells), with_factors(store, name, spells[["phase", "length_km"]])
     failures = store.frame(sql_file("fits/type_failures"), cable_type=name)
     failures["spell"] = positions(spells["phase"], failures["phase"])
     lifetimes = store.frame("FROM core.lifetimes WHERE cable_type = $name ORDER BY file, line", name=name)
@@ -80,7 +80,7 @@ def load_records(store: Store, settings: Settings, name: str) -> TypeRecords:
         name,
         settings.for_type(name),
         spells,
-        SpellDates.of(spells),
+        dates,
         failures,
         lifetimes,
         rates,

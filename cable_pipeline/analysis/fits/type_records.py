@@ -35,7 +35,7 @@ class TypeRecords:
 
     name: str
     settings: TypeSettings
-    spells: pd.DataFrame
+    spells: pd.DataFrame  # the phase, length and possible factors of each
     dates: SpellDates
     failures: pd.DataFrame  # `spell` is a position in `spells`, or -1
     lifetimes: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -69,8 +69,9 @@ class TypeRecords:
 
     @cached_property
     def km_years(self) -> np.ndarray:
-        spells = self.spells
-        return (spells["length_km"] * (spells["exit_age_years"] - spells["entry_age_years"])).to_numpy()
+        dates = self.dates
+        years = (dates.exit_day - dates.entry_day) / DAYS_A_YEAR
+        return self.spells["length_km"].to_numpy() * years.take(dates.of_spell)
 
     @cached_property
     def log_length(self) -> np.ndarray:
@@ -146,15 +147,16 @@ class TypeRecords:
     def _spell_data(self) -> LifeData:
         """Spells without a failure are merged where they have the same dates and factors."""
         spells, columns = self.spells, {factor.name: self.column_of(factor) for factor in self.factors}
-        row, member = group(self.dates.of_spell, *columns.values())
+        dates = self.dates
+        row, member = group(dates.of_spell, *columns.values())
         failed = np.flatnonzero(self.counts)
         row[failed] = len(member) + np.arange(len(failed))
         row, member = group(row)
         length = spells["length_km"].to_numpy()
         total = np.bincount(row, length)
         data = LifeData.from_segments(
-            spells["entry_age_years"].to_numpy()[member],
-            spells["exit_age_years"].to_numpy()[member],
+            dates.age_on(dates.entry_day)[dates.of_spell[member]],
+            dates.age_on(dates.exit_day)[dates.of_spell[member]],
             total,
             row[self.linked["spell"]],
             self.linked["age_years"],
@@ -194,15 +196,13 @@ class TypeRecords:
 
     def before(self, day: int) -> "TypeRecords":
         """The records as they stood at the start of a day."""
-        if (self.spells["exit_day"] <= day).all() and (self.failures["day"] < day).all():
+        if (self.dates.exit_day <= day).all() and (self.failures["day"] < day).all():
             return self
-        earlier = self._only((self.spells["entry_day"] < day).to_numpy(), self.failures[self.failures["day"] < day])
-        spells = earlier.spells
-        cut = np.maximum(spells["exit_day"] - day, 0)
-        spells = spells.assign(
-            exit_day=spells["exit_day"] - cut, exit_age_years=spells["exit_age_years"] - cut / DAYS_A_YEAR
+        earlier = self._only(
+            (self.dates.entry_day < day).take(self.dates.of_spell), self.failures[self.failures["day"] < day]
         )
-        return replace(earlier, spells=spells, dates=earlier.dates.cut_off(day))
+        dates = earlier.dates.cut_off(day, keeps_stake=bool(self.forgotten.forgetting))
+        return replace(earlier, dates=dates)
 
 
 def positions(keys: pd.Series, wanted: pd.Series) -> np.ndarray:
