@@ -26,7 +26,7 @@ from cable_pipeline.settings import Project, Settings
 RANKINGS = ("model", "age", "past_failures")
 LENGTH_SHARES = (0.01, 0.05, 0.1, 0.2)
 _LEAST_FAILURES = 15
-_BANDS = 10_000
+_BINS = 10_000
 
 
 @dataclass(frozen=True)
@@ -159,14 +159,14 @@ def _row(totals: Totals, observed: float, settings: Settings) -> dict[str, Any]:
 def captured(score: pd.Series, length: pd.Series, failures: pd.Series, shares: np.ndarray) -> np.ndarray:
     """The share of failures on the top shares of length. Segments with equal scores count in proportion."""
     scores, lengths, hits = (np.asarray(values, float) for values in (score, length, failures))
-    # Sorting is slow, so the scores are put in bands, and only a band in which a share ends is sorted.
+    # Sorting is slow, so the scores are put in bins, and only a bin in which a share ends is sorted.
     below_top = scores.max() - scores
-    band = (below_top * (_BANDS / max(below_top.max(), 1e-200))).astype(int)
-    reached, caught = (np.r_[0, np.cumsum(np.bincount(band, own))] for own in (lengths, hits))
+    score_bin = (below_top * (_BINS / max(below_top.max(), 1e-200))).astype(int)
+    reached, caught = (np.r_[0, np.cumsum(np.bincount(score_bin, own))] for own in (lengths, hits))
     wanted = shares * reached[-1]
     ends_in, found = np.searchsorted(reached[1:], wanted), np.zeros(len(shares))
     for at in np.unique(ends_in):
-        rows = np.flatnonzero(band == at)
+        rows = np.flatnonzero(score_bin == at)
         tie, _ = group(-scores[rows])
         within = (np.r_[0, np.cumsum(np.bincount(tie, own[rows]))] for own in (lengths, hits))
         found[ends_in == at] = caught[at] + np.interp(wanted[ends_in == at] - reached[at], *within)
