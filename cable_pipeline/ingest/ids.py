@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cable_pipeline.ingest.values import may_hold, narrowed
+from cable_pipeline.ingest.values import mask, may_hold, narrowed
 
 _GUID = r"^([0-9a-f]{8})-([0-9a-f]{4})-([0-9a-f]{4})-([0-9a-f]{4})-([0-9a-f]{12})$"
 
@@ -68,12 +68,18 @@ def differences(spelling: str, known: str) -> list[str]:
 
 def looked_up(ids: pd.Series, values: pd.Series) -> pd.Series:
     """The value for each id, from values that are listed under another system's spelling of it."""
-    found = ids.map(values)
-    if found.isna().any():
-        unclaimed = values.index[~values.index.isin(ids)].to_series()
+    listed = values.index.to_series()
+    positions = pc.index_in(as_arrow(ids), as_arrow(listed))
+    found = pd.Series(pa.array(values, pa.float64()).take(positions).to_numpy(zero_copy_only=False), ids.index)
+    if found.isna().any() and len(unclaimed := listed[~is_among(listed, ids)]):
         matches = other_spellings(unclaimed, ids.drop_duplicates(), one_each=True).dropna()
         found = found.fillna(ids.map(pd.Series(values[matches["spelling"]].to_numpy(), matches["id"])))
     return found
+
+
+def is_among(ids: pd.Series, others: pd.Series) -> pd.Series:
+    """`ids.isin(others)`, for which pandas makes a Python object of each of the others."""
+    return pd.Series(mask(pc.is_in(as_arrow(ids), as_arrow(others))), ids.index)
 
 
 def as_arrow(ids: pd.Series) -> pa.Array:

@@ -15,6 +15,7 @@ import pandas as pd
 
 from cable_pipeline.errors import InputError
 from cable_pipeline.ingest.datasets import Dataset, gather, matching_files
+from cable_pipeline.ingest.ids import is_among
 from cable_pipeline.ingest.intake import Intake
 from cable_pipeline.ingest.source import Reading, read_source
 
@@ -116,7 +117,7 @@ class Pile:
     def _replaces(self, later: _File, earlier: _File) -> bool:
         """A file that cannot be read is replaced by the next. If it is the last, reading it will say what is wrong."""
         later_ids, earlier_ids = self._ids(later), self._ids(earlier)
-        return earlier_ids is None or (later_ids is not None and earlier_ids.isin(later_ids).mean() > 0.5)
+        return earlier_ids is None or (later_ids is not None and is_among(earlier_ids, later_ids).mean() > 0.5)
 
     def _read_ids(self, file: _File) -> pd.Series | None:
         reading = Reading(self._settings.limits, self._intake.today, route_km=lambda: pd.Series(dtype=float))

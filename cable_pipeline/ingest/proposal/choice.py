@@ -11,6 +11,7 @@ from cable_pipeline.errors import InputError
 from cable_pipeline.ingest import geometry
 from cable_pipeline.ingest.cells import Request
 from cable_pipeline.ingest.datasets import gather
+from cable_pipeline.ingest.ids import is_among
 from cable_pipeline.ingest.proposal.joins import Join, best_join, possible_keys
 from cable_pipeline.ingest.proposal.length import Length, as_length, choose_length
 from cable_pipeline.ingest.proposal.roles import Roles, outage_roles, register_roles
@@ -121,7 +122,7 @@ def _choose_routes(offer: Offer, register: Roles | None) -> Choice:
 
     def merit(layer: Survey) -> tuple[float, float, int]:
         join = joins[layer]
-        covered = key.sample_keys.isin(join.reference.keys).mean() * join.merit if key and join else 0
+        covered = is_among(key.sample_keys, join.reference.keys).mean() * join.merit if key and join else 0
         return round(covered, 2), table_weight("gis", layer.cells.part), len(layer.cells.lines)
 
     layer = max(layers, key=merit)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from cable_pipeline.ingest.cells import header_key
 from cable_pipeline.ingest.date_words import plain
+from cable_pipeline.ingest.ids import is_among
 from cable_pipeline.ingest.proposal import words
 from cable_pipeline.ingest.proposal.roles import Roles
 from cable_pipeline.ingest.proposal.survey import Field
@@ -65,7 +66,7 @@ def _never_linked(field: Field, reference: Field | None, key: Field | None) -> s
     if reference is None or key is None or field.is_flag:
         return set()
     named = reference.keys.notna()
-    links = reference.keys[named].isin(key.keys).groupby(field.whole.to_pandas()[named]).agg(["mean", "size"])
+    links = is_among(reference.keys[named], key.keys).groupby(field.whole.to_pandas()[named]).agg(["mean", "size"])
     if not (links["mean"] > 0.5).any():
         return set()
     strangers = set(links.index[(links["mean"] < 0.1) & (links["size"] >= _FEW)]) & set(field.counts.index)
