@@ -6,6 +6,7 @@ name of our choosing, of content that has been recognized as one of these four.
 
 import re
 import tempfile
+import threading
 import warnings
 from pathlib import Path
 
@@ -24,6 +25,7 @@ _GEODATABASE_FILE = re.compile(r"a[0-9a-f]{8}\.[\w.]+|gdb|timestamps")
 _REMOTE_CRS = re.compile(rb'"crs"\s*:\s*\{[^}]*("(link|url|href)"|\\u)', re.IGNORECASE)
 # Each of pyogrio's own errors is a RuntimeError. It trips over a local variable when a system's name is not UTF-8.
 _ERRORS = (RuntimeError, UnboundLocalError, pa.ArrowException, ValueError, OSError)
+_ONE_AT_A_TIME = threading.Lock()  # the filters of warnings and GDAL's options are the whole process's
 
 
 def layer_driver(dataset: Dataset) -> str | None:
@@ -37,7 +39,7 @@ def layer_driver(dataset: Dataset) -> str | None:
 
 def read_layers(dataset: Dataset, driver: str, request: Request) -> list[Cells]:
     """A table for each layer."""
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # GDAL's remarks on single features, which are then rejected with a reason
         path = _private_copy(dataset, driver, Path(folder))
         options = {"DATE_AS_STRING": "YES"} if driver == "GeoJSON" else {}

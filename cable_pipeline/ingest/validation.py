@@ -2,6 +2,7 @@
 
 import datetime
 import gc
+import threading
 from collections.abc import Callable, Iterator
 
 import duckdb
@@ -16,6 +17,7 @@ from cable_pipeline.warehouse.store import CONFIG
 
 Problem = tuple[int, str, str]  # row, column, reason
 _MANY = 100_000  # rows
+_ONE_AT_A_TIME = threading.Lock()  # pandera imports and registers its backends on first use
 _NO_VALUE = "it has no value, or only a placeholder"
 _DTYPES = {"number": "float64", "whole": "float64", "flag": "boolean", "date": "datetime64[s]", "geometry": None}
 _NOT_BEFORE = {
@@ -82,7 +84,8 @@ def empty_rows(table: Table, rows: pd.DataFrame) -> list[Problem]:
 
 def violations(table: Table, rows: pd.DataFrame, latest_day: datetime.date) -> list[Problem]:
     try:
-        schema(table, rows, latest_day).validate(rows.copy(deep=False), lazy=True, inplace=True)
+        with _ONE_AT_A_TIME:
+            schema(table, rows, latest_day).validate(rows.copy(deep=False), lazy=True, inplace=True)
     except pa.errors.SchemaErrors as error:
         cases = error.failure_cases
         if cases["index"].isna().any():  # not about a row, so our own mistake

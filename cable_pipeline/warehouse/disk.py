@@ -2,6 +2,7 @@
 
 import logging
 import os
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,13 +11,16 @@ import filelock
 
 from cable_pipeline.errors import InputError, PipelineError
 
+_WRITING = threading.Lock()
+
 
 def write_whole(path: Path, content: bytes | memoryview) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.parent / ".partial"  # runs take turns, and the next write reuses what a kill left
-    partial.write_bytes(content)
-    flush(partial)
-    partial.replace(path)
+    partial = path.parent / ".partial"  # runs and threads take turns, and the next write reuses what a kill left
+    with _WRITING:
+        partial.write_bytes(content)
+        flush(partial)
+        partial.replace(path)
 
 
 def flush(path: Path) -> None:

@@ -13,5 +13,5 @@ FROM counted
 GROUP BY cable_type, run
 UNION ALL
 SELECT cable_type, records_start, records_end + 1, false
-FROM (SELECT DISTINCT cable_type FROM episodes), core.study
+FROM (SELECT DISTINCT cable_type FROM core.segments UNION SELECT cable_type FROM core.vintage_pieces), core.study
 WHERE $has_outages AND cable_type NOT IN (SELECT cable_type FROM counted)
