@@ -22,7 +22,7 @@ from cable_pipeline.analysis.study import generator_for
 from cable_pipeline.hazards.cable import CableHazard
 from cable_pipeline.hazards.draws import draw_hazards
 from cable_pipeline.policies.classes import Classes, classify
-from cable_pipeline.policies.confidence import shares_of_draws
+from cable_pipeline.policies.confidence import judge
 from cable_pipeline.policies.model import CableModel, Costs
 from cable_pipeline.policies.options import JOBS
 from cable_pipeline.policies.portfolio import Answer, Question
@@ -35,7 +35,6 @@ _GROUPS = ("hazard_fit", "extrapolation", "failure_history", "expert_factors", "
 _TELLING_AGES = np.array([0.6, 1.0, 1.3])  # as shares of the oldest in the data
 _ENOUGH = 100
 _FEWEST_TO_REGRESS = 50  # on fewer draws, any group of inputs seems to explain the changes
-_MOST_CELLS = 400_000  # draws times segments, in the sample on which the value of information rests
 
 
 class _Draws:
@@ -124,7 +123,7 @@ def draw_uncertainty(store: Store, settings: Settings) -> list[Finding]:
     ):
         quantities[case.name] = _quantities(store, case, answer)
         if classes:
-            confidence.append(_judge(jobs, answer, classes.of_segment, scale, own, worth))
+            confidence.append(_confidence(jobs, answer, classes.of_segment, scale, own, worth))
     bands = [_band(name, quantity, values) for name, own in quantities.items() for quantity, values in own.items()]
     for quantity in next(iter(quantities.values()), {}):
         bands.append(_band(None, quantity, np.sum([own[quantity] for own in quantities.values()], axis=0)))
@@ -177,7 +176,7 @@ def _band(cable_type: str | None, quantity: str, values: np.ndarray) -> dict[str
     return {"cable_type": cable_type, "quantity": quantity, "base": values[0], "p05": p05, "p50": p50, "p95": p95}
 
 
-def _judge(
+def _confidence(
     jobs: pd.DataFrame, answer: Answer, of_class: np.ndarray, scale: np.ndarray, draws: _Draws, worth: dict[str, float]
 ) -> pd.DataFrame:
     """How often each job stays best. Adds to `worth` what knowing each group of inputs would save."""
@@ -187,12 +186,10 @@ def _judge(
         features = draws.of_group(group)
         fitted = features @ np.linalg.lstsq(features, changes["all"].reshape(draws.count, -1), rcond=None)[0]
         changes[group] = fitted.reshape(changes["all"].shape)
-    base = jobs[list(JOBS)].fillna(np.inf).to_numpy().T
-    chosen = pd.Index(JOBS).get_indexer(jobs["action"])
-    best, worthwhile = shares_of_draws(base.T.copy(), chosen, of_class, scale, changes["all"].T.copy())
-    sample = slice(None, None, len(jobs) // max(_MOST_CELLS // draws.count, 1) + 1)
-    for group, change in changes.items():
-        costs = base[:, sample] + change.take(of_class[sample], axis=2) * scale[sample]
-        gains = np.minimum(costs.mean(axis=0).min(axis=0), 0) - np.minimum(costs.min(axis=1), 0).mean(axis=0)
-        worth[group] += max(float(np.mean(gains * jobs["discount"].to_numpy()[sample])), 0.0) * len(jobs)
-    return jobs[["segment_key", "segment_id", "year", "action"]].assign(share_best=best, share_worthwhile=worthwhile)
+    base, chosen = jobs[list(JOBS)].fillna(np.inf).to_numpy(), pd.Index(JOBS).get_indexer(jobs["action"])
+    judged = {group: judge(base, chosen, of_class, scale, change.T) for group, change in changes.items()}
+    for group, own in judged.items():
+        worth[group] += float(own.value_of_knowing @ jobs["discount"].to_numpy())
+    return jobs[["segment_key", "segment_id", "year", "action"]].assign(
+        share_best=judged["all"].share_best, share_worthwhile=judged["all"].share_worthwhile
+    )
