@@ -12,7 +12,6 @@ from cable_pipeline.analysis.stage import Stage
 from cable_pipeline.errors import PipelineError
 
 _Result = TypeVar("_Result")
-_ALONE = "records"  # this group's stages write to tables in common, and DuckDB already spreads their work
 
 
 class NotStarted(PipelineError):
@@ -63,10 +62,9 @@ class Runner(Generic[_Result]):
                     result.set_exception(NotStarted())
 
     def _can_start(self, stage: Stage) -> bool:
-        running = list(self._running.values())
-        if self._is_stopping or any(earlier in self._waiting or earlier in running for earlier in stage.upstream()):
+        if self._is_stopping or len(self._running) == self._at_once:
             return False
-        return not running or (len(running) < self._at_once and all(own.group != _ALONE for own in [stage, *running]))
+        return set(stage.upstream()).isdisjoint([*self._waiting, *self._running.values()])
 
     def _start(self, stage: Stage, pool: ThreadPoolExecutor) -> None:
         self._waiting.remove(stage)

@@ -35,9 +35,9 @@ def literal(value: str) -> str:
     return "'" + value.replace("'", "''") + "'"
 
 
-def create_statement(table: Table, name: str | None = None) -> str:
+def create_statement(table: Table) -> str:
     columns = (f'"{c.name}" {c.sql_type}{"" if c.nullable else " NOT NULL"}' for c in table.columns)
-    return f"CREATE OR REPLACE TABLE {name or table.name} ({', '.join(columns)})"
+    return f"CREATE OR REPLACE TABLE {table.name} ({', '.join(columns)})"
 
 
 class Store:

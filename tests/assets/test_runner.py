@@ -20,7 +20,7 @@ BACKTEST, POLICIES = graph.BY_NAME["backtest"], graph.BY_NAME["policies"]
 
 @settings(max_examples=15)
 @given(st.lists(st.sampled_from([0, 0, 0.001, 0.004]), min_size=len(graph.STAGES), max_size=len(graph.STAGES)))
-def test_however_long_stages_take_each_follows_those_before_it_and_the_records_run_alone(seconds):
+def test_however_long_stages_take_each_follows_those_before_it_and_two_run_at_most(seconds):
     running, finished, beside, idle = set(), set(), {}, []
 
     def run(stage):
@@ -35,7 +35,6 @@ def test_however_long_stages_take_each_follows_those_before_it_and_the_records_r
     runner = Runner(graph.STAGES, run, lambda: idle.append(not running), 2)
     assert [runner.result(stage) for stage in graph.STAGES] == [stage.name for stage in graph.STAGES]
     assert max(map(len, beside.values())) <= 1
-    assert not any("records" in (stage.group, other.group) for stage in beside for other in beside[stage])
     assert set(idle) == {True}
 
 

@@ -52,9 +52,7 @@ def test_a_failed_run_raises_the_alert_and_old_runs_are_forgotten(small):
 @pytest.mark.thorough
 def test_runs_take_turns_and_one_that_is_killed_is_marked_as_failed(small):
     def waits(process):
-        """Whether it has to wait once its first step has begun."""
-        next(line for line in process.stderr if line.startswith("["))
-        return "Waiting for another run" in process.stderr.readline()
+        return "Waiting for another run" in next(line for line in process.stderr if line.startswith(("[", "Waiting")))
 
     with start(small) as first, start(small) as second:
         [waiting] = [process for process in (first, second) if waits(process)]
