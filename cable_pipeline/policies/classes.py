@@ -44,9 +44,6 @@ class Segments(Stock):
     def __len__(self) -> int:
         return len(self.age)
 
-    def __getitem__(self, rows: Array | slice) -> Self:
-        return replace(self, **{name: values[rows] for name, values in vars(self).items()})
-
     def untested(self) -> Self:
         unknown = np.full(len(self), UNKNOWN)
         nothing = dict.fromkeys(("test_kind", "years_since_test", "years_since_neutral"), np.zeros(len(self), int))
