@@ -1,4 +1,4 @@
-"""The tables of the schema `known`, into which the extracts are folded, and of `history`, which is made from it."""
+"""The tables of the schema `known`, into which the extracts are folded, and of `history`, which resolves it."""
 
 import contextlib
 from collections.abc import Iterator

@@ -23,7 +23,7 @@ from cable_pipeline.warehouse.manifest import Manifest
 from cable_pipeline.warehouse.snapshots import Snapshots
 from cable_pipeline.warehouse.store import CONFIG, Store, create_statement
 
-RULES = 2  # raise it when the same extracts would fold to other rows, so that stores and snapshots are made anew
+RULES = 3  # raise it when the same extracts would fold to other rows, so that stores and snapshots are made anew
 SNAPSHOT_EVERY = 32  # extracts
 _KEY = "known"  # the store's note
 

@@ -186,6 +186,16 @@ def test_a_second_life_stays_in_service_when_its_date_is_left_blank(night):
     assert lives == [(1, day("1980-01-01"), day("2026-02-01")), (2, day("2026-02-01"), None)]
 
 
+def test_an_undated_row_beside_a_retired_one_is_the_ids_present_life(tmp_path):
+    night = Nights(tmp_path, register='length_unit = "km"\npath = "part_*.csv"')
+    rows = ["A,PILC,1960-01-01,1,2000-01-01", "A,XLPE,2000-01-01,1,", "B,XLPE,2001-01-01,1,"]
+    night.write("part_east.csv", csv(f"{REGISTER},retired_on", rows), "2026-03-01")
+    night.write("part_west.csv", csv(REGISTER, ["A,XLPE,,1"]), "2026-03-01")
+    night("2026-03-01", outages=tickets(("T1", "2026-02-20", "A")), until="failures")
+    assert night.rows("SELECT life, cable_type FROM core.segments WHERE segment_id = 'A'") == [(1, "PILC"), (2, "XLPE")]
+    assert night.rows("SELECT cable_type, is_counted FROM core.failures") == [("XLPE", True)]
+
+
 def test_the_history_that_an_earlier_release_left_as_tables_gives_way(night):
     night.store.execute("CREATE TABLE history.register AS SELECT 'gone' AS segment_id")
     night("2026-03-01", register=laid("A"), outages=tickets(("T1", "2026-02-20", "A")))
