@@ -1,5 +1,5 @@
 """`python -m cable_pipeline` is the command line."""
 
-from cable_pipeline.cli import main
+from cable_pipeline.cli import program
 
-raise SystemExit(main())
+raise SystemExit(program())

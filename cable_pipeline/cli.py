@@ -1,6 +1,7 @@
 """The command line. A command's module is imported only when it runs, so that --help answers at once."""
 
 import argparse
+import atexit
 import datetime
 import gc
 import importlib
@@ -122,6 +123,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(_parser().parse_args(arguments))
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our own threads use the cores, on arrays too small for its
+    if sys.platform == "linux":
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # so that Arrow reuses what numpy has freed
     _keep_every_character()
     try:
         _imported(options.pop("command")).main(**options)
@@ -135,3 +138,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("Interrupted.", file=sys.stderr)
         return 1
     return 0
+
+
+def program() -> int:
+    """`main` as a whole process. Python would take half a second to free the libraries' objects, so that is left out."""
+    status: int | None = None
+
+    @atexit.register  # before any library's own, and so run after them
+    def leave() -> None:
+        if status is not None:
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(status)
+
+    status = main()
+    return status
