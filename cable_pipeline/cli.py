@@ -141,7 +141,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def program() -> int:
-    """`main` as a whole process. Python would take half a second to free the libraries' objects, so that is left out."""
+    """`main` as a whole process, which ends without the half second that Python takes to free every object."""
     status: int | None = None
 
     @atexit.register  # before any library's own, and so run after them

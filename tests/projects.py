@@ -78,7 +78,7 @@ def make(folder, settings="", **inputs):
 @contextlib.contextmanager
 def workspace(folder, *overrides, **flags):
     with contextlib.ExitStack() as held:
-        yield Workspace(WorkspaceConfig(folder=str(folder), overrides=list(overrides), **flags), None, "test", held)
+        yield Workspace(WorkspaceConfig(folder=str(folder), overrides=list(overrides), **flags), "test", held)
 
 
 def run(folder, *overrides, until="published", quick=True, **flags):

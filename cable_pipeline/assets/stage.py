@@ -67,6 +67,7 @@ def as_asset(stage: Stage, names: Names, freshness: dg.FreshnessPolicy | None) -
     def step(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
         workspace = getattr(context.resources, resource)
         try:
+            workspace.tidy_run_history(context.instance)
             result = workspace.result_of(stage, materialize, STAGES if _runs_every_stage(context.run, names) else ())
         except NotStarted as error:
             raise dg.Failure(str(error), allow_retries=False) from None

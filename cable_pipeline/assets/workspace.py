@@ -10,15 +10,17 @@ from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import dagster as dg
+import duckdb
 
 from cable_pipeline.analysis.stage import Stage
 from cable_pipeline.assets.run_history import alive, tidy_run_history
 from cable_pipeline.assets.runner import NotStarted, Runner
+from cable_pipeline.errors import PipelineError
 from cable_pipeline.ingest.intake import Intake
 from cable_pipeline.settings import Project, Settings, load_project
 from cable_pipeline.settings.watching import Watch
 from cable_pipeline.threads import cores
-from cable_pipeline.warehouse.disk import project_lock
+from cable_pipeline.warehouse.disk import is_locked, project_lock
 from cable_pipeline.warehouse.memo import Memo
 from cable_pipeline.warehouse.provenance import Provenance, provenances
 from cable_pipeline.warehouse.store import Store
@@ -30,13 +32,11 @@ _Result = TypeVar("_Result")
 
 
 class Workspace:
-    """Nothing is opened until a step asks for it, so that any fault is that step's, with its own message."""
+    """Nothing is opened until it is asked for, so that any fault can be a step's, with its own message."""
 
-    def __init__(
-        self, config: "WorkspaceConfig", instance: dg.DagsterInstance | None, run_id: str, held: contextlib.ExitStack
-    ) -> None:
-        self.config, self._instance, self.run_id, self._held = config, instance, run_id, held
-        self._has_failed = self._has_alerted = self._is_over_limit = False
+    def __init__(self, config: "WorkspaceConfig", run_id: str, held: contextlib.ExitStack) -> None:
+        self.config, self.run_id, self._held = config, run_id, held
+        self._has_failed = self._has_alerted = self._is_over_limit = self._has_tidied = False
         self._runner: Runner[Any] | None = None
         self.current: set[Stage] = set()  # the stages whose tables are known to be current
 
@@ -70,16 +70,16 @@ class Workspace:
     @cached_property
     def store(self) -> Store:
         project, operations = self._configured, self._configured.settings.operations
-        if not project.what_if:
-            self._held.enter_context(alive(project, self.run_id))
-        self._held.enter_context(project_lock(project.state, operations.lock_wait_seconds))
-        if project.what_if:
-            self._held.enter_context(copied_store(project))
-        elif self._instance:
-            tidy_run_history(self._instance, project, self.run_id)
-        store = Store.open(project.store_path, operations.memory_limit_gb)
-        self._held.push(lambda error, *_: store.close(is_sound=not (error or self._has_failed)))
-        store.memo = Memo(self.watch)
+        with contextlib.ExitStack() as opened:
+            if not project.what_if:
+                opened.enter_context(alive(project, self.run_id))
+            opened.enter_context(project_lock(project.state, operations.lock_wait_seconds))
+            if project.what_if:
+                opened.enter_context(copied_store(project))
+            store = Store.open(project.store_path, operations.memory_limit_gb)
+            opened.push(lambda error, *_: store.close(is_sound=not (error or self._has_failed)))
+            store.memo = Memo(self.watch)
+            self._held.push(opened.pop_all())
         return store
 
     @cached_property
@@ -93,8 +93,20 @@ class Workspace:
         if not (self._runner and stage in self._runner):
             if self._has_failed:
                 raise NotStarted
-            self._runner = self._start(ahead or [stage], make)
+            self._runner = self._start([own for own in ahead if own not in self.current] or [stage], make)
         return self._runner.result(stage)
+
+    def start_early(self, stages: Sequence[Stage], make: Callable[[Stage, "Workspace"], _Result]) -> None:
+        """Before Dagster has begun the run. A wait or a fault is left to the first step, for the run's history."""
+        with contextlib.suppress(PipelineError, OSError, duckdb.Error):
+            if not is_locked(self._configured.state):
+                self._runner = self._start(stages, make)
+
+    def tidy_run_history(self, instance: dg.DagsterInstance) -> None:
+        """Once, and with the project's lock, which comes with the store."""
+        if not (self._has_tidied or self._has_alerted or self.config.into) and self.store:
+            self._has_tidied = True
+            tidy_run_history(instance, self._configured, self.run_id)
 
     def _start(self, stages: Sequence[Stage], make: Callable[[Stage, "Workspace"], _Result]) -> Runner[_Result]:
         # The stages share these. A wait for the lock belongs to this thread, which the user can interrupt.
@@ -122,9 +134,8 @@ class Workspace:
 
     def fail(self, message: str, log: dg.DagsterLogManager) -> None:
         """Let no further step start, and raise the alert, once."""
-        self._has_failed = True
-        if "_configured" in vars(self) and not (self.config.into or self._has_alerted):
-            self._has_alerted = True
+        is_first, self._has_failed, self._has_alerted = not self._has_alerted, True, True
+        if is_first and "_configured" in vars(self) and not self.config.into:
             try:
                 alert(self._configured, message)
             except (OSError, subprocess.SubprocessError) as error:
@@ -155,4 +166,4 @@ class WorkspaceConfig(dg.ConfigurableResource):
     @contextlib.contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Workspace]:
         with contextlib.ExitStack() as held:
-            yield Workspace(self, context.instance, context.run.run_id if context.run else "", held)
+            yield Workspace(self, context.run.run_id if context.run else "", held)

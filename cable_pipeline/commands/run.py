@@ -4,6 +4,7 @@ import contextlib
 import logging
 import os
 import sys
+import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -17,11 +18,12 @@ from cable_pipeline.assets.job import build_definitions
 from cable_pipeline.assets.memory import reuse_freed
 from cable_pipeline.assets.run_history import open_run_history
 from cable_pipeline.assets.runner import NotStarted
-from cable_pipeline.assets.stage import JOB, PROGRESS
-from cable_pipeline.assets.workspace import WorkspaceConfig
+from cable_pipeline.assets.stage import JOB, PROGRESS, materialize
+from cable_pipeline.assets.workspace import Workspace, WorkspaceConfig
 from cable_pipeline.errors import InputError, PipelineError
+from cable_pipeline.reporting.stages import published
 from cable_pipeline.reporting.summary import SUMMARY_FILE
-from cable_pipeline.settings import load_project
+from cable_pipeline.settings import Project, load_project
 from cable_pipeline.settings.records import Schedule
 from cable_pipeline.warehouse.what_if import as_what_if
 
@@ -39,7 +41,7 @@ def main(
     reuse_freed()
     project = load_project(folder, overrides)
     project = as_what_if(project, into) if into else project
-    workspace = WorkspaceConfig(
+    config = WorkspaceConfig(
         folder=os.fspath(project.folder),
         overrides=overrides,
         accept_shrink=accept_shrink,
@@ -47,17 +49,29 @@ def main(
         force=force,
         into=os.fspath(project.what_if) if project.what_if else None,
     )
-    job = build_definitions(workspace, Schedule()).resolve_job_def(JOB)
-    quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-    # In the project's run history, a what-if would pass for the latest state of the assets.
-    with dg.DagsterInstance.ephemeral() if into else open_run_history(project) as instance, _progress():
-        result = job.execute_in_process(
-            quiet, instance=instance, raise_on_error=False, tags={"launched_from": "command line"}
-        )
+    result = _execute(project, config)
     if not result.success:
         raise _first_failure(result)
     _say_what_was_kept(result)
     print((project.scratch / SUMMARY_FILE).read_text(encoding="utf-8"))
+
+
+def _execute(project: Project, config: WorkspaceConfig) -> dg.ExecuteInProcessResult:
+    """The stages begin while Dagster gets ready, which takes it a second or two. Only publishing waits for it."""
+    with _progress(), contextlib.ExitStack() as held:
+        workspace = Workspace(config, str(uuid.uuid4()), held)
+        workspace.start_early([stage for stage in STAGES if stage is not published], materialize)
+        job = build_definitions(config, Schedule()).resolve_job_def(JOB)
+        # In the project's run history, a what-if would pass for the latest state of the assets.
+        with dg.DagsterInstance.ephemeral() if project.what_if else open_run_history(project) as instance:
+            return job.execute_in_process(
+                {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}},
+                instance=instance,
+                raise_on_error=False,
+                run_id=workspace.run_id,
+                tags={"launched_from": "command line"},
+                resources={"workspace": workspace},
+            )
 
 
 def _say_what_was_kept(result: dg.ExecuteInProcessResult) -> None:

@@ -99,7 +99,7 @@ def test_the_command_names_the_stage_that_failed_and_not_one_that_it_kept_from_s
             metadata={}, check_results=[dg.AssetCheckResult(check_name=name, passed=True) for name in stage.checks]
         )
 
-    with mock.patch("cable_pipeline.assets.stage.materialize", failing):
+    with mock.patch("cable_pipeline.commands.run.materialize", failing):
         assert main(["run", str(small)]) == 2
     assert "Error: no costs" in capsys.readouterr().err
     assert published(small).one("SELECT count(*) FROM meta.runs") == 1
