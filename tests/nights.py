@@ -14,6 +14,7 @@ from cable_pipeline.ingest.source import read_source
 from cable_pipeline.settings import load_project
 from cable_pipeline.warehouse.archive import Archive
 from cable_pipeline.warehouse.store import Store
+from tests.projects import STAGE_NAMED
 
 REGISTER = "segment_id,cable_type,installed_on,length"
 OUTAGES = "outage_id,occurred_on,segment_id"
@@ -76,7 +77,7 @@ class Nights:
             intake = Intake.from_archive(project) if from_archive else Intake.from_files(project, overrides)
         intake = replace(intake, accept_shrink=accept_shrink)
         work = SimpleNamespace(store=self.store, intake=intake, project=project, settings=intake.project.settings)
-        last = graph.BY_NAME[until]
+        last = STAGE_NAMED[until]
         stages = [stage for stage in graph.STAGES if stage in (*last.upstream(), last) and not self._is_idle(stage)]
         with mock.patch("cable_pipeline.ingest.extract.read_source", _read_once):
             self.findings = [finding for stage in stages for finding in stage.run(work)]

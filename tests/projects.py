@@ -16,6 +16,7 @@ from cable_pipeline.assets.keeping import bring_up
 from cable_pipeline.assets.workspace import Workspace, WorkspaceConfig
 
 ROOT = Path(__file__).parent.parent
+STAGE_NAMED = {stage.name: stage for stage in graph.STAGES}
 QUICK = (
     "operations.settle_seconds=0",
     "uncertainty.draws=0",
@@ -94,7 +95,7 @@ def rerun(folder, *overrides, until, **flags):
 
 def made(folder, *overrides, until="published", **flags):
     """Run, and give each stage that was not kept with the reason."""
-    wanted = [graph.BY_NAME[name] for name in until.split()]
+    wanted = [STAGE_NAMED[name] for name in until.split()]
     needed = [stage for stage in graph.STAGES if any(stage is last or stage in last.upstream() for last in wanted)]
     with workspace(folder, *overrides, **flags) as work:
         reasons = {stage.name: work.result_of(stage, bring_up, needed).reason for stage in needed}

@@ -4,4 +4,3 @@ from cable_pipeline.reporting.stages import published
 
 GROUPS = ("records", "fits", "thin_data", "network", "policies", "plan", "sensitivity", "reporting")
 STAGES = sorted([*published.upstream(), published], key=lambda stage: GROUPS.index(stage.group))
-BY_NAME = {stage.name: stage for stage in STAGES}

@@ -11,6 +11,7 @@ import re
 import zipfile
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import lru_cache, partial
 from html import escape
 from pathlib import Path
@@ -90,7 +91,7 @@ def _rows(sheet: Sheet, styles: Mapping[str, str]) -> str:
 
 def _content(styles: Mapping[str, str], is_whole: bool, value: Any) -> str:
     """A cell's XML after its address."""
-    if isinstance(value, float) and math.isfinite(value):
+    if isinstance(value, float | Decimal) and math.isfinite(value):
         return f' s="{styles["whole" if is_whole or abs(value) >= 1000 else "fine"]}"><v>{value:.16G}</v>'
     if isinstance(value, bool):
         return f' t="b"><v>{value:d}</v>'

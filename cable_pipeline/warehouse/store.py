@@ -20,7 +20,11 @@ from cable_pipeline.tables.description import Table
 from cable_pipeline.warehouse import integrity
 from cable_pipeline.warehouse.memo import Memo
 
-CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+CONFIG: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "preserve_insertion_order": True,  # the fits match the rows of plain scans by their position
+}
 _SHARE_OF_MEMORY = 0.25  # of a limit; the rest is for the arrays of the stages, which cannot spill
 _IDLE_BYTES = 128 << 20
 

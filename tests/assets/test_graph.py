@@ -10,7 +10,7 @@ from cable_pipeline.assets.run_history import dagster_home
 from cable_pipeline.assets.stage import materialize
 from cable_pipeline.errors import InputError
 from cable_pipeline.settings import load_project
-from tests.projects import ROOT, published, workspace
+from tests.projects import ROOT, STAGE_NAMED, published, workspace
 
 
 def test_every_asset_shows_its_table_and_checks_list_their_rows(demo):
@@ -44,16 +44,16 @@ def rerun_from(folder, first, *overrides):
 
 
 def test_a_partial_rerun_republishes_but_never_mixes_inputs(small):
-    rerun_from(small, graph.BY_NAME["hazard_fits"], "policy.max_failures=4")
+    rerun_from(small, STAGE_NAMED["hazard_fits"], "policy.max_failures=4")
     assert published(small).one("SELECT max(run_number) FROM meta.runs") == 2
     with pytest.raises(InputError, match=r"would mix results of different inputs: .*policies"):
-        rerun_from(small, graph.BY_NAME["work_plan"], "policy.max_failures=5")
+        rerun_from(small, STAGE_NAMED["work_plan"], "policy.max_failures=5")
     register = small / "register.csv"
     register.write_text(register.read_text().replace(",PILC,", ",XLPE,", 1))
     with workspace(small, "policy.max_failures=4") as work:
-        materialize(graph.BY_NAME["raw_register"], work)
+        materialize(STAGE_NAMED["raw_register"], work)
         with pytest.raises(InputError, match="row_counts did not run"):
-            materialize(graph.BY_NAME["published"], work)
+            materialize(STAGE_NAMED["published"], work)
     assert published(small).one("SELECT max(run_number) FROM meta.runs") == 2
 
 
@@ -62,11 +62,11 @@ def test_a_stale_extract_and_a_row_that_goes_missing_fail_their_checks(small):
     with workspace(small, "quality.stale_after_days=7") as work:
         assert [
             check.check_name
-            for check in materialize(graph.BY_NAME["raw_outages"], work).check_results
+            for check in materialize(STAGE_NAMED["raw_outages"], work).check_results
             if not check.passed
         ] == ["is_fresh"]
         work.store.execute("DELETE FROM raw.outages WHERE line = 2")
-        assert [finding.check for finding in graph.BY_NAME["row_counts"].run(work)] == ["rows_reconcile"]
+        assert [finding.check for finding in STAGE_NAMED["row_counts"].run(work)] == ["rows_reconcile"]
 
 
 def test_dg_loads_the_definitions_of_the_checkout(small):

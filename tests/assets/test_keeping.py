@@ -25,7 +25,7 @@ from cable_pipeline.errors import InputError
 from cable_pipeline.tables import PUBLISHED
 from cable_pipeline.warehouse.store import Store
 from tests.assets.changes import Changes
-from tests.projects import QUICK, ROOT, made, make, published, workspace
+from tests.projects import QUICK, ROOT, STAGE_NAMED, made, make, published, workspace
 
 ALL = [stage.name for stage in graph.STAGES]
 ANALYSIS = " ".join(ALL[:-1])
@@ -145,7 +145,7 @@ def test_a_kept_stage_says_so_and_gives_its_version_checks_and_warnings_again(tm
 
     def night(**flags):
         with workspace(tmp_path, *QUICK, **flags) as work:
-            result = [materialize(graph.BY_NAME[name], work) for name in ("raw_gis", "raw_register")][-1]
+            result = [materialize(STAGE_NAMED[name], work) for name in ("raw_gis", "raw_register")][-1]
             failed = {check.check_name: check.metadata for check in result.check_results if not check.passed}
             return result, failed, work.store.execute("SELECT check_name FROM quality.warnings ORDER BY 1")
 

@@ -13,9 +13,9 @@ from cable_pipeline.assets import graph, project_definitions
 from cable_pipeline.assets.runner import NotStarted, Runner
 from cable_pipeline.cli import main
 from cable_pipeline.errors import InputError
-from tests.projects import make, published, rerun, workspace
+from tests.projects import STAGE_NAMED, make, published, rerun, workspace
 
-BACKTEST, POLICIES = graph.BY_NAME["backtest"], graph.BY_NAME["policies"]
+BACKTEST, POLICIES = STAGE_NAMED["backtest"], STAGE_NAMED["policies"]
 
 
 @settings(max_examples=15)
@@ -54,7 +54,7 @@ def test_a_failure_lets_the_stage_beside_it_finish_and_starts_no_other():
     with pytest.raises(InputError, match="no costs"):
         runner.result(POLICIES)
     with pytest.raises(NotStarted):
-        runner.result(graph.BY_NAME["plan_progress"])
+        runner.result(STAGE_NAMED["plan_progress"])
 
 
 def test_a_failure_to_make_room_is_that_of_the_next_stage():

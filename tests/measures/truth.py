@@ -15,13 +15,14 @@ from cable_pipeline.policies.classes import Segments
 from cable_pipeline.simulation import failures
 from cable_pipeline.simulation.network import RECORDS_START
 from cable_pipeline.simulation.world import NEW_CABLE
+from tests.projects import STAGE_NAMED
 
 REPLACE_ONLY = ('policy.actions=["replace"]', "operations.settle_seconds=0", "operations.workers=1")
 
 
 def run_stages(work, names):
     """The named stages and those that they rest on, without the charts and previews of the Dagster UI."""
-    wanted = [graph.BY_NAME[name] for name in names.split()]
+    wanted = [STAGE_NAMED[name] for name in names.split()]
     needed = {stage for last in wanted for stage in (*last.upstream(), last)}
     return [finding for stage in graph.STAGES if stage in needed for finding in stage.run(work)]
 

@@ -1,6 +1,7 @@
 """The rows that are put into a sheet read back as those that XlsxWriter itself writes."""
 
 import datetime
+from decimal import Decimal
 
 import openpyxl
 import python_calamine
@@ -29,7 +30,7 @@ def read(path):
 
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.lists(st.tuples(VALUES, VALUES), max_size=12))
-@example([(True, 1), (1, 1.0), (1.0, "=1+1"), (None, None), (" a ", "_x0041_")])
+@example([(True, 1), (1, 1.0), (1.0, "=1+1"), (None, Decimal("2.5")), (None, None), (" a ", "_x0041_")])
 def test_cells_match_xlsxwriters(tmp_path_factory, rows):
     ours, theirs = (tmp_path_factory.getbasetemp() / name for name in ("ours.xlsx", "theirs.xlsx"))
     write_sheets([Sheet("One", ["a", "b"], rows, [False, True])], ours)

@@ -40,10 +40,9 @@ def cash_flow(planner: Planner, plan: Schedule, cases: list[Case], discount_rate
         "first_year_avoided_customer_cost": lost_supply * is_first,
     }
     flows = pd.DataFrame(avoided_by_renewal(jobs, plan, cases, np.array([*weights.values()]), years).T, columns=weights)
+    no_work = Schedule.empty(len(jobs.keys))
     for name, weight in weights.items():
-        flows.loc[: jobs.years - 1, name] = jobs.failures(Schedule.empty(len(jobs.keys)), weight) - jobs.failures(
-            plan, weight
-        )
+        flows.loc[: jobs.years - 1, name] = jobs.failures(no_work, weight) - jobs.failures(plan, weight)
     ahead = np.arange(years)
     discount = (1.0 + discount_rate) ** -ahead
     return flows.assign(

@@ -72,9 +72,8 @@ def _incoming(store: Store, step: Step, source: str) -> Iterator[None]:
     staged = step.staged(source)
     rejected = staged.query(statement("rejected_ids"), rejected_table=rejected_table(source).name).to_arrow_table()
     rows = staged.query(f"FROM raw.{source}")
-    store.connection.register("incoming", rows if staged is store else rows.to_arrow_table()).register(
-        "rejected", rejected
-    )
+    store.connection.register("incoming", rows if staged is store else rows.to_arrow_table())
+    store.connection.register("rejected", rejected)
     yield
     store.connection.unregister("incoming").unregister("rejected")
 
