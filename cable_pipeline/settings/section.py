@@ -11,7 +11,7 @@ class Section(BaseModel):
     """The string under each key is its meaning, and goes into the settings page of the docs."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", strict=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+        frozen=True, extra="forbid", strict=True, allow_inf_nan=False, use_attribute_docstrings=True
     )
 
 
