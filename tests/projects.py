@@ -13,6 +13,7 @@ import pytest
 
 from cable_pipeline.assets import graph
 from cable_pipeline.assets.keeping import bring_up
+from cable_pipeline.assets.runner import NotStarted
 from cable_pipeline.assets.workspace import Workspace, WorkspaceConfig
 
 ROOT = Path(__file__).parent.parent
@@ -97,8 +98,11 @@ def made(folder, *overrides, until="published", **flags):
     """Run, and give each stage that was not kept with the reason."""
     wanted = [STAGE_NAMED[name] for name in until.split()]
     needed = [stage for stage in graph.STAGES if any(stage is last or stage in last.upstream() for last in wanted)]
+    reasons = {}
     with workspace(folder, *overrides, **flags) as work:
-        reasons = {stage.name: work.result_of(stage, bring_up, needed).reason for stage in needed}
+        for stage in needed:
+            with contextlib.suppress(NotStarted):  # the stage that failed is still to come, and raises its own error
+                reasons[stage.name] = work.result_of(stage, bring_up, needed).reason
     return {name: reason for name, reason in reasons.items() if reason}
 
 

@@ -49,12 +49,12 @@ def test_a_failure_lets_the_stage_beside_it_finish_and_starts_no_other():
         time.sleep(0.2 * (stage is BACKTEST))
         return "done"
 
-    runner = Runner(graph.STAGES, run, lambda: None, 2)
+    runner = Runner([BACKTEST, POLICIES, STAGE_NAMED["mechanisms"]], run, lambda: None, 2)
     assert runner.result(BACKTEST) == "done"
     with pytest.raises(InputError, match="no costs"):
         runner.result(POLICIES)
     with pytest.raises(NotStarted):
-        runner.result(STAGE_NAMED["plan_progress"])
+        runner.result(STAGE_NAMED["mechanisms"])
 
 
 def test_a_failure_to_make_room_is_that_of_the_next_stage():

@@ -124,7 +124,8 @@ def is_among(shown, rows, places):
 
 
 def test_every_cell_of_the_reports_tables_is_the_databases(folder):
-    files = [path.read_text() for path in (bundled.SQL / "reporting" / "tables").glob("*.sql")]
+    paths = (bundled.SQL / "reporting" / "tables").glob("*.sql")
+    files = [path.read_text().replace("$outcomes", "['']") for path in paths]  # which only orders the rows
     with connect(folder) as database:
         found = [
             database.sql(sql).to_arrow_table().to_pylist()
