@@ -3,7 +3,6 @@
 import importlib.metadata
 import json
 import os
-import signal
 import socket
 import subprocess
 import sys
@@ -40,7 +39,6 @@ def main(folder: Path, port: int) -> None:
         [*_script("dagster-webserver"), "--host", HOST, "--port", str(port)],
         [*_script("dagster-daemon"), "run"],
     )
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     servers = [subprocess.Popen([*command, *shared], cwd=home, env=environment) for command in commands]
     when = (
         f'runs on the schedule "{schedule.cron_expression}" ({schedule.timezone})'

@@ -39,7 +39,7 @@ def against_the_truth(folder, flaws, seed, segments=24_000, *overrides):
         replaced = positions(store, jobs.keys[jobs.policy_schedule().year == 0])
     length, best = network.segments["length_km"].to_numpy()[ranked], risk_by_true_parameters(network)[ranked]
     tenth, best_tenth = (
-        captured(pd.Series(score / length), length, truth[ranked], 0.1)
+        captured(pd.Series(score / length), length, truth[ranked], np.array([0.1]))[0]
         for score in (risk["expected_failures_5y"], best)
     )
     return {

@@ -30,7 +30,7 @@ KILLS = [
     ("analysis.records.stages.link_failures", 1, False),
     ("analysis.records.stages.derive_life_data", 1, True),
     ("analysis.fits.hazard_fits.keep_fitted", 1, False),
-    ("analysis.plan.work_plan._write_jobs", 1, True),
+    ("analysis.plan.job_tables._write_advice", 1, True),
     ("reporting.outputs.record_run", 1, True),
     ("warehouse.publish._copy_statements", 20, False),
     ("reporting.xlsx._with_rows", 2, True),
