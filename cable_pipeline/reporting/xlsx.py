@@ -92,7 +92,7 @@ def _rows(sheet: Sheet, styles: Mapping[str, str]) -> str:
 def _content(styles: Mapping[str, str], is_whole: bool, value: Any) -> str:
     """A cell's XML after its address."""
     if isinstance(value, float | Decimal) and math.isfinite(value):
-        return f' s="{styles["whole" if is_whole or abs(value) >= 1000 else "fine"]}"><v>{value:.16G}</v>'
+        return f' s="{styles["whole" if is_whole or math.fabs(value) >= 1000 else "fine"]}"><v>{value:.16G}</v>'
     if isinstance(value, bool):
         return f' t="b"><v>{value:d}</v>'
     if isinstance(value, int):
