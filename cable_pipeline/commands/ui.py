@@ -3,6 +3,7 @@
 import importlib.metadata
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -39,6 +40,7 @@ def main(folder: Path, port: int) -> None:
         [*_script("dagster-webserver"), "--host", HOST, "--port", str(port)],
         [*_script("dagster-daemon"), "run"],
     )
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     servers = [subprocess.Popen([*command, *shared], cwd=home, env=environment) for command in commands]
     when = (
         f'runs on the schedule "{schedule.cron_expression}" ({schedule.timezone})'
