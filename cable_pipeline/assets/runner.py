@@ -43,8 +43,9 @@ class Runner(Generic[_Result]):
     def stop(self, interrupt: Callable[[], None]) -> None:
         """Start no more, and return once none is running."""
         self._is_stopping = True
-        if not all(result.done() for result in self._results.values()):
-            interrupt()
+        while not all(result.done() for result in self._results.values()):
+            interrupt()  # again and again, as one that comes just before a query begins is lost
+            self._dispatcher.join(0.05)
         self._dispatcher.join()
 
     def _dispatch(self) -> None:
