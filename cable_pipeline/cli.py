@@ -7,7 +7,6 @@ import gc
 import importlib
 import io
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -152,6 +151,5 @@ def program() -> int:
             sys.stderr.flush()
             os._exit(status)
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a service's stop is an interruption like any other
     status = main()
     return status

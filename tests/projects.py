@@ -12,9 +12,10 @@ import pandas as pd
 import pytest
 
 from cable_pipeline.assets import graph
+from cable_pipeline.assets.execution import Execution
 from cable_pipeline.assets.keeping import bring_up
 from cable_pipeline.assets.runner import NotStarted
-from cable_pipeline.assets.workspace import Workspace, WorkspaceConfig
+from cable_pipeline.assets.workspace import Options, Workspace
 
 ROOT = Path(__file__).parent.parent
 STAGE_NAMED = {stage.name: stage for stage in graph.STAGES}
@@ -80,7 +81,7 @@ def make(folder, settings="", **inputs):
 @contextlib.contextmanager
 def workspace(folder, *overrides, **flags):
     with contextlib.ExitStack() as held:
-        yield Workspace(WorkspaceConfig(folder=str(folder), overrides=list(overrides), **flags), "test", held)
+        yield Workspace(Options(folder=str(folder), overrides=list(overrides), **flags), "test", held)
 
 
 def run(folder, *overrides, until="published", quick=True, **flags):
@@ -100,9 +101,10 @@ def made(folder, *overrides, until="published", **flags):
     needed = [stage for stage in graph.STAGES if any(stage is last or stage in last.upstream() for last in wanted)]
     reasons = {}
     with workspace(folder, *overrides, **flags) as work:
+        execution = Execution(work)
         for stage in needed:
             with contextlib.suppress(NotStarted):  # the stage that failed is still to come, and raises its own error
-                reasons[stage.name] = work.result_of(stage, bring_up, needed).reason
+                reasons[stage.name] = execution.result_of(stage, bring_up, needed).reason
     return {name: reason for name, reason in reasons.items() if reason}
 
 

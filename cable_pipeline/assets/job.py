@@ -8,10 +8,10 @@ from typing import Any
 
 import dagster as dg
 
+from cable_pipeline.assets.execution import WorkspaceConfig
 from cable_pipeline.assets.freshness import freshness_policy
 from cable_pipeline.assets.graph import STAGES
 from cable_pipeline.assets.stage import FORCED_JOB, JOB, Names, as_asset
-from cable_pipeline.assets.workspace import WorkspaceConfig
 from cable_pipeline.errors import InputError
 from cable_pipeline.reporting.stages import published
 from cable_pipeline.settings import load_project

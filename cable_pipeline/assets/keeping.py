@@ -72,7 +72,7 @@ def _is_stale(stage: Stage, workspace: Workspace) -> bool:
 
 
 def _reason_to_run(stage: Stage, task: Task, workspace: Workspace) -> str | None:
-    if workspace.config.force:
+    if workspace.options.force:
         return "the run is forced"
     if reason := _outdated_by(stage, workspace):
         return reason

@@ -22,6 +22,7 @@ from cable_pipeline.errors import PipelineError
 from cable_pipeline.reporting.stages import CHARTS
 
 JOB, FORCED_JOB = "cable_pipeline", "rerun_all"
+NOT_STARTED, EXIT_STATUS = "not_started", "exit_status"  # in the metadata of a step's failure
 _MEMORY = "memory"
 PROGRESS = logging.getLogger("cable_pipeline.progress")
 _EXPLAINED = (
@@ -65,21 +66,21 @@ def as_asset(stage: Stage, names: Names, freshness: dg.FreshnessPolicy | None) -
         op_tags={"dagster/priority": str(-STAGES.index(stage))},  # the order in which the stages start
     )
     def step(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
-        workspace = getattr(context.resources, resource)
+        execution = getattr(context.resources, resource)
         try:
-            workspace.tidy_run_history(context.instance)
-            result = workspace.result_of(stage, materialize, STAGES if _runs_every_stage(context.run, names) else ())
+            execution.tidy_run_history(context.instance)
+            result = execution.result_of(stage, materialize, STAGES if _runs_every_stage(context.run, names) else ())
         except NotStarted as error:
-            raise dg.Failure(str(error), allow_retries=False) from None
+            raise dg.Failure(str(error), {NOT_STARTED: True}, allow_retries=False) from None
         except _EXPLAINED as error:
             message = _explanation(error)
-            workspace.fail(message, context.log)
-            raise dg.Failure(message, {"exit_status": getattr(error, "exit_status", 1)}, allow_retries=False) from None
+            execution.fail(message, context.log)
+            raise dg.Failure(message, {EXIT_STATUS: getattr(error, "exit_status", 1)}, allow_retries=False) from None
         except Exception as error:
-            workspace.fail(f"{stage.name} failed: {error!r}", context.log)
+            execution.fail(f"{stage.name} failed: {error!r}", context.log)
             raise
         if over_limit := result.metadata.get(_MEMORY):
-            workspace.warn_of_memory(over_limit, context.log)
+            execution.warn_of_memory(over_limit, context.log)
         return result
 
     return step

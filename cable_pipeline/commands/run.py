@@ -4,7 +4,6 @@ import contextlib
 import logging
 import os
 import sys
-import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -13,15 +12,13 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from cable_pipeline.analysis.findings import listed
+from cable_pipeline.assets.execution import WorkspaceConfig
 from cable_pipeline.assets.graph import STAGES
 from cable_pipeline.assets.job import build_definitions
 from cable_pipeline.assets.memory import reuse_freed
 from cable_pipeline.assets.run_history import open_run_history
-from cable_pipeline.assets.runner import NotStarted
-from cable_pipeline.assets.stage import JOB, PROGRESS, materialize
-from cable_pipeline.assets.workspace import Workspace, WorkspaceConfig
+from cable_pipeline.assets.stage import EXIT_STATUS, JOB, NOT_STARTED, PROGRESS
 from cable_pipeline.errors import InputError, PipelineError
-from cable_pipeline.reporting.stages import published
 from cable_pipeline.reporting.summary import SUMMARY_FILE
 from cable_pipeline.settings import Project, load_project
 from cable_pipeline.settings.records import Schedule
@@ -57,21 +54,15 @@ def main(
 
 
 def _execute(project: Project, config: WorkspaceConfig) -> dg.ExecuteInProcessResult:
-    """The stages begin while Dagster gets ready, which takes it a second or two. Only publishing waits for it."""
-    with _progress(), contextlib.ExitStack() as held:
-        workspace = Workspace(config, str(uuid.uuid4()), held)
-        workspace.start_early([stage for stage in STAGES if stage is not published], materialize)
-        job = build_definitions(config, Schedule()).resolve_job_def(JOB)
-        # In the project's run history, a what-if would pass for the latest state of the assets.
-        with dg.DagsterInstance.ephemeral() if project.what_if else open_run_history(project) as instance:
-            return job.execute_in_process(
-                {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}},
-                instance=instance,
-                raise_on_error=False,
-                run_id=workspace.run_id,
-                tags={"launched_from": "command line"},
-                resources={"workspace": workspace},
-            )
+    job = build_definitions(config, Schedule()).resolve_job_def(JOB)
+    # In the project's run history, a what-if would pass for the latest state of the assets.
+    with _progress(), dg.DagsterInstance.ephemeral() if project.what_if else open_run_history(project) as instance:
+        return job.execute_in_process(
+            {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}},
+            instance=instance,
+            raise_on_error=False,
+            tags={"launched_from": "command line"},
+        )
 
 
 def _say_what_was_kept(result: dg.ExecuteInProcessResult) -> None:
@@ -86,15 +77,14 @@ def _first_failure(result: dg.ExecuteInProcessResult) -> PipelineError | Keyboar
     for event in result.all_events:
         if event.is_step_failure:
             failure = event.step_failure_data
-            if failure.user_failure_data and failure.user_failure_data.description == str(NotStarted()):
+            explained = failure.user_failure_data
+            if explained and NOT_STARTED in explained.metadata:
                 continue
             if failure.error and any(sign in failure.error.to_string() for sign in _INTERRUPTS):
                 return KeyboardInterrupt()
-            explained = failure.user_failure_data
-            if explained and "exit_status" in explained.metadata:
-                return (
-                    InputError if explained.metadata["exit_status"].value == InputError.exit_status else PipelineError
-                )(explained.description)
+            if explained and EXIT_STATUS in explained.metadata:
+                is_input = explained.metadata[EXIT_STATUS].value == InputError.exit_status
+                return (InputError if is_input else PipelineError)(explained.description)
             return PipelineError(
                 f"{event.step_key} failed. "
                 f"The last results are unchanged.\n{failure.error.to_string() if failure.error else ''}"

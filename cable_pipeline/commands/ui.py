@@ -10,9 +10,9 @@ import sys
 import time
 from pathlib import Path
 
+from cable_pipeline.assets.execution import WorkspaceConfig
 from cable_pipeline.assets.job import build_definitions
 from cable_pipeline.assets.run_history import dagster_home
-from cable_pipeline.assets.workspace import WorkspaceConfig
 from cable_pipeline.errors import InputError, PipelineError
 from cable_pipeline.settings import load_project
 

@@ -28,15 +28,6 @@ def flush(path: Path) -> None:
         os.fsync(file.fileno())
 
 
-def is_locked(state: Path) -> bool:
-    """Whether another run holds the project's lock just now."""
-    try:
-        with project_lock(state, 0, quiet=True):
-            return False
-    except PipelineError:
-        return True
-
-
 @contextmanager
 def project_lock(state: Path, wait_seconds: float, name: str = "run.lock", *, quiet: bool = False) -> Iterator[None]:
     """Hold the project's lock. The operating system frees it when its holder dies."""

@@ -16,7 +16,7 @@ from pathlib import Path
 from cable_pipeline.errors import PipelineError
 from cable_pipeline.tables.description import Column, Table
 from cable_pipeline.warehouse.disk import flush
-from cable_pipeline.warehouse.store import Store, literal
+from cable_pipeline.warehouse.store import Store, column_definition, literal
 
 DATABASE, REPORT, WORKBOOK, GEOPACKAGE = "cable.duckdb", "report.html", "plan.xlsx", "segments.gpkg"
 OURS = (
@@ -58,16 +58,16 @@ def _copy_statements(table: Table) -> list[str]:
     order = f"ORDER BY {', '.join(table.key)}" if table.key and table.key != ("segment_key",) else ""
     return [
         f"CREATE SCHEMA IF NOT EXISTS {name.rpartition('.')[0]}",
-        f"CREATE TABLE {name} ({', '.join(map(_column_definition, table.columns))})",
+        f"CREATE TABLE {name} ({', '.join(map(_with_compression, table.columns))})",
         f"COMMENT ON TABLE {name} IS {literal(table.meaning)}",
         *(f'COMMENT ON COLUMN {name}."{column.name}" IS {literal(column.meaning)}' for column in table.columns),
         f"INSERT INTO {name} BY NAME FROM {table.name} {order}",
     ]
 
 
-def _column_definition(column: Column) -> str:
+def _with_compression(column: Column) -> str:
     method = f" USING COMPRESSION {_COMPRESSION[column.kind]}" if column.kind in _COMPRESSION else ""
-    return f'"{column.name}" {column.sql_type}{"" if column.nullable else " NOT NULL"}{method}'
+    return column_definition(column) + method
 
 
 def start_staging(staged: Path, output: Path) -> None:

@@ -16,7 +16,7 @@ import pyarrow as pa
 
 from cable_pipeline import bundled
 from cable_pipeline.errors import NewerFormat
-from cable_pipeline.tables.description import Table
+from cable_pipeline.tables.description import Column, Table
 from cable_pipeline.warehouse import integrity
 from cable_pipeline.warehouse.memo import Memo
 
@@ -27,6 +27,7 @@ CONFIG: dict[str, Any] = {
 }
 _SHARE_OF_MEMORY = 0.25  # of a limit; the rest is for the arrays of the stages, which cannot spill
 _IDLE_BYTES = 128 << 20
+_QUIET = "SET enable_progress_bar = false"  # each cursor has this setting for itself
 
 
 @cache
@@ -39,9 +40,12 @@ def literal(value: str) -> str:
     return "'" + value.replace("'", "''") + "'"
 
 
+def column_definition(column: Column) -> str:
+    return f'"{column.name}" {column.sql_type}{"" if column.nullable else " NOT NULL"}'
+
+
 def create_statement(table: Table) -> str:
-    columns = (f'"{c.name}" {c.sql_type}{"" if c.nullable else " NOT NULL"}' for c in table.columns)
-    return f"CREATE OR REPLACE TABLE {table.name} ({', '.join(columns)})"
+    return f"CREATE OR REPLACE TABLE {table.name} ({', '.join(map(column_definition, table.columns))})"
 
 
 class Store:
@@ -54,7 +58,7 @@ class Store:
         self._memory_limit: str | None = None
         self._cursors: list[duckdb.DuckDBPyConnection] = []
         self._interrupted = threading.Event()
-        connection.execute("SET enable_progress_bar = false")
+        connection.execute(_QUIET)
 
     @classmethod
     def in_memory(cls) -> "Store":
@@ -96,7 +100,7 @@ class Store:
         """The same store for another thread, with transactions and temporary tables of its own."""
         own = copy.copy(self)
         with self.connection.cursor() as own.connection:
-            own.connection.execute("SET enable_progress_bar = false")
+            own.connection.execute(_QUIET)
             self._cursors.append(own.connection)
             try:
                 yield own

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cable_pipeline.assets import graph, project_definitions
+from cable_pipeline.assets.execution import Execution
 from cable_pipeline.assets.runner import NotStarted, Runner
 from cable_pipeline.cli import main
 from cable_pipeline.errors import InputError
@@ -75,7 +76,7 @@ def test_a_run_that_ends_early_interrupts_the_query_of_a_running_stage(tmp_path)
         return errors.append(caught.value)
 
     with workspace(make(tmp_path), "operations.workers=2") as work:
-        assert work.result_of(BACKTEST, endless, [BACKTEST, POLICIES])
+        assert Execution(work).result_of(BACKTEST, endless, [BACKTEST, POLICIES])
     assert len(errors) == 1
 
 
@@ -99,7 +100,7 @@ def test_the_command_names_the_stage_that_failed_and_not_one_that_it_kept_from_s
             metadata={}, check_results=[dg.AssetCheckResult(check_name=name, passed=True) for name in stage.checks]
         )
 
-    with mock.patch("cable_pipeline.commands.run.materialize", failing):
+    with mock.patch("cable_pipeline.assets.stage.materialize", failing):
         assert main(["run", str(small)]) == 2
     assert "Error: no costs" in capsys.readouterr().err
     assert published(small).one("SELECT count(*) FROM meta.runs") == 1
@@ -109,6 +110,6 @@ def test_the_command_names_the_stage_that_failed_and_not_one_that_it_kept_from_s
 @pytest.mark.parametrize(("chosen", "started"), [(None, [len(graph.STAGES)]), (["raw_gis", "raw_outages"], [1, 1])])
 def test_only_a_run_of_the_whole_job_starts_stages_ahead_of_their_steps(tmp_path, chosen, started):
     job = project_definitions(make(tmp_path)).resolve_job_def("cable_pipeline")
-    with mock.patch("cable_pipeline.assets.workspace.Runner", wraps=Runner) as runner:
+    with mock.patch("cable_pipeline.assets.execution.Runner", wraps=Runner) as runner:
         assert job.execute_in_process(asset_selection=chosen and list(map(dg.AssetKey, chosen))).success
     assert [len(call.args[0]) for call in runner.call_args_list] == started

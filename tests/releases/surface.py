@@ -17,8 +17,8 @@ import openpyxl
 import pyogrio
 
 from cable_pipeline import bundled, cli
+from cable_pipeline.assets.execution import WorkspaceConfig
 from cable_pipeline.assets.job import build_definitions
-from cable_pipeline.assets.workspace import WorkspaceConfig
 from cable_pipeline.settings import Settings
 from cable_pipeline.settings.project import subsection
 from cable_pipeline.settings.records import Schedule

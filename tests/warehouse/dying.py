@@ -1,6 +1,7 @@
 """A run that dies at a chosen point. Charts are left out, as they only take time, and night two has a snapshot."""
 
 import gc
+import itertools
 import os
 import pkgutil
 import resource
@@ -23,14 +24,14 @@ def run_without_charts(folder):
 def killed_run(folder, target, call, after, can_exchange):
     """SIGKILL before or after the nth call of a function."""
     gc.freeze()
-    function, calls = pkgutil.resolve_name(target), []
+    function, calls = pkgutil.resolve_name(target), itertools.count(1)
 
     def fatal(*arguments, **options):
-        calls.append(None)
-        if len(calls) == call and not after:
+        is_fatal = next(calls) == call  # another thread may call before this one returns
+        if is_fatal and not after:
             os.kill(os.getpid(), signal.SIGKILL)
         result = function(*arguments, **options)
-        if len(calls) == call:
+        if is_fatal:
             os.kill(os.getpid(), signal.SIGKILL)
         return result
 

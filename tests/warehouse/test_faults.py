@@ -70,6 +70,9 @@ def in_child(function, *arguments):
     context.set_forkserver_preload(["tests.warehouse.dying"])
     (child := context.Process(target=function, args=arguments)).start()
     child.join(120)
+    if child.is_alive():
+        child.kill()
+        pytest.fail("the run hangs")
     return child.exitcode
 
 

@@ -2,7 +2,6 @@
 
 import datetime
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -34,6 +33,7 @@ from cable_pipeline.settings import Settings
 from cable_pipeline.settings.records import Input
 from cable_pipeline.tables.inputs import LOADED
 from cable_pipeline.tables.records import FILTERED_ROWS, REJECTED_ROWS, ROW_COUNTS
+from cable_pipeline.threads import side_by_side
 from cable_pipeline.warehouse.store import Store
 
 
@@ -94,15 +94,15 @@ def _load(
     if source == "register" and "gis" in settings.inputs:
         reading = replace(reading, route_km=lambda: route_km(store))
     archive.extracts()  # reads the manifests, before two threads want them
-    with ThreadPoolExecutor(1) as beside:
-        packed = beside.submit(packed_contents, archive, source, datasets)
-        loaded = stage_source(store, source, spec, datasets, reading)
+    loaded, packed = side_by_side(
+        lambda: stage_source(store, source, spec, datasets, reading), lambda: packed_contents(archive, source, datasets)
+    )
     if not (spec and loaded):
         return []
     if loaded.refusal and not intake.archived:
         raise InputError(loaded.refusal)
     is_excused = _refuse_unless_window(source, spec, loaded, settings.quality.max_rejected_share, is_window)
-    archive.contents.keep(packed.result())
+    archive.contents.keep(packed)
     as_window = is_window if is_excused or not loaded.rows_read else None
     last = _LastReading(reading.today.isoformat(), loaded.alike_until.isoformat(), as_window)
     store.keep_note(f"reading:{source}", asdict(last))
