@@ -56,6 +56,18 @@ class Task:
 
 
 @dataclass(frozen=True, eq=False)
+class HeadStart:
+    """A part of a stage's work that a spare core may do early. The stage does it itself if none has."""
+
+    function: Callable[[Work], None]
+    after: "Stage"  # it is done only in a run that makes this one's tables anew
+
+    @property
+    def needs(self) -> list["Stage"]:
+        return [*self.after.upstream(), self.after]
+
+
+@dataclass(frozen=True, eq=False)
 class Stage:
     """A function that reads tables from the store, writes `tables`, and gives its findings."""
 
@@ -64,6 +76,7 @@ class Stage:
     tables: Sequence[Table]
     deps: Sequence["Stage"] = ()
     checks: Mapping[str, str] = field(default_factory=dict)  # each one's name, and what holds when it passes
+    head_starts: Sequence[HeadStart] = ()
 
     @property
     def name(self) -> str:
@@ -85,6 +98,11 @@ class Stage:
 
     def run(self, work: Work) -> list[Finding]:
         return self.task(work).finish()
+
+    @property
+    def needs(self) -> list["Stage | HeadStart"]:
+        """What must have ended before it starts."""
+        return [*self.upstream(), *self.head_starts]
 
     def upstream(self) -> list["Stage"]:
         return self._upstream

@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import dagster as dg
+import duckdb
 
-from cable_pipeline.analysis.stage import Stage
+from cable_pipeline.analysis.stage import HeadStart, Stage
 from cable_pipeline.assets.run_history import tidy_run_history
-from cable_pipeline.assets.runner import NotStarted, Runner
+from cable_pipeline.assets.runner import Errand, NotStarted, Runner
 from cable_pipeline.assets.workspace import Options, Workspace
 from cable_pipeline.errors import PipelineError
 from cable_pipeline.threads import cores
@@ -36,17 +37,18 @@ class Execution:
             self._runner = self._start([own for own in ahead if own not in self._workspace.current] or [stage], make)
         return self._runner.result(stage)
 
-    def _start(self, stages: Sequence[Stage], make: Callable[[Stage, Workspace], _Result]) -> Runner[_Result]:
+    def _start(self, stages: Sequence[Stage], make: Callable[[Stage, Workspace], _Result]) -> Runner[_Result | None]:
         workspace = self._workspace
 
-        def run(stage: Stage) -> _Result:
+        def run(errand: Errand) -> _Result | None:
             with workspace.for_one_stage() as own:
-                return make(stage, own)
+                return make(errand, own) if isinstance(errand, Stage) else _get_ahead(errand, own)
 
         workspace.open()  # on this thread, where the user can interrupt a wait for the lock
         operations = workspace.configured.settings.operations
         at_once = 1 if operations.memory_limit_gb else min(operations.workers or cores(), _AT_ONCE)
-        runner = Runner(stages, run, workspace.store.shed, at_once)
+        head_starts = [own for stage in stages for own in stage.head_starts if own.after in stages and at_once > 1]
+        runner = Runner([*stages, *head_starts], run, workspace.store.shed, at_once)
         workspace.held.callback(runner.stop, workspace.store.interrupt)
         return runner
 
@@ -74,6 +76,13 @@ class Execution:
         is_first = deed not in self._done
         self._done.add(deed)
         return is_first
+
+
+def _get_ahead(head_start: HeadStart, workspace: Workspace) -> None:
+    """A fault such as a full disk is left for the stage to meet and explain."""
+    if workspace.provenances[head_start.after.name].run_id == workspace.run_id:
+        with contextlib.suppress(OSError, duckdb.Error):
+            head_start.function(workspace)
 
 
 def _tell(log: dg.DagsterLogManager, level: int, message: str) -> None:

@@ -8,9 +8,10 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Generic, TypeVar
 
-from cable_pipeline.analysis.stage import Stage
+from cable_pipeline.analysis.stage import HeadStart, Stage
 from cable_pipeline.errors import PipelineError
 
+Errand = Stage | HeadStart
 _Result = TypeVar("_Result")
 
 
@@ -23,20 +24,20 @@ class Runner(Generic[_Result]):
     """Of the stages that can start, the first listed does. After a failure, those that are running finish."""
 
     def __init__(
-        self, stages: Sequence[Stage], run: Callable[[Stage], _Result], when_idle: Callable[[], None], at_once: int
+        self, stages: Sequence[Errand], run: Callable[[Errand], _Result], when_idle: Callable[[], None], at_once: int
     ) -> None:
         self._run, self._when_idle, self._at_once = run, when_idle, at_once
-        self._results: dict[Stage, Future[_Result]] = {stage: Future() for stage in stages}
+        self._results: dict[Errand, Future[_Result]] = {stage: Future() for stage in stages}
         self._waiting = list(stages)
-        self._running: dict[Future[_Result], Stage] = {}
+        self._running: dict[Future[_Result], Errand] = {}
         self._is_stopping = False
         self._dispatcher = threading.Thread(target=self._dispatch, name="stages")
         self._dispatcher.start()
 
-    def __contains__(self, stage: Stage) -> bool:
+    def __contains__(self, stage: Errand) -> bool:
         return stage in self._results
 
-    def result(self, stage: Stage) -> _Result:
+    def result(self, stage: Errand) -> _Result:
         """Wait for it. Raises the stage's own error, or NotStarted."""
         return self._results[stage].result()
 
@@ -62,24 +63,24 @@ class Runner(Generic[_Result]):
                 if not result.done():
                     result.set_exception(NotStarted())
 
-    def _can_start(self, stage: Stage) -> bool:
+    def _can_start(self, stage: Errand) -> bool:
         if self._is_stopping or len(self._running) == self._at_once:
             return False
-        return set(stage.upstream()).isdisjoint([*self._waiting, *self._running.values()])
+        return set(stage.needs).isdisjoint([*self._waiting, *self._running.values()])
 
-    def _start(self, stage: Stage, pool: ThreadPoolExecutor) -> None:
+    def _start(self, stage: Errand, pool: ThreadPoolExecutor) -> None:
         self._waiting.remove(stage)
         if not self._running and (error := pool.submit(self._when_idle).exception()):
             self._fail(stage, error)
         else:
             self._running[pool.submit(self._run, stage)] = stage
 
-    def _deliver(self, stage: Stage, finished: Future[_Result]) -> None:
+    def _deliver(self, stage: Errand, finished: Future[_Result]) -> None:
         if error := finished.exception():
             self._fail(stage, error)
         else:
             self._results[stage].set_result(finished.result())
 
-    def _fail(self, stage: Stage, error: BaseException) -> None:
+    def _fail(self, stage: Errand, error: BaseException) -> None:
         self._is_stopping = True
         self._results[stage].set_exception(error)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from cable_pipeline.analysis.stage import Stage
+from cable_pipeline.reporting.draft import Draft
 from cable_pipeline.reporting.geopackage import write_geopackage
 from cable_pipeline.reporting.report import write_report
 from cable_pipeline.reporting.results import Results
@@ -26,11 +27,11 @@ def publish_outputs(store: Store, project: Project, run_id: str, stages: Sequenc
     archive, staged = Archive(project.state, read_only=bool(project.what_if)), project.scratch / "staged"
     versions = Versions.of(store, project, stages)
     results = Results(store, project.settings, _base(project), edition=versions.edition)
-    last = LastOutputs(store, project.nightly.output, versions)
+    last, draft = LastOutputs(store, project.nightly.output, versions), Draft(store, project, run_id)
     runs = record_run(store, project.settings, published_runs(store, project, archive), run_id)
     publish.start_staging(staged, project.output)
     try:
-        _write_files(results, last, staged)
+        _write_files(results, last, draft, staged)
         last.note_successors()
         write_whole(
             project.scratch / SUMMARY_FILE,
@@ -40,16 +41,17 @@ def publish_outputs(store: Store, project: Project, run_id: str, stages: Sequenc
         publish.publish(staged, project.output, may_exchange=not project.what_if)
     finally:
         shutil.rmtree(staged, ignore_errors=True)
+        draft.discard()
     # The results are out, so the run has succeeded; the next one finds this record again if it is not kept now.
     with contextlib.suppress(OSError):
         archive.record_runs(runs)
 
 
-def _write_files(results: Results, last: LastOutputs, staged: Path) -> None:
+def _write_files(results: Results, last: LastOutputs, draft: Draft, staged: Path) -> None:
     """Each file has a thread. DuckDB, GDAL, hashing and flushing work outside the interpreter, beside the charts."""
 
     def database(own: Results, path: Path) -> None:
-        publish.write_database(own.store, path, last.take_database(path))
+        publish.write_database(own.store, path, draft.take(path) or last.take_database(path))
 
     def geopackage(own: Results, path: Path) -> None:
         if not last.take_geopackage(path):

@@ -3,11 +3,13 @@
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.fits.stages import backtest, hazard_fits
 from cable_pipeline.analysis.policies.stages import age_and_failures_rule, decision_tree, unit_replacement
+from cable_pipeline.analysis.records.stages import extract_history, life_data
 from cable_pipeline.analysis.sensitivity.stages import dates_to_verify, scenarios, sensitivity, uncertainty
-from cable_pipeline.analysis.stage import Stage, Task, Work, outside_stage
+from cable_pipeline.analysis.stage import HeadStart, Stage, Task, Work, outside_stage
 from cable_pipeline.analysis.thin_data.stages import mechanisms, service_life, yearly_totals
 from cable_pipeline.reporting.charts import decisions, hazards, thin_data
-from cable_pipeline.reporting.charts.frame import Chart
+from cable_pipeline.reporting.charts.frame import Chart, load_matplotlib
+from cable_pipeline.reporting.draft import Draft
 from cable_pipeline.reporting.outputs import publish_outputs
 from cable_pipeline.tables.records import RUNS, WARNINGS
 
@@ -17,6 +19,10 @@ CHARTS: dict[Stage, Chart] = {
     service_life: thin_data.life_tests,
     sensitivity: decisions.sensitivity,
 }
+
+
+def _draft_records(work: Work) -> None:
+    Draft(work.store, work.project, work.run_id).write([*life_data.upstream(), life_data])
 
 
 @outside_stage(
@@ -34,6 +40,7 @@ CHARTS: dict[Stage, Chart] = {
         uncertainty,
         dates_to_verify,
     ],
+    head_starts=[HeadStart(lambda _: load_matplotlib(), extract_history), HeadStart(_draft_records, life_data)],
 )
 def published(work: Work) -> Task:
     """The database, the report, the workbook and the GeoPackage, put in place together."""

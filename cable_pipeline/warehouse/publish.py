@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from cable_pipeline.errors import PipelineError
-from cable_pipeline.tables.description import Column, Table
+from cable_pipeline.tables.description import Column, Kind, Table
 from cable_pipeline.warehouse.disk import flush
 from cable_pipeline.warehouse.store import Store, column_definition, literal
 
@@ -28,8 +28,17 @@ OURS = (
     DATABASE,
 )
 _INCOMING, _OUTGOING = ".incoming", ".outgoing"
-# DuckDB tries every method on a column that names none. For these kinds that costs much time and saves little room.
-_COMPRESSION = {"id": "uncompressed", "date": "uncompressed", "flag": "rle"}
+# A column that named no method would be left uncompressed, as the store's are.
+_COMPRESSION: dict[Kind, str] = {
+    "text": "fsst",
+    "id": "uncompressed",
+    "category": "dictionary",
+    "number": "alp",
+    "whole": "bitpacking",
+    "flag": "rle",
+    "date": "uncompressed",
+    "geometry": "uncompressed",
+}
 
 
 def write_database(store: Store, path: Path, tables: Sequence[Table]) -> None:
@@ -40,8 +49,6 @@ def write_database(store: Store, path: Path, tables: Sequence[Table]) -> None:
     options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
     connection.execute(f"ATTACH {literal(str(path))} AS published ({options})")
     try:
-        # Trying a dictionary on a million sentences takes long, and it is seldom the method that wins.
-        connection.execute("RESET force_compression; SET disabled_compression_methods = 'dictionary'")
         if is_earlier:  # free the blocks first, so that the new rows take their place
             connection.execute(";".join(f"DROP TABLE IF EXISTS published.{table.name}" for table in tables))
             connection.execute("CHECKPOINT published")
@@ -66,8 +73,7 @@ def _copy_statements(table: Table) -> list[str]:
 
 
 def _with_compression(column: Column) -> str:
-    method = f" USING COMPRESSION {_COMPRESSION[column.kind]}" if column.kind in _COMPRESSION else ""
-    return column_definition(column) + method
+    return f"{column_definition(column)} USING COMPRESSION {_COMPRESSION[column.kind]}"
 
 
 def start_staging(staged: Path, output: Path) -> None:

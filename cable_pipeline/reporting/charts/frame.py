@@ -6,6 +6,7 @@ Matplotlib is imported only to draw: that takes half a second, and an unchanged 
 from __future__ import annotations
 
 import base64
+import importlib
 import io
 import threading
 import warnings
@@ -134,6 +135,12 @@ def draw(chart: Chart, results: Results) -> str | None:
 def draw_and_keep(chart: Chart, results: Results) -> str | None:
     results.store.keep_note(f"chart:{chart.__name__}", address := _as_address(chart, results))
     return address
+
+
+def load_matplotlib() -> None:
+    with _ONE_AT_A_TIME:
+        importlib.import_module("matplotlib.backends.backend_svg")
+        importlib.import_module("matplotlib.figure")
 
 
 def _as_address(chart: Chart, results: Results) -> str | None:
