@@ -61,10 +61,11 @@ class HeadStart:
 
     function: Callable[[Work], None]
     after: "Stage"  # it is done only in a run that makes this one's tables anew
+    follows: Sequence["HeadStart"] = ()
 
     @property
-    def needs(self) -> list["Stage"]:
-        return [*self.after.upstream(), self.after]
+    def needs(self) -> list["Stage | HeadStart"]:
+        return [self.after, *self.follows]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """The start of a run's database, written while the later stages are still at work."""
 
 import shutil
-from collections.abc import Sequence
 from pathlib import Path
 
 from cable_pipeline.analysis.stage import Stage
@@ -22,19 +21,38 @@ class Draft:
         note = store.note(_NOTE)
         self._holds: list[str] = note["tables"] if note and note["run_id"] == run_id else []
 
-    def write(self, stages: Sequence[Stage]) -> None:
-        """With the tables of these finished stages."""
-        finished = {table.name for stage in stages for table in stage.tables}
+    def begin(self, stage: Stage) -> None:
+        """With the tables of this finished stage, and of those before it."""
         self.discard()
-        write_database(self._store, self._path, [table for table in PUBLISHED if table.name in finished])
-        self._store.keep_note(_NOTE, {"run_id": self._run_id, "tables": sorted(finished)})
+        self._add(stage)
+
+    def extend(self, stage: Stage) -> None:
+        """Likewise, if this run has begun one. Otherwise the last database holds more."""
+        if self._exists:
+            self._add(stage)
+
+    def _add(self, stage: Stage) -> None:
+        finished = {table.name for own in (*stage.upstream(), stage) for table in own.tables}
+        self._store.keep_note(_NOTE, None)  # so that a draft that fails midway is not taken
+        write_database(self._store, self._path, [table for table in self._lacking if table.name in finished])
+        self._holds = sorted(finished.union(self._holds))
+        self._store.keep_note(_NOTE, {"run_id": self._run_id, "tables": self._holds})
+
+    @property
+    def _exists(self) -> bool:
+        return bool(self._holds) and self._path.exists()
+
+    @property
+    def _lacking(self) -> list[Table]:
+        return [table for table in PUBLISHED if table.name not in self._holds]
 
     def take(self, path: Path) -> list[Table] | None:
         """Gives the tables that are still to be written, or None if there is no draft."""
-        if not (self._holds and self._path.exists()):
+        if not self._exists:
             return None
         shutil.copyfile(self._path, path)  # a moved file would not take on the group of its new folder
-        return [table for table in PUBLISHED if table.name not in self._holds]
+        return self._lacking
 
     def discard(self) -> None:
         self._path.unlink(missing_ok=True)
+        self._holds = []

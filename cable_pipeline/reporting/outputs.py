@@ -68,19 +68,12 @@ def _write_files(results: Results, last: LastOutputs, draft: Draft, staged: Path
             last.hash_successor(path)
             flush(path)
 
-    def report_and_workbook() -> None:
-        _ = results.work_list  # read once for both
-        side_by_side(
-            lambda: write_report(results, staged / publish.REPORT),
-            lambda: finish(workbook, publish.WORKBOOK),
-            workers=2,
-        )
-
     side_by_side(
         lambda: finish(database, publish.DATABASE),
         lambda: finish(geopackage, publish.GEOPACKAGE),
-        report_and_workbook,
-        workers=3,
+        lambda: finish(workbook, publish.WORKBOOK),
+        lambda: write_report(results, staged / publish.REPORT),
+        workers=4,
     )
 
 

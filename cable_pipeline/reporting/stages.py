@@ -2,6 +2,7 @@
 
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.fits.stages import backtest, hazard_fits
+from cable_pipeline.analysis.plan.stages import work_plan
 from cable_pipeline.analysis.policies.stages import age_and_failures_rule, decision_tree, unit_replacement
 from cable_pipeline.analysis.records.stages import extract_history, life_data
 from cable_pipeline.analysis.sensitivity.stages import dates_to_verify, scenarios, sensitivity, uncertainty
@@ -21,8 +22,13 @@ CHARTS: dict[Stage, Chart] = {
 }
 
 
-def _draft_records(work: Work) -> None:
-    Draft(work.store, work.project, work.run_id).write([*life_data.upstream(), life_data])
+def _draft(work: Work) -> Draft:
+    return Draft(work.store, work.project, work.run_id)
+
+
+_LOAD_MATPLOTLIB = HeadStart(lambda _: load_matplotlib(), extract_history)
+_DRAFT_RECORDS = HeadStart(lambda work: _draft(work).begin(life_data), life_data)
+_DRAFT_PLAN = HeadStart(lambda work: _draft(work).extend(work_plan), work_plan, follows=[_DRAFT_RECORDS])
 
 
 @outside_stage(
@@ -40,7 +46,7 @@ def _draft_records(work: Work) -> None:
         uncertainty,
         dates_to_verify,
     ],
-    head_starts=[HeadStart(lambda _: load_matplotlib(), extract_history), HeadStart(_draft_records, life_data)],
+    head_starts=[_LOAD_MATPLOTLIB, _DRAFT_RECORDS, _DRAFT_PLAN],
 )
 def published(work: Work) -> Task:
     """The database, the report, the workbook and the GeoPackage, put in place together."""

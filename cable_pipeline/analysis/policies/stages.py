@@ -7,7 +7,9 @@ from cable_pipeline.analysis.policies.rules import cost_rules
 from cable_pipeline.analysis.policies.staged_decisions import decide_stages
 from cable_pipeline.analysis.policies.stationary_policy import TABLES, solve_policies
 from cable_pipeline.analysis.policies.unit_replacement import replace_units
-from cable_pipeline.analysis.stage import Work, stage
+from cable_pipeline.analysis.records.stages import segments
+from cable_pipeline.analysis.stage import HeadStart, Work, stage
+from cable_pipeline.policies.compile import load_kernels
 from cable_pipeline.tables.policies import (
     DECISION_BRANCHES,
     DECISION_TREE,
@@ -24,6 +26,7 @@ from cable_pipeline.tables.policies import (
         "costs_are_stated": "No default cost stands in.",
         "ages_are_modelled": "No cable is older than policy.oldest_age_years.",
     },
+    head_starts=[HeadStart(lambda _: load_kernels(), segments)],
 )
 def policies(work: Work) -> list[Finding]:
     """When to test, rejuvenate or replace each type, what that costs beside repairing only, and how it plays out."""
