@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+import uuid
 from pathlib import Path
 
 import duckdb
@@ -81,7 +82,7 @@ def make(folder, settings="", **inputs):
 @contextlib.contextmanager
 def workspace(folder, *overrides, **flags):
     with contextlib.ExitStack() as held:
-        yield Workspace(Options(folder=str(folder), overrides=list(overrides), **flags), "test", held)
+        yield Workspace(Options(folder=str(folder), overrides=list(overrides), **flags), uuid.uuid4().hex, held)
 
 
 def run(folder, *overrides, until="published", quick=True, **flags):

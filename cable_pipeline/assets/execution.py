@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import dagster as dg
-import duckdb
 
 from cable_pipeline.analysis.stage import HeadStart, Stage
 from cable_pipeline.assets.run_history import tidy_run_history
@@ -42,7 +41,10 @@ class Execution:
 
         def run(errand: Errand) -> _Result | None:
             with workspace.for_one_stage() as own:
-                return make(errand, own) if isinstance(errand, Stage) else _get_ahead(errand, own)
+                if isinstance(errand, Stage):
+                    return make(errand, own)
+                _get_ahead(errand, own)
+                return None
 
         workspace.open()  # on this thread, where the user can interrupt a wait for the lock
         operations = workspace.configured.settings.operations
@@ -79,9 +81,9 @@ class Execution:
 
 
 def _get_ahead(head_start: HeadStart, workspace: Workspace) -> None:
-    """A fault such as a full disk is left for the stage to meet and explain."""
+    """Any fault, such as a full disk, is left for the stage to meet and explain."""
     if workspace.provenances[head_start.after.name].run_id == workspace.run_id:
-        with contextlib.suppress(OSError, duckdb.Error):
+        with contextlib.suppress(Exception):
             head_start.function(workspace)
 
 

@@ -21,25 +21,25 @@ class NotStarted(PipelineError):
 
 
 class Runner(Generic[_Result]):
-    """Of the stages that can start, the first listed does. After a failure, those that are running finish."""
+    """Of the errands that can start, the first listed does. After a failure, those that are running finish."""
 
     def __init__(
-        self, stages: Sequence[Errand], run: Callable[[Errand], _Result], when_idle: Callable[[], None], at_once: int
+        self, errands: Sequence[Errand], run: Callable[[Errand], _Result], when_idle: Callable[[], None], at_once: int
     ) -> None:
         self._run, self._when_idle, self._at_once = run, when_idle, at_once
-        self._results: dict[Errand, Future[_Result]] = {stage: Future() for stage in stages}
-        self._waiting = list(stages)
+        self._results: dict[Errand, Future[_Result]] = {errand: Future() for errand in errands}
+        self._waiting = list(errands)
         self._running: dict[Future[_Result], Errand] = {}
         self._is_stopping = False
         self._dispatcher = threading.Thread(target=self._dispatch, name="stages")
         self._dispatcher.start()
 
-    def __contains__(self, stage: Errand) -> bool:
-        return stage in self._results
+    def __contains__(self, errand: Errand) -> bool:
+        return errand in self._results
 
-    def result(self, stage: Errand) -> _Result:
-        """Wait for it. Raises the stage's own error, or NotStarted."""
-        return self._results[stage].result()
+    def result(self, errand: Errand) -> _Result:
+        """Wait for it. Raises its own error, or NotStarted."""
+        return self._results[errand].result()
 
     def stop(self, interrupt: Callable[[], None]) -> None:
         """Start no more, and return once none is running."""
@@ -53,8 +53,8 @@ class Runner(Generic[_Result]):
         try:
             with ThreadPoolExecutor(self._at_once, "stage") as pool:
                 while self._running or (self._waiting and not self._is_stopping):
-                    if stage := next(filter(self._can_start, self._waiting), None):
-                        self._start(stage, pool)
+                    if errand := next(filter(self._can_start, self._waiting), None):
+                        self._start(errand, pool)
                     else:
                         for finished in wait(self._running, return_when=FIRST_COMPLETED).done:
                             self._deliver(self._running.pop(finished), finished)
@@ -63,24 +63,25 @@ class Runner(Generic[_Result]):
                 if not result.done():
                     result.set_exception(NotStarted())
 
-    def _can_start(self, stage: Errand) -> bool:
+    def _can_start(self, errand: Errand) -> bool:
         if self._is_stopping or len(self._running) == self._at_once:
             return False
-        return set(stage.needs).isdisjoint([*self._waiting, *self._running.values()])
+        return set(errand.needs).isdisjoint([*self._waiting, *self._running.values()])
 
-    def _start(self, stage: Errand, pool: ThreadPoolExecutor) -> None:
-        self._waiting.remove(stage)
-        if not self._running and (error := pool.submit(self._when_idle).exception()):
-            self._fail(stage, error)
+    def _start(self, errand: Errand, pool: ThreadPoolExecutor) -> None:
+        self._waiting.remove(errand)
+        is_reported = isinstance(errand, Stage)  # no step waits for a head start, so its error would be lost
+        if is_reported and not self._running and (error := pool.submit(self._when_idle).exception()):
+            self._fail(errand, error)
         else:
-            self._running[pool.submit(self._run, stage)] = stage
+            self._running[pool.submit(self._run, errand)] = errand
 
-    def _deliver(self, stage: Errand, finished: Future[_Result]) -> None:
+    def _deliver(self, errand: Errand, finished: Future[_Result]) -> None:
         if error := finished.exception():
-            self._fail(stage, error)
+            self._fail(errand, error)
         else:
-            self._results[stage].set_result(finished.result())
+            self._results[errand].set_result(finished.result())
 
-    def _fail(self, stage: Errand, error: BaseException) -> None:
+    def _fail(self, errand: Errand, error: BaseException) -> None:
         self._is_stopping = True
-        self._results[stage].set_exception(error)
+        self._results[errand].set_exception(error)

@@ -58,6 +58,19 @@ def test_a_failure_lets_the_stage_beside_it_finish_and_starts_no_other():
         runner.result(STAGE_NAMED["mechanisms"])
 
 
+def test_a_head_start_takes_a_spare_place_between_its_two_stages():
+    last, order = graph.STAGES[-1], []
+    records, plan = last.head_starts[-2:]
+
+    def run(errand):
+        time.sleep(0.3 * (errand is records))
+        order.append(errand)
+
+    Runner([*graph.STAGES, *last.head_starts], run, lambda: None, 2).result(last)
+    expected = [records.after, plan.after, records, plan, last]
+    assert [errand for errand in order if errand in expected] == expected
+
+
 def test_a_failure_to_make_room_is_that_of_the_next_stage():
     runner = Runner([BACKTEST], mock.Mock(), mock.Mock(side_effect=OSError("the disk is full")), 2)
     with pytest.raises(OSError, match="the disk is full"):
@@ -112,4 +125,4 @@ def test_only_a_run_of_the_whole_job_starts_stages_ahead_of_their_steps(tmp_path
     job = project_definitions(make(tmp_path)).resolve_job_def("cable_pipeline")
     with mock.patch("cable_pipeline.assets.execution.Runner", wraps=Runner) as runner:
         assert job.execute_in_process(asset_selection=chosen and list(map(dg.AssetKey, chosen))).success
-    assert [len(call.args[0]) for call in runner.call_args_list] == started
+    assert [len(set(call.args[0]) & set(graph.STAGES)) for call in runner.call_args_list] == started

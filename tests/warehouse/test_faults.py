@@ -33,6 +33,7 @@ KILLS = [
     ("analysis.plan.job_tables._write_advice", 1, True),
     ("reporting.outputs.record_run", 1, True),
     ("warehouse.publish._copy_statements", 20, False),
+    ("reporting.draft.Draft.take", 1, True),
     ("reporting.xlsx._with_rows", 2, True),
     ("warehouse.publish.flush", 2, True),
     ("warehouse.publish.exchange", 1, False),
@@ -106,11 +107,11 @@ def assert_next_run_recovers(folder):
 
 @pytest.mark.parametrize(
     ("target", "call", "after"),
-    [pytest.param(*kill, marks=[] if at in (5, 19, 20) else pytest.mark.thorough) for at, kill in enumerate(KILLS)],
+    [pytest.param(*kill, marks=[] if at in (5, 20, 21) else pytest.mark.thorough) for at, kill in enumerate(KILLS)],
 )
 def test_a_kill_leaves_one_runs_outputs_whole_and_loses_no_history(second_night, target, call, after):
     assert in_child(dying.killed_run, second_night, f"cable_pipeline.{target}", call, after, True) == -signal.SIGKILL
-    assert segments_in_each_output(second_night) == {2 if KILLS.index((target, call, after)) >= 20 else 3}
+    assert segments_in_each_output(second_night) == {2 if KILLS.index((target, call, after)) >= 21 else 3}
     assert_next_run_recovers(second_night)
 
 
@@ -122,7 +123,11 @@ def test_where_folders_cannot_be_exchanged_a_kill_before_the_moves_leaves_the_ol
 
 @pytest.mark.parametrize(
     "function",
-    [pytest.param("analysis.records.extracts.take_in", marks=pytest.mark.thorough), "reporting.outputs.write_report"],
+    [
+        pytest.param("analysis.records.extracts.take_in", marks=pytest.mark.thorough),
+        pytest.param("warehouse.publish._copy_statements", marks=pytest.mark.thorough),
+        "reporting.outputs.write_report",
+    ],
 )
 def test_a_full_disk_leaves_the_last_outputs(second_night, function):
     assert in_child(dying.run_with_little_room, second_night, 20_000, f"cable_pipeline.{function}") == 1
