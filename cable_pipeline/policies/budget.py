@@ -1,6 +1,6 @@
 """Choosing at most one job for each item so as to save the most within each year's budget.
 
-Put a price p[y] on each year's money. For any prices, no schedule saves more than
+Lagrangian relaxation puts a price p[y] on each year's money. For any prices, no schedule saves more than
 
     sum over years of p[y] * budget[y]  +  sum over items of max(0, max over jobs of saving - p[year] * spend)
 

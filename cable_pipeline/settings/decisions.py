@@ -1,6 +1,7 @@
 """The sections on money: costs, policies, the budget and their sensitivity."""
 
 import re
+from collections import Counter
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -178,7 +179,7 @@ class Budget(Section):
         if odd := [year for year in self.spent if not re.fullmatch("[12][0-9]{3}", year)]:
             raise ValueError(f'"{odd[0]}" in `spent` is no year; write spent = {{ 2026 = 250000 }}')
         named = [job.segment_id for job in self.force] + list(dict.fromkeys(self.forbid))
-        if twice := sorted({name for name in named if named.count(name) > 1}):
+        if twice := sorted(name for name, times in Counter(named).items() if times > 1):
             raise ValueError(f"segment {twice[0]} is named twice in `force` and `forbid`; name it once")
         return self
 
