@@ -61,7 +61,7 @@ def outcome(folder, overrides):
     except InputError as error:
         return {"refusal": str(error).replace(str(folder), "")}
     tables = published(folder).contents(*{table.name.partition(".")[0] for table in PUBLISHED})
-    tables["meta.runs"] = published(folder).rows("SELECT * EXCLUDE (published_at) FROM meta.runs ORDER BY ALL")
+    tables["meta.runs"] = published(folder).rows("SELECT * EXCLUDE (run_id, published_at) FROM meta.runs ORDER BY ALL")
     layers = folder / "output" / "segments.gpkg"
     for name, _ in pyogrio.list_layers(layers):
         tables[name] = sorted(map(repr, pyogrio.read_arrow(layers, name)[1].to_pylist()))
