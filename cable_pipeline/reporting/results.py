@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,6 @@ from cable_pipeline.reporting.figures import CashFlow, PlanFigures, plan_figures
 from cable_pipeline.reporting.rounding import ESTIMATE_DIGITS, PRICE_DIGITS, amount
 from cable_pipeline.settings import Settings
 from cable_pipeline.threads import cached_property
-from cable_pipeline.warehouse.memo import Memo
 from cable_pipeline.warehouse.store import Store, sql_file
 
 CHARTED_TYPES = 6
@@ -43,7 +42,6 @@ class Results:
     settings: Settings
     base: Path | None = None  # for a what-if, the database that the project itself last published
     edition: str | None = None  # the same for two runs whose tables and settings are the same
-    _shared: Memo = field(default_factory=Memo, init=False)  # with its copies for other threads
 
     def __call__(self, sql: str, **parameters: Any) -> pd.DataFrame:
         return self.store.frame(sql, **parameters)
@@ -71,7 +69,7 @@ class Results:
     def work_list(self) -> pa.Table:
         """The plan's first jobs: one more than a sheet of the workbook holds, if there are so many."""
         sql = sql_file("reporting/work_list")
-        return self._shared.get(sql, lambda: self.store.query(sql, most=SHEET_ROWS + 1).to_arrow_table())
+        return self.store.memo.get(sql, lambda: self.store.query(sql, most=SHEET_ROWS + 1).to_arrow_table())
 
     @cached_property
     def cash_flow(self) -> CashFlow:

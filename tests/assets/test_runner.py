@@ -59,12 +59,16 @@ def test_a_failure_lets_the_stage_beside_it_finish_and_starts_no_other():
 
 
 def test_a_head_start_takes_a_spare_place_between_its_two_stages():
-    last, order = graph.STAGES[-1], []
+    last, order, is_planned = graph.STAGES[-1], [], threading.Event()
     records, plan = last.head_starts[-2:]
 
     def run(errand):
-        time.sleep(0.3 * (errand is records))
+        if errand is records:
+            assert is_planned.wait(10)
+            time.sleep(0.1)  # time for the next head start to overtake it, if it could
         order.append(errand)
+        if errand is plan.after:
+            is_planned.set()
 
     Runner([*graph.STAGES, *last.head_starts], run, lambda: None, 2).result(last)
     expected = [records.after, plan.after, records, plan, last]
