@@ -25,7 +25,7 @@ from cable_pipeline.settings.records import Schedule
 from cable_pipeline.tables.inputs import READABLE
 from cable_pipeline.warehouse.queries import stored_queries
 
-PUBLIC_PACKAGES = ("hazards", "policies")
+PUBLIC_PACKAGES = ("assets", "hazards", "policies")
 # Classes that public functions give back, though no package lists them.
 RETURNED = {
     "hazards": (
@@ -89,7 +89,7 @@ def python_names():
     for package in PUBLIC_PACKAGES:
         module = importlib.import_module(f"cable_pipeline.{package}")
         members = {name: getattr(module, name) for name in module.__all__}
-        for path in RETURNED[package]:
+        for path in RETURNED.get(package, ()):
             owner, name = path.split(".")
             members[name] = getattr(importlib.import_module(f"{module.__name__}.{owner}"), name)
         for name, member in members.items():

@@ -2,7 +2,8 @@
 
 `format_1/project.tar.xz` is a synthetic project as the first release left it. It has three extracts that stand, with
 a rolling window of outages, and one that was withdrawn. S03 starts a second life, and S07 and S40 leave the register.
-`published.json` holds some queries, with the rows that the release itself gave for them.
+`published.json` holds some queries, with the rows that the release itself gave for them. The later releases' projects
+are made by `stored_project.py`.
 """
 
 import json
@@ -43,6 +44,12 @@ def test_a_stored_project_opens_whole_from_its_archive_alone(stored):
     assert_is_whole(stored)
 
 
+@pytest.mark.parametrize(
+    "stored",
+    [RELEASES[0], *(pytest.param(later, marks=pytest.mark.thorough) for later in RELEASES[1:])],
+    ids=lambda path: path.name,
+    indirect=True,
+)
 def test_a_stored_withdrawal_can_be_undone_and_made_again(stored):
     bogus = "SELECT count(*) FROM core.segments WHERE segment_id = 'BOGUS'"
     assert main(["withdraw", str(stored), "2024-06-30", "--undo"]) == 0
