@@ -13,6 +13,7 @@ from cable_pipeline.analysis.findings import joined, listed
 from cable_pipeline.reporting.figures import PlanFigures
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.reporting.rounding import PRICE_DIGITS, amount
+from cable_pipeline.settings import Settings
 from cable_pipeline.warehouse.queries import open_published
 from cable_pipeline.warehouse.store import Store
 
@@ -45,7 +46,7 @@ def differences(results: Results) -> Differences | None:
     if results.base is None:
         return None
     with open_published(results.base) as connection:
-        base = Results(Store(connection), results.settings)
+        base = _in_its_own_currency(Store(connection), results.settings)
         settings = changed_settings(base.headline["settings"], results.headline["settings"], "Base", "What-if")
         old, new = _figures(base), _figures(results)
         figures = [(name, old.get(name, _NOT_GIVEN), new.get(name, _NOT_GIVEN)) for name in new | old]
@@ -55,6 +56,13 @@ def differences(results: Results) -> Differences | None:
             settings,
             results.stored("what_if_projects", base_jobs=_base_jobs(base)),
         )
+
+
+def _in_its_own_currency(base: Store, settings: Settings) -> Results:
+    """No other setting bears on its figures."""
+    stated = json.loads(base.value("SELECT arg_max(settings, run_number) FROM meta.runs")).get("study", {})
+    study = settings.study.model_copy(update={"currency": stated.get("currency", "")})
+    return Results(base, settings.model_copy(update={"study": study}))
 
 
 def changed_settings(before: str, now: str, old_name: str, new_name: str) -> pd.DataFrame:

@@ -48,6 +48,13 @@ def test_a_what_if_opens_with_its_differences_from_the_base(project):
     assert "Since the last run" not in report
 
 
+def test_a_what_if_in_another_currency_leaves_the_base_in_its_own(project):
+    settings = load_project(project, ['study.currency="NOK"']).settings
+    with duckdb.connect(project / "more" / "cable.duckdb", read_only=True) as connection:
+        found = differences(Results(Store(connection), settings, project / "output" / "cable.duckdb"))
+    assert found.sentences[1] == "Spend in the first year: 20,000 NOK (base: 10,000)."
+
+
 def test_a_base_from_before_projects_and_cash_flows_is_compared_on_what_it_has(project, tmp_path):
     base, settings = project / "output" / "cable.duckdb", load_project(project).settings
     with duckdb.connect(old := shutil.copyfile(base, tmp_path / "old.duckdb")) as connection:
