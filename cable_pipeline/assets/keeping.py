@@ -15,7 +15,6 @@ import pandas as pd
 
 from cable_pipeline.analysis.findings import Finding, listed
 from cable_pipeline.analysis.stage import Stage, Task
-from cable_pipeline.assets.code_version import code_version
 from cable_pipeline.assets.graph import STAGES
 from cable_pipeline.assets.memory import give_back
 from cable_pipeline.assets.metadata import EXAMPLE_ROWS, shown_rows
@@ -25,6 +24,7 @@ from cable_pipeline.reporting.charts.frame import draw_and_keep
 from cable_pipeline.reporting.results import Results
 from cable_pipeline.reporting.stages import CHARTS, published
 from cable_pipeline.settings.watching import Reading, as_key, reading_from
+from cable_pipeline.warehouse.code_version import code_version
 from cable_pipeline.warehouse.provenance import Provenance, forget, record
 
 

@@ -11,7 +11,6 @@ import duckdb
 
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.stage import Stage
-from cable_pipeline.assets.code_version import code_version
 from cable_pipeline.assets.graph import STAGES
 from cable_pipeline.assets.keeping import Outcome, bring_up
 from cable_pipeline.assets.memory import excess
@@ -20,6 +19,7 @@ from cable_pipeline.assets.runner import NotStarted
 from cable_pipeline.assets.workspace import Workspace
 from cable_pipeline.errors import PipelineError
 from cable_pipeline.reporting.stages import CHARTS
+from cable_pipeline.warehouse.code_version import code_version
 
 JOB, FORCED_JOB = "cable_pipeline", "rerun_all"
 NOT_STARTED, EXIT_STATUS = "not_started", "exit_status"  # in the metadata of a step's failure

@@ -49,7 +49,8 @@ class Workspace:
     def _unwatched(self) -> Intake:
         project, options = self.configured, self.options
         intake = Intake.from_archive(project) if options.from_archive else Intake.from_files(project, options.overrides)
-        return replace(intake, accept_shrink=options.accept_shrink, read_only=intake.read_only or bool(options.into))
+        read_only = intake.read_only or bool(options.into)
+        return replace(intake, accept_shrink=options.accept_shrink, read_only=read_only, force=options.force)
 
     @cached_property
     def watch(self) -> Watch:

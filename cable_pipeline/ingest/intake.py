@@ -23,6 +23,7 @@ class Intake:
     archived: Manifest | None = None  # read this extract in place of the project's files
     accept_shrink: bool = False
     read_only: bool = False
+    force: bool = False  # take the history from the archive, whatever the store holds
     now: datetime.datetime = field(default_factory=lambda: clock())
 
     @classmethod

@@ -1,12 +1,13 @@
 """Whether the store's file is sound, and whether it is as the last run left it.
 
-Reading all of a large store takes seconds. So a run that ends well leaves a *seal*, and a file that still matches its
-seal is not read first. DuckDB checks each block that it does read, and a run that fails leaves no seal.
+Reading all of a large store takes seconds. So a run leaves a *seal*, and a file that still matches its seal is not
+read first, unless that run failed. DuckDB checks each block that it does read. A run that is killed leaves no seal,
+and nothing can then show that no other program has written to the file since.
 """
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ class Seal:
     size: int
     modified_ns: int  # changes when anything does, and with most ways of copying
     version: int  # of the store's format
+    is_sound: bool = True  # damage may be what made a run fail
 
     @classmethod
     def of(cls, path: Path, version: int) -> "Seal":
@@ -35,7 +37,7 @@ class Seal:
 @dataclass(frozen=True)
 class Condition:
     version: int  # 0 for a store that is yet to be made
-    was_edited: bool = False  # by another program, since it was sealed
+    is_untouched: bool = False  # no program has written to it since it was sealed
 
 
 def companions(path: Path) -> tuple[Path, ...]:
@@ -43,8 +45,8 @@ def companions(path: Path) -> tuple[Path, ...]:
     return path, _log(path), _seal_path(path)
 
 
-def seal(path: Path, version: int) -> None:
-    _seal_path(path).write_text(json.dumps(asdict(Seal.of(path, version))))
+def seal(path: Path, version: int, *, is_sound: bool) -> None:
+    _seal_path(path).write_text(json.dumps(asdict(replace(Seal.of(path, version), is_sound=is_sound))))
 
 
 def unseal(path: Path) -> None:
@@ -59,8 +61,8 @@ def condition(path: Path, config: dict[str, Any], latest_version: int) -> Condit
     except (OSError, ValueError, TypeError):
         return Condition(_sound_version(path, config, latest_version))
     if now == last:
-        return Condition(last.version)
-    return Condition(_sound_version(path, config, latest_version), was_edited=now.header != last.header)
+        return Condition(last.version, is_untouched=True)
+    return Condition(_sound_version(path, config, latest_version), is_untouched=now.header == last.header)
 
 
 def _log(path: Path) -> Path:

@@ -25,6 +25,7 @@ CONFIG: dict[str, Any] = {
     "autoload_known_extensions": False,
     "preserve_insertion_order": True,  # the fits match the rows of plain scans by their position
 }
+HISTORY_KEY = "known"  # the note that says which extracts the schema `known` holds
 _SHARE_OF_MEMORY = 0.25  # of a limit; the rest is for the arrays of the stages, which cannot spill
 _IDLE_BYTES = 128 << 20
 _QUIET = "SET enable_progress_bar = false"  # each cursor has this setting for itself
@@ -77,8 +78,8 @@ class Store:
             duckdb.connect(path, config={**config, "checkpoint_threshold": "1GB", "force_compression": "uncompressed"})
         )
         store._migrate(found.version)
-        if found.was_edited:
-            store.execute("DELETE FROM meta.stages")
+        if not found.is_untouched:
+            store._forget_what_it_holds()
         integrity.unseal(path)
         store._path, store._memory_limit = path, config.get("memory_limit")
         return store
@@ -89,11 +90,16 @@ class Store:
                 self.connection.execute(migration.read_text(encoding="utf-8"))
                 self.connection.execute("UPDATE meta.format SET version = ?", [number])
 
+    def _forget_what_it_holds(self) -> None:
+        """So that every table is made again, from the archive and the inputs."""
+        self.execute("DELETE FROM meta.stages")
+        self.execute("DELETE FROM meta.notes WHERE name = $name", name=HISTORY_KEY)
+
     def close(self, *, is_sound: bool = True) -> None:
         self.connection.close()
-        if self._path and is_sound:
-            with suppress(OSError):  # without a seal, the next run only starts later
-                integrity.seal(self._path, len(_migrations()))
+        if self._path:
+            with suppress(OSError):  # without a seal, the next run only takes longer
+                integrity.seal(self._path, len(_migrations()), is_sound=is_sound)
 
     @contextmanager
     def cursor(self) -> Iterator["Store"]:

@@ -15,17 +15,20 @@ import duckdb
 import pyogrio
 import pytest
 
+from cable_pipeline import bundled
 from cable_pipeline.analysis.plan.jobs import load_jobs
 from cable_pipeline.assets import graph
-from cable_pipeline.assets.code_version import LIBRARIES, code_version
 from cable_pipeline.assets.keeping import bring_up
 from cable_pipeline.assets.stage import materialize
 from cable_pipeline.cli import main
 from cable_pipeline.errors import InputError
+from cable_pipeline.settings.records import KM_PER_UNIT
 from cable_pipeline.tables import PUBLISHED
+from cable_pipeline.warehouse import integrity
+from cable_pipeline.warehouse.code_version import LIBRARIES, code_version
 from cable_pipeline.warehouse.store import Store
 from tests.assets.changes import Changes
-from tests.projects import QUICK, ROOT, STAGE_NAMED, made, make, published, workspace
+from tests.projects import QUICK, ROOT, STAGE_NAMED, Database, made, make, published, workspace
 
 ALL = [stage.name for stage in graph.STAGES]
 ANALYSIS = " ".join(ALL[:-1])
@@ -185,6 +188,69 @@ def test_the_day_new_code_an_altered_table_and_a_lost_copy_each_rerun_a_stage(tm
     assert reason() == "kept"
     with mock.patch("cable_pipeline.assets.keeping.code_version", return_value="next"):
         assert "code" in reason()
+
+
+def folded_km(folder, *overrides, **flags):
+    made(folder, *QUICK, *overrides, until="extract_history", **flags)
+    return Database(folder / ".state" / "store.duckdb").one("SELECT sum(length) FROM history.register")
+
+
+def misreading_lengths():
+    return mock.patch.dict(KM_PER_UNIT, km=2)
+
+
+@pytest.mark.parametrize("snapshot_every", [32, 1])
+def test_a_release_that_mends_a_reader_mends_the_history_too(tmp_path, monkeypatch, snapshot_every):
+    monkeypatch.setattr("cable_pipeline.ingest.history.replay.SNAPSHOT_EVERY", snapshot_every)
+    make(tmp_path, register=REGISTER)
+    with (
+        misreading_lengths(),
+        mock.patch("cable_pipeline.assets.keeping.code_version", return_value="last"),
+        mock.patch("cable_pipeline.ingest.history.replay.code_version", return_value="last"),
+    ):
+        assert folded_km(tmp_path) == 18
+    assert folded_km(tmp_path) == 9
+
+
+def test_a_forced_run_takes_the_history_from_the_archive(tmp_path):
+    make(tmp_path, register=REGISTER)
+    with misreading_lengths():
+        folded_km(tmp_path)
+    assert (folded_km(tmp_path), folded_km(tmp_path, force=True)) == (18, 9)
+
+
+@pytest.mark.parametrize("last_run", ["ended well", "failed", "was killed"])
+def test_an_edit_of_the_store_is_undone_however_the_last_run_ended(tmp_path, last_run):
+    folded_km(make(tmp_path, register=REGISTER))
+    if last_run == "failed":
+        with pytest.raises(InputError):
+            made(tmp_path, *QUICK, 'inputs.register.path="absent.csv"', until="raw_register")
+    if last_run == "was killed":
+        integrity.unseal(tmp_path / ".state" / "store.duckdb")
+    with duckdb.connect(tmp_path / ".state" / "store.duckdb") as connection:
+        connection.execute("UPDATE known.register SET length = 2")
+    assert folded_km(tmp_path) == 9
+
+
+def test_a_failed_run_costs_the_next_one_none_of_its_kept_tables(tmp_path):
+    folded_km(make(tmp_path, register=REGISTER))
+    with pytest.raises(InputError):
+        made(tmp_path, *QUICK, 'inputs.register.path="absent.csv"', until="raw_register")
+    assert made(tmp_path, *QUICK, until="extract_history") == {}
+
+
+@pytest.mark.parametrize("stage", ["mechanisms", "backtest"])
+def test_a_partial_rerun_is_refused_a_catalog_that_the_fits_have_not_seen(tmp_path, stage):
+    catalog, own = make(tmp_path, register=REGISTER) / "catalog.csv", 'engineering.catalog="catalog.csv"'
+    shutil.copyfile(bundled.DEFAULTS / "failure_mechanisms.csv", catalog)
+    made(tmp_path, *QUICK, own, until=stage)
+    catalog.write_text("".join(catalog.read_text().splitlines(keepends=True)[:-1]))
+    with (
+        pytest.raises(InputError, match="has changed since hazard_fits"),
+        workspace(tmp_path, *QUICK, own, force=True) as work,
+    ):
+        bring_up(STAGE_NAMED[stage], work)
+    assert list(made(tmp_path, *QUICK, own, until=stage)) == ["hazard_fits", stage]
 
 
 def test_a_stage_that_fails_halfway_is_not_kept_when_the_change_is_taken_back(tmp_path):

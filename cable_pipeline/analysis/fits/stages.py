@@ -2,7 +2,7 @@
 
 from cable_pipeline.analysis.findings import Finding
 from cable_pipeline.analysis.fits.backtest import run_backtest
-from cable_pipeline.analysis.fits.catalog_files import catalog_hashes
+from cable_pipeline.analysis.fits.catalog_files import FITTED_CATALOGS, catalog_hashes, refuse_changed_catalog
 from cable_pipeline.analysis.fits.forecasts import forecast_failures
 from cable_pipeline.analysis.fits.hazard_fits import fit_hazards
 from cable_pipeline.analysis.fits.learned_tests import learn_from_tests
@@ -36,7 +36,13 @@ from cable_pipeline.tables import diagnostics, fits
 )
 def hazard_fits(work: Work) -> Task:
     """Every model fitted to each cable type, and their corrected average, which forecasts and decisions use."""
-    return Task(lambda: fit_hazards(work.store, work.project), facts=catalog_hashes(work.project))
+    catalogs = catalog_hashes(work.project)
+
+    def make() -> list[Finding]:
+        work.store.keep_note(FITTED_CATALOGS, catalogs)
+        return fit_hazards(work.store, work.project)
+
+    return Task(make, facts=catalogs)
 
 
 @stage(
@@ -49,6 +55,7 @@ def hazard_fits(work: Work) -> Task:
 )
 def backtest(work: Work) -> list[Finding]:
     """The whole model refitted up to several cut-off years, and judged on the failures that followed each."""
+    refuse_changed_catalog(work.store, work.project)
     return run_backtest(work.store, work.project)
 
 

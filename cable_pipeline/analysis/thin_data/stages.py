@@ -1,6 +1,7 @@
 """The assets of the group `thin_data`, and their checks."""
 
 from cable_pipeline.analysis.findings import Finding
+from cable_pipeline.analysis.fits.catalog_files import refuse_changed_catalog
 from cable_pipeline.analysis.fits.stages import hazard_fits
 from cable_pipeline.analysis.records.stages import segments
 from cable_pipeline.analysis.stage import Work, stage
@@ -15,6 +16,7 @@ from cable_pipeline.analysis.thin_data.yearly_totals import model_yearly_totals
 @stage(MECHANISM_TABLES, deps=[hazard_fits])
 def mechanisms(work: Work) -> list[Finding]:
     """Each design's rate from the mechanism catalog, beside its records, and each segment's next maintenance."""
+    refuse_changed_catalog(work.store, work.project)
     return rate_mechanisms(work.store, work.project)
 
 

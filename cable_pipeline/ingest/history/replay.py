@@ -18,14 +18,13 @@ from cable_pipeline.ingest.extract import Rereading
 from cable_pipeline.ingest.history import known
 from cable_pipeline.ingest.history.fold import Step, fold_in
 from cable_pipeline.ingest.intake import Intake
+from cable_pipeline.warehouse.code_version import code_version
 from cable_pipeline.warehouse.disk import project_lock
 from cable_pipeline.warehouse.manifest import Manifest
 from cable_pipeline.warehouse.snapshots import Snapshots
-from cable_pipeline.warehouse.store import CONFIG, Store, create_statement
+from cable_pipeline.warehouse.store import CONFIG, HISTORY_KEY, Store
 
-RULES = 3  # raise it when the same extracts would fold to other rows, so that stores and snapshots are made anew
 SNAPSHOT_EVERY = 32  # extracts
-_KEY = "known"  # the store's note
 
 
 class Replay:
@@ -37,7 +36,7 @@ class Replay:
     @property
     def key(self) -> str:
         """Of what `known` holds now."""
-        return self._store.note(_KEY)
+        return self._store.note(HISTORY_KEY)
 
     def bring_up(self, extracts: list[Manifest]) -> None:
         done = self._resume(self._keys(extracts))
@@ -64,7 +63,7 @@ class Replay:
         """Fold one extract in after the earlier ones. `approve` sees the result, and undoes it by raising an error."""
         with self._store.transaction():
             fold_in(self._store, Step(manifest, earlier, staged, self._settings.quality.second_life_years))
-            self._store.keep_note(_KEY, _next_key(self.key, manifest))
+            self._store.keep_note(HISTORY_KEY, _next_key(self.key, manifest))
             approve()
         if earlier:
             self._store.execute("CHECKPOINT")  # until then DuckDB holds every table that was replaced
@@ -80,22 +79,23 @@ class Replay:
             self._snapshots.keep_only(wanted)
 
     def _keys(self, extracts: list[Manifest]) -> list[str]:
-        """Before the first extract, and after each. Other loaded columns make other keys."""
-        seed = [RULES, self._settings.quality.second_life_years, [create_statement(table) for table in known.TABLES]]
+        """Before the first extract, and after each. Other code may read them otherwise, and so makes other keys."""
+        seed = [code_version(), self._settings.quality.second_life_years]
         return list(accumulate(extracts, _next_key, initial=_digest(seed)))
 
     def _resume(self, keys: list[str]) -> int:
         """Start from the latest of these states that is at hand. Gives the number of extracts in it."""
         if self._archive.read_only and self.key is None:
             self._borrow(keys)
-        done, held = keys.index(self.key) if self.key in keys else -1, self._snapshots.held()
+        done = keys.index(self.key) if self.key in keys and not self._intake.force else -1
+        held = self._snapshots.held()
         with self._store.transaction():
             for count in range(len(keys) - 1, done, -1):
                 if count == 0:
                     self._store.write_all({table: [] for table in known.TABLES})
                 elif not (keys[count] in held and self._snapshots.load(keys[count], self._store, known.TABLES)):
                     continue
-                self._store.keep_note(_KEY, keys[count])
+                self._store.keep_note(HISTORY_KEY, keys[count])
                 return count
         return done
 
@@ -109,10 +109,10 @@ class Replay:
             project_lock(project.state, 0, quiet=True),
             contextlib.closing(Store(duckdb.connect(project.store_path, read_only=True, config=CONFIG))) as own,
         ):
-            if (key := own.note(_KEY)) in keys:
+            if (key := own.note(HISTORY_KEY)) in keys:
                 for table in known.TABLES:
                     self._store.copy_in(table, own.query(f"FROM {table.name}").to_arrow_table())
-                self._store.keep_note(_KEY, key)
+                self._store.keep_note(HISTORY_KEY, key)
 
 
 def _snapshot_counts(extracts: int) -> Iterator[int]:
