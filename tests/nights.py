@@ -132,3 +132,4 @@ class Nights:
         nightly = self.history()
         self.lose_store()
         assert self(self.now.date(), from_archive=True).history() == nightly
+        assert "fewer rows" not in self.said()

@@ -37,8 +37,11 @@ class Outcome:
 
 def bring_up(stage: Stage, workspace: Workspace) -> Outcome:
     """Make the stage's tables current."""
+    workspace.open()
     store, watch = workspace.store, workspace.watch
     _refuse_mixing(stage, workspace)
+    if stage.looks_outside:  # a look may write to the store, so the stage is not whole again until it is recorded below
+        forget(store, stage.name)
     with watch.noting() as looked_at:
         task = stage.task(workspace)
     if reason := _reason_to_run(stage, task, workspace):

@@ -131,6 +131,11 @@ class Rereading:
     def __exit__(self, *error: object) -> None:
         self._store.close()
 
+    @property
+    def loaded_rows(self) -> dict[str, int]:
+        """Of each input that has been read."""
+        return {source: self._store.count(LOADED[source]) for source in sorted(self._staged)}
+
     def staged(self, source: str) -> Store:
         """The scratch store, with this input in its raw tables."""
         if source not in self._staged:

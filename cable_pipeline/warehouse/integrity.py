@@ -7,6 +7,7 @@ and nothing can then show that no other program has written to the file since.
 
 import hashlib
 import json
+import os
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,7 @@ class Seal:
 @dataclass(frozen=True)
 class Condition:
     version: int  # 0 for a store that is yet to be made
-    is_untouched: bool = False  # no program has written to it since it was sealed
+    is_untouched: bool
 
 
 def companions(path: Path) -> tuple[Path, ...]:
@@ -55,14 +56,23 @@ def unseal(path: Path) -> None:
 
 def condition(path: Path, config: dict[str, Any], latest_version: int) -> Condition:
     """A damaged store is set aside. Call this first: closing the file would drop a lock that DuckDB holds on it."""
-    try:
-        last = Seal(**json.loads(_seal_path(path).read_bytes()))
-        now = Seal.of(path, last.version)
-    except (OSError, ValueError, TypeError):
-        return Condition(_sound_version(path, config, latest_version))
-    if now == last:
+    if (last := _last_seal(path)) and Seal.of(path, last.version) == last:
         return Condition(last.version, is_untouched=True)
-    return Condition(_sound_version(path, config, latest_version), is_untouched=now.header == last.header)
+    was_left_alone = is_untouched(path)
+    return Condition(_sound_version(path, config, latest_version), was_left_alone)
+
+
+def is_untouched(path: Path) -> bool:
+    """Whether no program has written to the store since it was sealed."""
+    last = _last_seal(path)
+    return last is not None and Seal.of(path, last.version).header == last.header
+
+
+def _last_seal(path: Path) -> Seal | None:
+    try:
+        return Seal(**json.loads(_seal_path(path).read_bytes())) if os.access(path, os.R_OK) else None
+    except (OSError, ValueError, TypeError):
+        return None
 
 
 def _log(path: Path) -> Path:

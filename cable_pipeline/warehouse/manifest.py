@@ -1,7 +1,7 @@
 """What the archive knows of one extract."""
 
 import datetime
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 Files = dict[str, dict[str, str]]  # of one input, by dataset and member: the content's hash
@@ -26,6 +26,7 @@ class Manifest:
     postdated_rows: int = 0  # rejected only because their day had not yet come
     records_end: str | None = None  # of the run that read it
     is_end_stated: bool = False
+    loaded_rows: dict[str, int] = field(default_factory=dict)  # by source, where it is known for these settings
 
     @property
     def day(self) -> datetime.date:
@@ -47,6 +48,7 @@ class Manifest:
             self,
             inputs=self.inputs | {source: {"path": self.inputs[source]["path"], **spec}},
             factor_columns=options.get(_FACTORS, self.factor_columns),
+            loaded_rows={},
         )
 
 

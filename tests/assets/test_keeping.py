@@ -22,6 +22,7 @@ from cable_pipeline.assets.keeping import bring_up
 from cable_pipeline.assets.stage import materialize
 from cable_pipeline.cli import main
 from cable_pipeline.errors import InputError
+from cable_pipeline.ingest.extract import Rereading
 from cable_pipeline.settings.records import KM_PER_UNIT
 from cable_pipeline.tables import PUBLISHED
 from cable_pipeline.warehouse import integrity
@@ -232,11 +233,26 @@ def test_an_edit_of_the_store_is_undone_however_the_last_run_ended(tmp_path, las
     assert folded_km(tmp_path) == 9
 
 
-def test_a_failed_run_costs_the_next_one_none_of_its_kept_tables(tmp_path):
+def test_a_failed_run_does_not_make_the_next_one_read_the_archive(tmp_path):
     folded_km(make(tmp_path, register=REGISTER))
     with pytest.raises(InputError):
         made(tmp_path, *QUICK, 'inputs.register.path="absent.csv"', until="raw_register")
-    assert made(tmp_path, *QUICK, until="extract_history") == {}
+    with mock.patch.object(Rereading, "of") as reread:
+        assert "raw_gis" not in made(tmp_path, *QUICK, until="extract_history")
+    assert not reread.called
+
+
+def test_no_partial_rerun_rests_on_a_history_that_was_left_half_folded(tmp_path):
+    folded_km(make(tmp_path, register=REGISTER))
+    with (
+        mock.patch.object(Rereading, "of", side_effect=KeyboardInterrupt),
+        pytest.raises(KeyboardInterrupt),
+        workspace(tmp_path, *QUICK, force=True) as work,
+    ):
+        bring_up(STAGE_NAMED["extract_history"], work)
+    with pytest.raises(InputError, match=r"would mix .*extract_history"), workspace(tmp_path, *QUICK) as work:
+        bring_up(STAGE_NAMED["segments"], work)
+    assert folded_km(tmp_path) == 9
 
 
 @pytest.mark.parametrize("stage", ["mechanisms", "backtest"])

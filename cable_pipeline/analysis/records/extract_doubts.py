@@ -49,6 +49,13 @@ def night_doubts(intake: Intake, night: Night) -> Iterator[Finding]:
         )
     for fault in night.unreadable:
         yield Finding("history_is_kept", f"An earlier file of the register is passed over. {fault}")
+    if night.shortfalls:
+        yield Finding(
+            "history_is_kept",
+            f"This version loads fewer rows of some archived extracts than the one that first read them: "
+            f"{listed(night.shortfalls)}. The history may lack the others. If they are sound, go back to that version "
+            "and report the fault. If not, run once with --accept-shrink.",
+        )
     corrected: Counter[str] = Counter()
     for correction in night.corrections:
         corrected[correction.source] += len(correction.extracts)

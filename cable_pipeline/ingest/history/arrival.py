@@ -12,6 +12,7 @@ from cable_pipeline.errors import InputError
 from cable_pipeline.ingest.extract import SOURCES, rejected_table
 from cable_pipeline.ingest.history.known import ACCUMULATED, statement
 from cable_pipeline.ingest.intake import Intake
+from cable_pipeline.tables.inputs import LOADED
 from cable_pipeline.warehouse.archive import Archive
 from cable_pipeline.warehouse.manifest import Files, Manifest, content_of
 from cable_pipeline.warehouse.store import Store
@@ -127,6 +128,7 @@ def tonights_manifest(store: Store, intake: Intake, register: Delivery | None) -
         postdated_rows=store.value(f"SELECT count(*) FROM ({postdated}) WHERE contains(reason, 'in the future')"),
         records_end=end.isoformat() if end else None,
         is_end_stated=end is not None,
+        loaded_rows={source: store.count(LOADED[source]) for source in ACCUMULATED if source in settings.inputs},
     )
 
 

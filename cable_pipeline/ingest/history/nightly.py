@@ -27,6 +27,7 @@ class Night:
     records_end: datetime.date | None = None
     corrections: list[Correction] = field(default_factory=list)
     unreadable: list[str] = field(default_factory=list)  # why each earlier file of a pile was passed over
+    shortfalls: list[str] = field(default_factory=list)  # of the archived extracts that now give fewer rows
 
 
 def take_in(store: Store, intake: Intake) -> Night:
@@ -41,6 +42,9 @@ def take_in(store: Store, intake: Intake) -> Night:
     else:
         night = _take_in_files(store, intake, replay)
     night.records_end = _records_end(store, intake)
+    if intake.accept_shrink:
+        replay.accept_shortfalls()
+    night.shortfalls = replay.shortfalls()
     if not intake.read_only:
         store.keep_note("archived", list(archive.inventory()))
     store.keep_note("extracts", replay.key)
@@ -127,6 +131,7 @@ def _add_piled(intake: Intake, replay: Replay, manifest: Manifest, files: dict[s
 
     with Rereading(manifest, datasets, intake.project.settings.limits) as rereading:
         replay.add(manifest, archive.extracts(), rereading.staged)
+        manifest = replace(manifest, loaded_rows=rereading.loaded_rows)
     for source, parts in files.items():
         archive.contents.keep(packed_contents(archive, source, parts))
     _record(archive, replay, manifest)

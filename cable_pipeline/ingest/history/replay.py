@@ -9,22 +9,25 @@ import hashlib
 import json
 import logging
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import accumulate
 
 import duckdb
 
 from cable_pipeline.errors import InputError, PipelineError
-from cable_pipeline.ingest.extract import Rereading
+from cable_pipeline.ingest.extract import Rereading, archived_datasets
 from cable_pipeline.ingest.history import known
 from cable_pipeline.ingest.history.fold import Step, fold_in
 from cable_pipeline.ingest.intake import Intake
 from cable_pipeline.warehouse.code_version import code_version
 from cable_pipeline.warehouse.disk import project_lock
+from cable_pipeline.warehouse.integrity import is_untouched
 from cable_pipeline.warehouse.manifest import Manifest
 from cable_pipeline.warehouse.snapshots import Snapshots
 from cable_pipeline.warehouse.store import CONFIG, HISTORY_KEY, Store
 
 SNAPSHOT_EVERY = 32  # extracts
+_SHORTFALLS = "shortfalls"  # the store's note, by extract
 
 
 class Replay:
@@ -39,19 +42,46 @@ class Replay:
         return self._store.note(HISTORY_KEY)
 
     def bring_up(self, extracts: list[Manifest]) -> None:
-        done = self._resume(self._keys(extracts))
+        with self._store.transaction():  # so that the store keeps its history if the archive cannot give it back
+            done = self._resume(self._keys(extracts))
+            self._refuse_lost_files(extracts, done)
         if len(extracts) - done > SNAPSHOT_EVERY:
             logging.getLogger("cable_pipeline").warning(f"Reading {len(extracts) - done:,} archived extracts again.")
         for at in range(done, len(extracts)):
             with Rereading.of(self._archive, extracts[at], self._settings.limits) as rereading:
                 try:
-                    self.add(extracts[at], extracts[:at], rereading.staged)
+                    note_shortfall = partial(self._note_shortfall, extracts[at], rereading)
+                    self.add(extracts[at], extracts[:at], rereading.staged, note_shortfall)
                 except InputError as error:
                     raise InputError(
                         f"The archived extract of {extracts[at].date} can no longer be read: {error}\n"
                         "If no setting under [limits] is the cause, withdraw it."
                     ) from None
             self.keep_snapshot(at + 1)
+
+    def _refuse_lost_files(self, extracts: list[Manifest], done: int) -> None:
+        for at in range(done, len(extracts)):
+            for source in known.ACCUMULATED:
+                if not at or extracts[at].content(source) != extracts[at - 1].content(source):
+                    archived_datasets(self._archive, extracts[at], source)
+
+    def _note_shortfall(self, manifest: Manifest, rereading: Rereading) -> None:
+        found = [
+            f"{now:,} of {first:,} in the {source} of {manifest.date}"
+            for source, now in rereading.loaded_rows.items()
+            if now < (first := manifest.loaded_rows.get(source, 0))
+        ]
+        noted = self._store.note(_SHORTFALLS) or {}
+        if found != noted.get(manifest.name, []):
+            self._store.keep_note(_SHORTFALLS, noted | {manifest.name: found})
+
+    def shortfalls(self) -> list[str]:
+        """Where an extract that stands gave fewer rows when it was read again than it had at first."""
+        noted = self._store.note(_SHORTFALLS) or {}
+        return [own for manifest in self._archive.extracts() for own in noted.get(manifest.name, [])]
+
+    def accept_shortfalls(self) -> None:
+        self._store.keep_note(_SHORTFALLS, {})
 
     def add(
         self,
@@ -89,20 +119,19 @@ class Replay:
             self._borrow(keys)
         done = keys.index(self.key) if self.key in keys and not self._intake.force else -1
         held = self._snapshots.held()
-        with self._store.transaction():
-            for count in range(len(keys) - 1, done, -1):
-                if count == 0:
-                    self._store.write_all({table: [] for table in known.TABLES})
-                elif not (keys[count] in held and self._snapshots.load(keys[count], self._store, known.TABLES)):
-                    continue
-                self._store.keep_note(HISTORY_KEY, keys[count])
-                return count
+        for count in range(len(keys) - 1, done, -1):
+            if count == 0:
+                self._store.write_all({table: [] for table in known.TABLES})
+            elif not (keys[count] in held and self._snapshots.load(keys[count], self._store, known.TABLES)):
+                continue
+            self._store.keep_note(HISTORY_KEY, keys[count])
+            return count
         return done
 
     def _borrow(self, keys: list[str]) -> None:
         """Copy `known` from the project's own store into one in memory, unless a run has it or it is of no use."""
         project = self._intake.project
-        if not project.store_path.exists():
+        if not is_untouched(project.store_path):
             return
         with (
             contextlib.suppress(PipelineError, OSError, duckdb.Error),
