@@ -15,7 +15,8 @@ import pytest
 from cable_pipeline.cli import main
 from tests.projects import published, run
 
-RELEASES = sorted(Path(__file__).parent.glob("format_*"))
+FIRST, *LATER = sorted(Path(__file__).parent.glob("format_*"))
+RELEASES = [FIRST, *(pytest.param(later, marks=pytest.mark.thorough) for later in LATER)]
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name)
@@ -44,12 +45,6 @@ def test_a_stored_project_opens_whole_from_its_archive_alone(stored):
     assert_is_whole(stored)
 
 
-@pytest.mark.parametrize(
-    "stored",
-    [RELEASES[0], *(pytest.param(later, marks=pytest.mark.thorough) for later in RELEASES[1:])],
-    ids=lambda path: path.name,
-    indirect=True,
-)
 def test_a_stored_withdrawal_can_be_undone_and_made_again(stored):
     bogus = "SELECT count(*) FROM core.segments WHERE segment_id = 'BOGUS'"
     assert main(["withdraw", str(stored), "2024-06-30", "--undo"]) == 0

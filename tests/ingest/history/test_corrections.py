@@ -81,13 +81,12 @@ def test_a_factor_that_is_added_later_is_known_for_retired_cable_too(tmp_path, f
 
 
 @pytest.mark.thorough
-def test_a_store_and_snapshots_that_hold_other_columns_are_made_anew(tmp_path, monkeypatch):
+def test_a_store_and_snapshots_of_another_version_are_made_anew(tmp_path, monkeypatch):
     monkeypatch.setattr(replay, "SNAPSHOT_EVERY", 1)
     night = live(Nights(tmp_path), [(1, KM), (2, KM)])
     before, snapshots = night.history(), set((night.archive.folder / "snapshots").iterdir())
     night.store.execute("DELETE FROM known.register WHERE vanished_on IS NOT NULL")
-    statement = replay.create_statement
-    monkeypatch.setattr(replay, "create_statement", lambda table: statement(table) + " and another column")
+    monkeypatch.setattr(replay, "code_version", lambda: "next")
     assert night("2026-03-02").history() == before
     assert not snapshots & set((night.archive.folder / "snapshots").iterdir())
     assert set(LOADED["register"].column_names) < {row[0] for row in night.rows("DESCRIBE history.register")}
